@@ -1,0 +1,74 @@
+using Weir.Language.Compilation;
+using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
+using Weir.Language.Syntax;
+using Weir.Language.Values;
+
+namespace Weir.Language.Binding;
+
+/// <summary>The names that all of a pack's expressions share.</summary>
+internal sealed class PackScope(DiagnosticBag diagnostics, LocalCalendar calendar)
+{
+    public DiagnosticBag Diagnostics { get; } = diagnostics;
+
+    /// <summary>Constants are worked out here while the pack loads.</summary>
+    public Frame Constants { get; } = new(0, calendar, []);
+
+    /// <summary>Each param as the literal that it stands for; null for one whose error has been reported.</summary>
+    public Dictionary<string, ExpressionSyntax?> Params { get; } = [];
+
+    public Dictionary<string, PackList> Lists { get; } = [];
+    public List<TypeScope> Types { get; } = [];
+    public List<string> FeatureNames { get; } = [];
+
+    public bool ReadsLate { get; set; }
+
+    public bool Declares(string name) =>
+        Params.ContainsKey(name) || FeatureNames.Contains(name) || Types.Any(type => type.Names.ContainsKey(name));
+
+    /// <summary>The types that an <c>of</c> names. Leaving it out is an error unless the pack has one type.</summary>
+    public List<TypeScope> TypesOf(IReadOnlyList<(string Name, SourceSpan Span)> names, SourceSpan owner, string what, string example)
+    {
+        string[] known = [.. Types.Select(type => type.Type.Name)];
+        if (names.Count == 0)
+        {
+            if (Types.Count <= 1) return Types;
+            Diagnostics.Error(owner, $"{what} must say which event types it is for, since the pack has several", $"add `{example} {known[0]}`");
+        }
+
+        foreach (var (name, span) in names.Where(name => known.Length > 0 && !known.Contains(name.Name)))
+            Diagnostics.Error(span, $"no event type `{name}`", Wording.Choose(name, known));
+        return Types.FindAll(type => names.Any(name => name.Name == type.Type.Name));
+    }
+}
+
+/// <summary>The fields and features that one event type can read, as binding finds them.</summary>
+internal sealed class TypeScope
+{
+    public TypeScope(EventType type)
+    {
+        Type = type;
+        foreach (var (slot, field) in type.Fields.Index())
+            Add(field.Name, slot, field.Type, Bound.Sign("field", field.Name, field.Type.Name()), neverNull: !field.IsOptional);
+    }
+
+    public EventType Type { get; }
+    public Dictionary<string, (int Slot, Bound Read)> Names { get; } = [];
+
+    /// <summary>For each feature that this type cannot read, the field that it lacks.</summary>
+    public Dictionary<string, string> Unreadable { get; } = [];
+
+    public List<Feature> Features { get; } = [];
+    public List<Rule> Rules { get; } = [];
+
+    public Feature AddFeature(string name, DataType type, string signature, Evaluator? expression = null, AggregationUse? use = null)
+    {
+        var feature = new Feature(name, Type.Fields.Length + Features.Count, type) { Expression = expression, Use = use };
+        Features.Add(feature);
+        Add(name, feature.Slot, type, signature, neverNull: false);
+        return feature;
+    }
+
+    private void Add(string name, int slot, DataType type, string signature, bool neverNull) =>
+        Names[name] = (slot, new(type, frame => frame.Slots[slot], signature) { IsNeverNull = neverNull });
+}

@@ -1,0 +1,107 @@
+using System.Text;
+using Weir.Language.Diagnostics;
+
+namespace Weir.Language.Loading;
+
+/// <summary>A pack or one of its files cannot be read at all.</summary>
+internal sealed class PackSourceException(string message) : Exception(message);
+
+/// <summary>Where a pack's files come from: a file, a folder, or the program itself.</summary>
+internal sealed class PackSource
+{
+    public const string FolderMainFile = "pack.yaml";
+
+    private const string ResourcePrefix = "packs/";
+    private const string TestFolder = "tests";
+
+    private readonly string _shownFolder;
+    private readonly Func<string, Stream?> _open;
+    private readonly Func<IEnumerable<string>> _listTests;
+
+    private PackSource(string shownFolder, string mainFile, Func<string, Stream?> open, Func<IEnumerable<string>> listTests) =>
+        (_shownFolder, MainFile, _open, _listTests) = (shownFolder, mainFile, open, listTests);
+
+    public static IReadOnlyList<string> BuiltInNames => [.. Resources().Select(resource => resource.Path.Split('/')[0]).Distinct().Order(StringComparer.Ordinal)];
+
+    public string MainFile { get; }
+
+    /// <summary>Gives the value of an environment variable, or null.</summary>
+    public Func<string, string?> Variables { get; init; } = Environment.GetEnvironmentVariable;
+
+    public IEnumerable<string> TestFiles =>
+        _listTests().Where(path => Path.GetExtension(path) is ".yaml" or ".yml").Order(StringComparer.Ordinal);
+
+    /// <summary>A path if a pack is there, and otherwise the name of a built-in pack.</summary>
+    public static PackSource Find(string pathOrName)
+    {
+        if (File.Exists(pathOrName)) return OnDisk(Path.GetDirectoryName(pathOrName) ?? "", Path.GetFileName(pathOrName));
+        if (File.Exists(Path.Combine(pathOrName, FolderMainFile))) return OnDisk(pathOrName, FolderMainFile);
+        if (BuiltInNames.Contains(pathOrName)) return BuiltIn(pathOrName);
+        throw new PackSourceException(Directory.Exists(pathOrName)
+            ? $"the folder `{pathOrName}` has no {FolderMainFile}"
+            : $"no pack at `{pathOrName}`; {Wording.DidYouMean(pathOrName, BuiltInNames) ?? $"give a path, or one of {Wording.List(BuiltInNames, "or")}"}");
+    }
+
+    /// <summary>A pack that can reach nothing but the files and variables given.</summary>
+    public static PackSource InMemory(string mainFile, IReadOnlyDictionary<string, string> files, IReadOnlyDictionary<string, string?>? variables = null) =>
+        new("", mainFile, path => files.TryGetValue(path, out string? text) ? new MemoryStream(Encoding.UTF8.GetBytes(text)) : null, () => files.Keys.Where(IsTest))
+        {
+            Variables = name => variables?.GetValueOrDefault(name),
+        };
+
+    /// <summary>The text of a file, by its path from the pack's folder.</summary>
+    public SourceFile Read(string path, int mostBytes)
+    {
+        string shown = Path.Combine(_shownFolder, path);
+        try
+        {
+            using var stream = _open(path) ?? throw new PackSourceException($"there is no file `{shown}`");
+            using var reader = new StreamReader(stream, new UTF8Encoding(false, throwOnInvalidBytes: true), detectEncodingFromByteOrderMarks: true);
+            var text = new StringBuilder();
+            var block = new char[1 << 14];
+            for (int read; (read = reader.Read(block)) > 0;)
+            {
+                if (text.Append(block, 0, read).Length > mostBytes) throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB");
+            }
+
+            return new(shown, text.Replace("\r\n", "\n").Replace('\r', '\n').ToString());
+        }
+        catch (DecoderFallbackException)
+        {
+            throw new PackSourceException($"`{shown}` is not UTF-8 text; save it as UTF-8");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new PackSourceException($"cannot read `{shown}`: {error.Message}");
+        }
+    }
+
+    private static bool IsTest(string path) => path.StartsWith(TestFolder + "/", StringComparison.Ordinal);
+
+    private static PackSource OnDisk(string folder, string mainFile)
+    {
+        string tests = Path.Combine(folder, TestFolder);
+        return new(
+            folder,
+            mainFile,
+            path => File.Exists(Path.Combine(folder, path)) ? File.OpenRead(Path.Combine(folder, path)) : null,
+            () => Directory.Exists(tests)
+                ? Directory.EnumerateFiles(tests, "*", SearchOption.AllDirectories).Select(file => Path.Combine(TestFolder, Path.GetRelativePath(tests, file)))
+                : []);
+    }
+
+    private static PackSource BuiltIn(string name)
+    {
+        var files = Resources()
+            .Where(resource => resource.Path.StartsWith(name + "/", StringComparison.Ordinal))
+            .ToDictionary(resource => resource.Path[(name.Length + 1)..], resource => resource.Name);
+        return new(
+            name,
+            FolderMainFile,
+            path => files.TryGetValue(path, out string? resource) ? typeof(PackSource).Assembly.GetManifestResourceStream(resource) : null,
+            () => files.Keys.Where(IsTest));
+    }
+
+    private static IEnumerable<(string Name, string Path)> Resources() =>
+        typeof(PackSource).Assembly.GetManifestResourceNames().Select(name => (name, name.Replace('\\', '/')[ResourcePrefix.Length..]));
+}

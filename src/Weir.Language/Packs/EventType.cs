@@ -1,0 +1,34 @@
+using Weir.Language.Compilation;
+
+namespace Weir.Language.Packs;
+
+/// <summary>One kind of event. Its values sit in numbered slots: the fields, and then the features that it can read.</summary>
+internal sealed record EventType(int Index, string Name, Field[] Fields)
+{
+    /// <summary>-1 where the type has none.</summary>
+    public required int IdSlot { get; init; }
+
+    /// <summary>-1 where the type has none.</summary>
+    public required int TimeSlot { get; init; }
+
+    public required int KeySlot { get; init; }
+    public required IReadOnlyList<MatchCondition> Match { get; init; }
+    public required IReadOnlyList<string> Topics { get; init; }
+    public Requirement? Require { get; init; }
+
+    /// <summary>In the pack's order.</summary>
+    public Feature[] Features { get; init; } = [];
+
+    /// <summary>The same features, each after those that it reads.</summary>
+    public Feature[] EvaluationOrder { get; init; } = [];
+
+    public Rule[] Rules { get; init; } = [];
+
+    public int SlotCount => Fields.Length + Features.Length;
+}
+
+/// <summary>Holds when the record has one of the values at the path.</summary>
+internal sealed record MatchCondition(string Path, IReadOnlyList<string> Values);
+
+/// <summary>A type's <c>require</c>. <paramref name="Reads"/> are the names and slots that a rejection quotes.</summary>
+internal sealed record Requirement(string Text, Evaluator Holds, IReadOnlyList<(string Name, int Slot)> Reads);

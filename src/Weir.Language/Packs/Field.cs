@@ -1,0 +1,18 @@
+using Weir.Language.Values;
+
+namespace Weir.Language.Packs;
+
+/// <summary>A declared field, and how to find and read it in a record.</summary>
+internal sealed record Field(string Name, DataType Type, bool IsOptional, FieldSource From)
+{
+    public TimeFormat? TimeFormat { get; init; }
+
+    /// <summary>Nanoseconds in one unit of an epoch number; null to tell the unit from the number's size.</summary>
+    public long? UnitNanos { get; init; }
+
+    /// <summary>The declared decimal mark. With one, the other of point and comma may group thousands.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary>The places of a decimal that arrives as base64 bytes.</summary>
+    public int? Scale { get; init; }
+}

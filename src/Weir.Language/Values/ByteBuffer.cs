@@ -1,0 +1,84 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Text;
+
+namespace Weir.Language.Values;
+
+/// <summary>A growable run of bytes. Unlike <see cref="ArrayBufferWriter{T}"/> it can be cut back and patched.</summary>
+internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
+{
+    private byte[] _bytes = new byte[capacity];
+
+    public int Length { get; set; }
+    public int Capacity => _bytes.Length;
+    public Span<byte> Written => _bytes.AsSpan(0, Length);
+    public ReadOnlyMemory<byte> WrittenMemory => _bytes.AsMemory(0, Length);
+
+    public Span<byte> Slice(int start, int length) => _bytes.AsSpan(start, length);
+
+    public void Clear() => Length = 0;
+
+    public void Advance(int count) => Length += count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<byte> GetSpan(int sizeHint = 1)
+    {
+        if (_bytes.Length - Length < sizeHint) Grow(sizeHint);
+        return _bytes.AsSpan(Length);
+    }
+
+    public Memory<byte> GetMemory(int sizeHint = 1)
+    {
+        GetSpan(Math.Max(sizeHint, 1));
+        return _bytes.AsMemory(Length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Append(byte value)
+    {
+        if (Length == _bytes.Length) Grow(1);
+        _bytes[Length++] = value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Append(ReadOnlySpan<byte> bytes)
+    {
+        bytes.CopyTo(GetSpan(bytes.Length));
+        Length += bytes.Length;
+    }
+
+    public void AppendUtf8(ReadOnlySpan<char> text) => Advance(Encoding.UTF8.GetBytes(text, GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length))));
+
+    public void AppendInt64(long value)
+    {
+        BinaryPrimitives.WriteInt64LittleEndian(GetSpan(sizeof(long)), value);
+        Length += sizeof(long);
+    }
+
+    /// <summary>Seven bits a byte, lowest first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AppendVarint(ulong value)
+    {
+        var span = GetSpan(10);
+        int length = 0;
+        for (; value >= 0x80; value >>= 7) span[length++] = (byte)(value | 0x80);
+        span[length] = (byte)value;
+        Length += length + 1;
+    }
+
+    public void AppendCount(long count) => AppendVarint((ulong)count);
+
+    public void AppendSigned(long value) => AppendVarint((ulong)(value << 1 ^ value >> 63));
+
+    public void AppendWithLength(ReadOnlySpan<byte> bytes)
+    {
+        AppendCount(bytes.Length);
+        Append(bytes);
+    }
+
+    public override string ToString() => Encoding.UTF8.GetString(Written);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Grow(int needed) => Array.Resize(ref _bytes, Math.Max(checked(Length + needed), (int)Math.Min(2L * _bytes.Length, Array.MaxLength)));
+}

@@ -1,0 +1,47 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+
+namespace Weir.Language.Values;
+
+/// <summary>Reads back what a <see cref="ByteBuffer"/> wrote.</summary>
+internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
+{
+    private readonly ReadOnlySpan<byte> _bytes = bytes;
+
+    public int Position { get; private set; }
+    public readonly bool AtEnd => Position == _bytes.Length;
+    public readonly ReadOnlySpan<byte> Rest => _bytes[Position..];
+
+    public byte ReadByte() => _bytes[Position++];
+
+    public ReadOnlySpan<byte> Read(int length)
+    {
+        var read = _bytes.Slice(Position, length);
+        Position += length;
+        return read;
+    }
+
+    public long ReadInt64() => BinaryPrimitives.ReadInt64LittleEndian(Read(sizeof(long)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong ReadVarint()
+    {
+        ulong value = 0;
+        for (int shift = 0; ; shift += 7)
+        {
+            byte next = ReadByte();
+            value |= (ulong)(next & 0x7F) << shift;
+            if (next < 0x80) return value;
+        }
+    }
+
+    public int ReadCount() => (int)ReadVarint();
+
+    public long ReadSigned()
+    {
+        ulong value = ReadVarint();
+        return (long)(value >> 1) ^ -(long)(value & 1);
+    }
+
+    public ReadOnlySpan<byte> ReadWithLength() => Read(ReadCount());
+}
