@@ -31,4 +31,10 @@ internal sealed record EventType(int Index, string Name, Field[] Fields)
 internal sealed record MatchCondition(string Path, IReadOnlyList<string> Values);
 
 /// <summary>A type's <c>require</c>. <paramref name="Reads"/> are the names and slots that a rejection quotes.</summary>
-internal sealed record Requirement(string Text, Evaluator Holds, IReadOnlyList<(string Name, int Slot)> Reads);
+internal sealed record Requirement(string Text, Evaluator Holds, (string Name, int Slot)[] Reads)
+{
+    private readonly int _lastSlot = Reads.Select(read => read.Slot).DefaultIfEmpty(-1).Max();
+
+    /// <summary>Whether it reads this slot or a later one.</summary>
+    public bool ReadsFrom(int slot) => _lastSlot >= slot;
+}

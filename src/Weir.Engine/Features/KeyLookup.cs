@@ -1,0 +1,53 @@
+using Weir.Engine.State;
+using Weir.Language.Compilation;
+using Weir.Language.Values;
+
+namespace Weir.Engine.Features;
+
+/// <summary>Finds the current event's key in one table, once, however many features need it.</summary>
+internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
+{
+    private readonly ByteBuffer _joined = new();
+    private bool _isResolved;
+    private Value _key;
+
+    /// <summary>-1 for a key that the table does not have.</summary>
+    public int Slot { get; private set; }
+
+    public bool Is(KeyTable otherTable, int[] otherFields) => table == otherTable && fields.SequenceEqual(otherFields);
+
+    public void Reset() => _isResolved = false;
+
+    /// <summary>False when a <c>per</c> field is null.</summary>
+    public bool TryResolve(Frame frame)
+    {
+        if (!_isResolved)
+        {
+            // Keys are text, so that the int 7 in one event type finds the text "7" of another.
+            _key = pool.Borrow(fields.Length == 1 ? ValueText.AsText(frame.Slots[fields[0]], frame.Text) : Join(frame), frame.Text);
+            Slot = _key.IsNull ? -1 : table.Find(_key);
+            _isResolved = true;
+        }
+
+        return !_key.IsNull;
+    }
+
+    public void Add(Store store, long time, Value value, long horizon)
+    {
+        if (Slot < 0) Slot = table.FindOrAdd(_key);
+        table.Add(Slot, store, time, value, horizon);
+    }
+
+    private Value Join(Frame frame)
+    {
+        _joined.Clear();
+        foreach (int field in fields)
+        {
+            var part = ValueText.AsText(frame.Slots[field], frame.Text);
+            if (part.IsNull) return part;
+            _joined.AppendWithLength(frame.Text.Bytes(in part));
+        }
+
+        return frame.Text.Add(_joined.Written);
+    }
+}

@@ -1,0 +1,13 @@
+using Weir.Engine.Records;
+
+namespace Weir.Engine;
+
+/// <summary>Where the engine finds earlier decisions, to tell duplicates. The host supplies it, since it may need a disk.</summary>
+internal interface IDecisionArchive
+{
+    /// <summary>The latest <see cref="DecisionRecord"/> for an id, or nothing. The bytes are valid until the next call.</summary>
+    ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id);
+
+    /// <summary>Keeps a decision at least until the stream clock reaches <paramref name="forgetAt"/>.</summary>
+    void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long forgetAt, long clock);
+}

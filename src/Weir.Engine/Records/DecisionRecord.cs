@@ -1,0 +1,100 @@
+using Weir.Language.Packs;
+using Weir.Language.Values;
+
+namespace Weir.Engine.Records;
+
+/// <summary>What a decision's first byte says beside its outcome, which takes the lowest two bits.</summary>
+[Flags]
+internal enum DecisionMarks : byte
+{
+    None = 0,
+    Late = 4,
+    Duplicate = 8,
+    Timeless = 16,
+}
+
+/// <summary>An event with its decision, in the one binary form that is kept for duplicates and handed to writers.</summary>
+internal readonly ref struct DecisionRecord
+{
+    private const int OutcomeMask = 3;
+
+    private readonly byte _marks;
+
+    public DecisionRecord(ReadOnlySpan<byte> bytes)
+    {
+        var input = new ByteReader(bytes);
+        _marks = input.ReadByte();
+        Shape = input.ReadCount();
+        Time = input.ReadInt64();
+        KnownSince = Time + (long)input.ReadVarint();
+        Id = input.ReadWithLength();
+        Key = input.ReadWithLength();
+        Fields = input.ReadWithLength();
+        Reasons = input.ReadWithLength();
+        Results = input.Rest;
+    }
+
+    /// <summary>The number of its <see cref="DecisionShape"/>.</summary>
+    public int Shape { get; }
+
+    public long Time { get; }
+
+    /// <summary>The later of the event's time and the stream clock at its arrival. <c>remember</c> counts from here.</summary>
+    public long KnownSince { get; }
+
+    public ReadOnlySpan<byte> Id { get; }
+    public ReadOnlySpan<byte> Key { get; }
+    public ReadOnlySpan<byte> Fields { get; }
+
+    /// <summary>A <see cref="Reason"/> for each rule that fired, shadow rules included.</summary>
+    public ReadOnlySpan<byte> Reasons { get; }
+
+    /// <summary>The score, and then the features' values.</summary>
+    public ReadOnlySpan<byte> Results { get; }
+
+    public Outcome Outcome => (Outcome)(_marks & OutcomeMask);
+
+    public bool Is(DecisionMarks mark) => (_marks & (byte)mark) != 0;
+
+    /// <summary>Writes all but the <see cref="Results"/>, which the caller appends.</summary>
+    public static void WriteHead(
+        ByteBuffer output,
+        (int Shape, Outcome Outcome, DecisionMarks Marks, long Time, long KnownSince) facts,
+        ReadOnlySpan<byte> id,
+        ReadOnlySpan<byte> key,
+        ReadOnlySpan<byte> fields,
+        ReadOnlySpan<byte> reasons)
+    {
+        output.Append((byte)((byte)facts.Outcome | (byte)facts.Marks));
+        output.AppendCount(facts.Shape);
+        output.AppendInt64(facts.Time);
+        output.AppendCount(facts.KnownSince - facts.Time);
+        output.AppendWithLength(id);
+        output.AppendWithLength(key);
+        output.AppendWithLength(fields);
+        output.AppendWithLength(reasons);
+    }
+
+    public static void WriteAsDuplicate(ByteBuffer output, ReadOnlySpan<byte> first)
+    {
+        output.Append((byte)(first[0] | (byte)DecisionMarks.Duplicate));
+        output.Append(first[1..]);
+    }
+}
+
+/// <summary>A rule that fired, by its place among the pack's rules.</summary>
+internal readonly ref struct Reason(int rule, Value score, ReadOnlySpan<byte> text)
+{
+    public int Rule { get; } = rule;
+    public Value Score { get; } = score;
+    public ReadOnlySpan<byte> Text { get; } = text;
+
+    public static Reason Read(scoped ref ByteReader input, TextHeap heap) => new(input.ReadCount(), ValueCodec.Read(ref input, heap), input.ReadWithLength());
+
+    public void Write(ByteBuffer output, TextHeap heap)
+    {
+        output.AppendCount(Rule);
+        ValueCodec.Write(output, Score, heap);
+        output.AppendWithLength(Text);
+    }
+}

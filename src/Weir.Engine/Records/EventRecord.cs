@@ -1,0 +1,35 @@
+using System.Buffers.Binary;
+using Weir.Language.Packs;
+using Weir.Language.Values;
+
+namespace Weir.Engine.Records;
+
+/// <summary>
+/// An event as readers hand it to the engine: its time, whether that is its own, its type's index, and then its fields'
+/// values. Being plain bytes, it can be queued, sorted on disk and compared.
+/// </summary>
+internal readonly ref struct EventRecord(ReadOnlySpan<byte> bytes)
+{
+    private const int TimelessAt = sizeof(long), TypeAt = TimelessAt + 1, FieldsAt = TypeAt + 1;
+
+    private readonly ReadOnlySpan<byte> _bytes = bytes;
+
+    public long Time => BinaryPrimitives.ReadInt64LittleEndian(_bytes);
+
+    /// <summary>The record had no time, and the host gives it one with <see cref="SetTime"/>.</summary>
+    public bool IsTimeless => _bytes[TimelessAt] != 0;
+
+    public int TypeIndex => _bytes[TypeAt];
+    public ReadOnlySpan<byte> Fields => _bytes[FieldsAt..];
+
+    public static void SetTime(Span<byte> record, long time) => BinaryPrimitives.WriteInt64LittleEndian(record, time);
+
+    public static void Write(ByteBuffer output, EventType type, ReadOnlySpan<Value> fields, TextHeap heap)
+    {
+        var time = type.TimeSlot < 0 ? Value.Null : fields[type.TimeSlot];
+        output.AppendInt64(time.Long);
+        output.Append(time.IsNull ? (byte)1 : (byte)0);
+        output.Append((byte)type.Index);
+        foreach (var value in fields) ValueCodec.Write(output, value, heap);
+    }
+}

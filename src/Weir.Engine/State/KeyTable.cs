@@ -1,0 +1,106 @@
+using System.Runtime.InteropServices;
+using Weir.Language.Values;
+
+namespace Weir.Engine.State;
+
+/// <summary>Gives each key a slot in the stores that share its <c>per</c> fields, and frees it when they have all expired.</summary>
+internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
+{
+    private readonly Dictionary<Value, int> _slots = [];
+    private readonly Stack<int> _free = [];
+    private readonly ByteBuffer _section = new();
+    private Value[] _keys = [];
+
+    // Apart from the keys, so that a sweep reads one dense array.
+    private long[] _dueAt = [];
+    private int _used, _swept;
+
+    public int Id { get; } = id;
+    public int Count => _slots.Count;
+    public IEnumerable<Value> Keys => _slots.Keys;
+
+    /// <summary>The key's slot, or -1.</summary>
+    public int Find(Value key) => _slots.TryGetValue(key, out int slot) ? slot : -1;
+
+    public int FindOrAdd(Value key)
+    {
+        ref int slot = ref CollectionsMarshal.GetValueRefOrAddDefault(_slots, key, out bool exists);
+        if (exists) return slot;
+        if (!_free.TryPop(out slot)) slot = _used++;
+        if (slot == _keys.Length) Grow();
+        (_keys[slot], _dueAt[slot]) = (pool.Retain(key), Store.Never);
+        return slot;
+    }
+
+    public void Add(int slot, Store store, long time, Value value, long horizon) =>
+        _dueAt[slot] = Math.Min(_dueAt[slot], store.Add(slot, time, value, horizon));
+
+    /// <summary>Looks at the next slots in turn, so that state is freed whether or not its key comes back.</summary>
+    public void Sweep(long horizon, int slots)
+    {
+        if (_swept == _used) _swept = 0;
+        for (int end = Math.Min(_swept + slots, _used); _swept < end; _swept++)
+        {
+            if (_dueAt[_swept] <= horizon) Expire(_swept, horizon);
+        }
+    }
+
+    /// <summary>Writes all that is kept for a key: a section for each store, under the store's id.</summary>
+    public void Save(int slot, ByteBuffer output)
+    {
+        foreach (var store in stores)
+        {
+            _section.Clear();
+            store.Save(slot, _section);
+            if (_section.Length == 0) continue;
+            output.AppendCount(store.Id);
+            output.AppendWithLength(_section.Written);
+        }
+    }
+
+    public int Load(Value key, ReadOnlySpan<byte> saved)
+    {
+        int slot = FindOrAdd(key);
+        for (var input = new ByteReader(saved); !input.AtEnd;)
+        {
+            int id = input.ReadCount();
+            var section = input.ReadWithLength();
+            foreach (var store in stores)
+            {
+                if (store.Id == id) store.Load(slot, section);
+            }
+        }
+
+        _dueAt[slot] = long.MinValue;
+        return slot;
+    }
+
+    public void Remove(int slot)
+    {
+        foreach (var store in stores) store.Clear(slot);
+        _slots.Remove(_keys[slot]);
+        pool.Release(_keys[slot]);
+        (_keys[slot], _dueAt[slot]) = (Value.Null, Store.Never);
+        _free.Push(slot);
+    }
+
+    private void Expire(int slot, long horizon)
+    {
+        long? due = null;
+        foreach (var store in stores)
+        {
+            if (store.Expire(slot, horizon) is { } next) due = Math.Min(due ?? next, next);
+        }
+
+        if (due is null) Remove(slot);
+        else _dueAt[slot] = due.Value;
+    }
+
+    private void Grow()
+    {
+        int slots = Math.Max(16, _keys.Length + _keys.Length / 2);
+        Array.Resize(ref _keys, slots);
+        Array.Resize(ref _dueAt, slots);
+        foreach (var store in stores) store.Resize(slots);
+    }
+}

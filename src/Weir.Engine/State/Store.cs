@@ -1,0 +1,37 @@
+using Weir.Language.Packs;
+using Weir.Language.Values;
+
+namespace Weir.Engine.State;
+
+/// <summary>
+/// Reads one aggregation for the key in a slot, or for a new key (-1), and changes nothing. <paramref name="own"/> is the
+/// event's value if it is to be included, or the value that <c>seen</c> looks for, and otherwise null.
+/// </summary>
+internal delegate Value AggregationReader(int slot, long time, Value own, long horizon);
+
+/// <summary>
+/// What some aggregations keep for every key of a <see cref="KeyTable"/>, by slot. The horizon is the stream clock less
+/// the lateness: the earliest time that an event on time can have. What no such event needs is never read, freed or not.
+/// </summary>
+internal abstract class Store(int id)
+{
+    public const long Never = long.MaxValue;
+
+    public int Id { get; } = id;
+
+    public abstract AggregationReader ReaderOf(Aggregation aggregation);
+
+    public abstract void Resize(int slots);
+
+    /// <summary>Gives the horizon from which the value may be of no more use.</summary>
+    public abstract long Add(int slot, long time, Value value, long horizon);
+
+    /// <summary>Frees what has expired. Gives the horizon at which to look again, or null if nothing is left.</summary>
+    public abstract long? Expire(int slot, long horizon);
+
+    public abstract void Clear(int slot);
+
+    public abstract void Save(int slot, ByteBuffer output);
+
+    public abstract void Load(int slot, ReadOnlySpan<byte> saved);
+}
