@@ -1,0 +1,23 @@
+# The smallest useful pack: flag any transaction above one amount.
+name: threshold
+
+params:
+  threshold: ${FRAUD_THRESHOLD:-5000}
+
+events:
+  transaction:
+    topic: ${KAFKA_SOURCE_TOPIC:-transactions}
+    id: transaction_id
+    time: timestamp
+    key: transaction_id
+    fields:
+      transaction_id: text
+      amount: decimal
+      timestamp: time?
+      user_id: text?
+
+rules:
+  high_amount:
+    when: amount > threshold
+    outcome: FLAG
+    reason: "{amount} is above {threshold}"

@@ -1,0 +1,24 @@
+using System.CommandLine;
+using Weir.Language.Diagnostics;
+
+namespace Weir.Cli;
+
+internal sealed class CheckCommand : Command
+{
+    private readonly PackArguments _pack;
+
+    public CheckCommand()
+        : base("check", "Check a pack, and show all its errors and warnings")
+    {
+        _pack = new(this);
+        SetAction(Check);
+    }
+
+    private int Check(ParseResult parsed)
+    {
+        if (_pack.Load(parsed) is not { Pack: { } pack, Diagnostics.Count: var warnings }) return ExitStatus.WrongUsage;
+        string parts = $"{Wording.Count(pack.Types.Count, "event type")}, {Wording.Count(pack.FeatureNames.Count, "feature")}, {Wording.Count(pack.Rules.Count, "rule")}";
+        Console.WriteLine($"{pack.Version} is valid: {parts}{(warnings == 0 ? "" : $"; {Wording.Count(warnings, "warning")}")}.");
+        return ExitStatus.Done;
+    }
+}

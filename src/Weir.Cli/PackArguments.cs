@@ -1,0 +1,51 @@
+using System.CommandLine;
+using Weir.Cli.Terminal;
+using Weir.Language.Diagnostics;
+using Weir.Language.Loading;
+
+namespace Weir.Cli;
+
+/// <summary>The <c>PACK</c> argument and <c>--set</c>, which every command that loads a pack takes.</summary>
+internal sealed class PackArguments
+{
+    private readonly Argument<string> _pack = new("PACK") { Description = "A YAML file, a folder with pack.yaml, or the name of a built-in pack" };
+    private readonly Option<string[]> _set = new("--set") { Description = "Overrides a param; may be repeated", HelpName = "PARAM=VALUE", Arity = ArgumentArity.OneOrMore };
+
+    public PackArguments(Command command)
+    {
+        command.Add(_pack);
+        command.Add(_set);
+    }
+
+    /// <summary>The values of an option that is written <c>NAME=VALUE</c>. Of two with one name, the later counts.</summary>
+    public static Dictionary<string, string> Pairs(ParseResult parsed, Option<string[]> option)
+    {
+        Dictionary<string, string> pairs = [];
+        foreach (string given in parsed.GetValue(option) ?? [])
+        {
+            if (given.Split('=', 2) is not [{ Length: > 0 } name, var value]) throw new UsageException($"{option.Name} takes {option.HelpName}, and got `{given}`");
+            pairs[name] = value;
+        }
+
+        return pairs;
+    }
+
+    public static void Report(IReadOnlyList<Diagnostic> diagnostics)
+    {
+        foreach (var diagnostic in diagnostics) Console.Error.WriteLine(diagnostic);
+        int errors = diagnostics.Count(diagnostic => diagnostic.Severity == Severity.Error);
+        if (errors > 0) Messages.Note($"{Wording.Count(errors, "error")}.");
+    }
+
+    public PackSource Source(ParseResult parsed) => PackSource.Find(parsed.GetRequiredValue(_pack));
+
+    public Dictionary<string, string> Overrides(ParseResult parsed) => Pairs(parsed, _set);
+
+    /// <summary>Loads the pack, and shows its errors and warnings.</summary>
+    public LoadedPack Load(ParseResult parsed)
+    {
+        var loaded = PackLoader.Load(Source(parsed), Overrides(parsed));
+        Report(loaded.Diagnostics);
+        return loaded;
+    }
+}

@@ -1,0 +1,46 @@
+using System.Text;
+using System.Text.Unicode;
+using Weir.Cli.Terminal;
+using Weir.Formats.Input;
+using Weir.Formats.Json;
+using Weir.Language.Diagnostics;
+using Weir.Language.Values;
+
+namespace Weir.Cli.Running;
+
+/// <summary>Keeps each rejected record with its position, text and cause: in a file if there is one, and otherwise on standard error.</summary>
+internal sealed class RejectionWriter(InputSet inputs, Stream? file, RunTally tally)
+{
+    private const int ShownBesideFile = 10, ShownChars = 2000, FlushBytes = 1 << 20;
+
+    private readonly ByteBuffer _lines = new();
+
+    /// <summary>Without an <paramref name="error"/> from the engine, the entry has its own.</summary>
+    public void Write(InputEntry entry, string? error)
+    {
+        var (origin, text, unreadable) = entry.Describe();
+        text ??= inputs.ReadAgain(origin);
+        error ??= unreadable;
+        string name = inputs.NameOf(origin.File), decoded = Encoding.UTF8.GetString(text);
+        if (++tally.Rejected <= ShownBesideFile || file is null)
+        {
+            Messages.Note($"{name}:{origin.Line}: rejected: {error}");
+            Messages.Note($"  {Wording.Shorten(decoded, ShownChars)}");
+        }
+
+        if (file is null) return;
+        _lines.Append(JsonText.Quote(name, "{\"file\":", $",\"line\":{origin.Line}"));
+        _lines.Append(JsonText.Quote(error, ",\"error\":"));
+        _lines.Append(JsonText.Quote(decoded, ",\"text\":"));
+        // JSON cannot hold bytes that are not UTF-8, and they must not be lost.
+        if (!Utf8.IsValid(text)) _lines.Append(JsonText.Quote(Convert.ToBase64String(text), ",\"base64\":"));
+        _lines.Append("}\n"u8);
+        if (_lines.Length > FlushBytes) Flush();
+    }
+
+    public void Flush()
+    {
+        if (_lines.Length > 0) file?.Write(_lines.Written);
+        _lines.Clear();
+    }
+}

@@ -1,0 +1,80 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Weir.Cli.Terminal;
+using Weir.Engine.Records;
+using Weir.Formats;
+using Weir.Formats.Csv;
+using Weir.Formats.Json;
+using Weir.Language.Packs;
+
+namespace Weir.Cli.Running;
+
+internal sealed class RunCommand : Command
+{
+    private const string RejectedFile = "rejected.jsonl";
+
+    private readonly PackArguments _pack;
+    private readonly InputArguments _input;
+    private readonly Option<string> _out = new("--out") { Description = "Write decisions.jsonl and rejected.jsonl into this folder", HelpName = "DIR" };
+    private readonly Option<string> _format = new Option<string>("--format")
+    {
+        Description = "How decisions are written. The default is a table of the flagged ones on a terminal, and otherwise jsonl",
+    }.AcceptOnlyFromAmong("jsonl", "csv", "table");
+
+    public RunCommand()
+        : base("run", "Decide the events in files")
+    {
+        _pack = new(this);
+        _input = new(this);
+        Add(_out);
+        Add(_format);
+        SetAction(Run);
+    }
+
+    private static FileStream Create(string folder, string name) =>
+        new(Path.Combine(folder, name), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+
+    private int Run(ParseResult parsed)
+    {
+        if (_pack.Load(parsed).Pack is not { } pack) return ExitStatus.WrongUsage;
+        string? folder = parsed.GetValue(_out), format = parsed.GetValue(_format);
+        bool showsTable = format == "table" || !Console.IsOutputRedirected && (format is null || folder is not null);
+        string decisionsFile = format == "csv" ? "decisions.csv" : "decisions.jsonl";
+        var inputs = _input.Open(parsed, pack);
+        if (folder is not null) PrepareFolder(folder, [decisionsFile, RejectedFile], inputs);
+
+        Screen.EndWhenReaderLeaves();
+        var shapes = DecisionShape.Of(pack);
+        var tally = new RunTally(pack, shapes);
+        long started = Stopwatch.GetTimestamp();
+        using var decisions = folder is not null ? Create(folder, decisionsFile) : showsTable ? null : Console.OpenStandardOutput();
+        using var rejected = folder is null ? null : Create(folder, RejectedFile);
+        using var interruption = new Interruption();
+        bool isComplete;
+        using (Screen.ShowsProgress && (showsTable || folder is not null || Console.IsOutputRedirected) ? new RunProgress(inputs, tally) : null)
+        {
+            var writer = new DecisionWriter(decisions, FormatOf(format, pack, shapes), tally);
+            isComplete = FileRun.Decide(pack, inputs, writer, new RejectionWriter(inputs, rejected, tally), tally, interruption.Token);
+        }
+
+        var elapsed = Stopwatch.GetElapsedTime(started);
+        if (showsTable) FlaggedTable.Show(tally);
+        RunSummary.Show(pack, tally, elapsed);
+        if (folder is not null) Messages.Note($"Wrote {Path.Combine(folder, decisionsFile)} and {Path.Combine(folder, RejectedFile)}.");
+        if (!isComplete) Messages.Error("stopped before the end of the input");
+        return !isComplete ? ExitStatus.Failed : tally.Rejected > 0 ? ExitStatus.SomeRejected : ExitStatus.Done;
+    }
+
+    private static IDecisionFormat FormatOf(string? format, Pack pack, DecisionShape[] shapes) =>
+        format == "csv" ? new CsvDecisionFormat(shapes, pack.FeatureNames) : new JsonDecisionFormat(shapes);
+
+    private static void PrepareFolder(string folder, string[] outputs, InputSet inputs)
+    {
+        static string Resolve(string path) => (File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
+
+        if (folder.Length == 0 || File.Exists(folder)) throw new UsageException($"--out takes a folder, and `{folder}` is not one");
+        if (outputs.Select(name => Path.Combine(folder, name)).FirstOrDefault(path => inputs.Paths.Any(input => Resolve(input) == Resolve(path))) is { } both)
+            throw new UsageException($"{both} is an input, and --out would overwrite it; choose another folder");
+        Directory.CreateDirectory(folder);
+    }
+}

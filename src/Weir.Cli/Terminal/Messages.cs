@@ -1,0 +1,43 @@
+using Weir.Language.Diagnostics;
+
+namespace Weir.Cli.Terminal;
+
+/// <summary>Lines for people, on standard error. They may quote input, so nothing in them can steer a terminal.</summary>
+internal static class Messages
+{
+    private static readonly Lock Gate = new();
+    private static bool _showsStatus;
+
+    public static void Error(string message) => Note($"weir: {message}");
+
+    public static void Note(string line)
+    {
+        lock (Gate)
+        {
+            Status(null);
+            Console.Error.WriteLine(Wording.Printable(line));
+        }
+    }
+
+    /// <summary>Replaces the terminal's last line, until the next message. Null takes it away.</summary>
+    public static void Status(string? line)
+    {
+        lock (Gate)
+        {
+            if (line is not null || _showsStatus) Console.Error.Write($"\r{line}\e[K");
+            _showsStatus = line is not null;
+        }
+    }
+
+    public static void Unexpected(Exception error)
+    {
+        if (error is OutOfMemoryException)
+        {
+            Error("out of memory: the pack's features hold more than fits; shorten their windows, or give those without one `expires`");
+            return;
+        }
+
+        Error($"internal error: {error.Message} ({error.GetType().Name}). This is a fault in Weir; WEIR_DEBUG=1 shows the details for a report");
+        if (Environment.GetEnvironmentVariable("WEIR_DEBUG") == "1") Console.Error.WriteLine(error);
+    }
+}

@@ -1,0 +1,31 @@
+using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
+using Weir.Language.Yaml;
+
+namespace Weir.Cli.Testing;
+
+/// <summary>One of a pack's own tests: records that are sent in order to an engine with no history.</summary>
+internal sealed record PackTest(string Name, IReadOnlyDictionary<string, string> Params, IReadOnlyList<TestStep> Steps);
+
+/// <summary><paramref name="Json"/> is the record, and <paramref name="Type"/> the event type that it is pinned to, if any.</summary>
+internal sealed record TestStep(SourceSpan Span, byte[] Json, string? Type, Expectation Expect);
+
+/// <summary>What must hold for one record. Unless it says otherwise, the record must get a decision.</summary>
+internal sealed record Expectation
+{
+    public Outcome? Outcome { get; init; }
+    public YamlScalar? Score { get; init; }
+    public IReadOnlyList<string> Fires { get; init; } = [];
+    public IReadOnlyList<string> DoesNotFire { get; init; } = [];
+    public IReadOnlyList<(string Rule, string Text)> Reasons { get; init; } = [];
+    public IReadOnlyList<YamlEntry> Features { get; init; } = [];
+    public bool? IsLate { get; init; }
+
+    /// <summary>Ids are easily repeated by mistake, and then a test would check the wrong event, so a duplicate must be expected.</summary>
+    public bool IsDuplicate { get; init; }
+
+    public bool IsSkipped { get; init; }
+
+    /// <summary>Words that the rejection must contain, which may be none; null if the record must not be rejected.</summary>
+    public string? Rejection { get; init; }
+}

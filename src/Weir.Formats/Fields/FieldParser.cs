@@ -1,0 +1,134 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Unicode;
+using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
+using Weir.Language.Values;
+
+namespace Weir.Formats.Fields;
+
+/// <summary>Reads one cell as a field's type. Each method gives null, or what is wrong as the rest of a sentence about the field.</summary>
+internal sealed class FieldParser(LocalCalendar calendar)
+{
+    private const string NotUtf8 = "is not valid UTF-8; save the data as UTF-8";
+
+    private static readonly string[] Truths = ["true", "1", "yes", "t", "y"], Falsehoods = ["false", "0", "no", "f", "n"];
+
+    private readonly ByteBuffer _scratch = new();
+
+    public string? Parse(Field field, CellKind kind, ReadOnlySpan<byte> text, TextHeap heap, out Value value)
+    {
+        value = Value.Null;
+        if (kind is not (CellKind.Text or CellKind.Literal) && (kind, field.Type) is not (CellKind.Array, DataType.List))
+        {
+            return kind switch
+            {
+                CellKind.BadEscape => "has an escape that stands for no character",
+                CellKind.Ambiguous => "is given more than once, with different values",
+                _ => $"is a JSON {(kind == CellKind.Array ? "array" : "object")}, and the pack declares it as `{field.Type.Name()}`",
+            };
+        }
+
+        if (field.Type == DataType.Text)
+        {
+            value = heap.Add(text);
+            return Utf8.IsValid(text) ? null : NotUtf8;
+        }
+
+        text = text[Ascii.Trim(text)];
+        return field.Type switch
+        {
+            DataType.Time => ParseTime(field, text, out value),
+            DataType.Bool => ParseBool(text, out value),
+            DataType.List => ParseList(text, heap, out value),
+            _ => ParseNumber(field, kind, text, out value),
+        };
+    }
+
+    private static string? ParseBool(ReadOnlySpan<byte> text, out Value value)
+    {
+        for (int i = 0; i < Truths.Length; i++)
+        {
+            value = Value.Of(Ascii.EqualsIgnoreCase(text, Truths[i]));
+            if (value.IsTrue || Ascii.EqualsIgnoreCase(text, Falsehoods[i])) return null;
+        }
+
+        value = Value.Null;
+        return $"is {Wording.Quote(text)}, which is neither true nor false";
+    }
+
+    private string? ParseNumber(Field field, CellKind kind, ReadOnlySpan<byte> text, out Value value)
+    {
+        var plain = kind == CellKind.Text && field.DecimalMark is { } mark ? NumberSpelling.ToPlain(text, (byte)mark, _scratch) : text;
+        var problem = field.Type switch
+        {
+            DataType.Int => NumberText.ParseInt(plain, out value),
+            DataType.Decimal => NumberText.ParseDecimal(plain, out value),
+            _ => NumberText.ParseFloat(plain, out value),
+        };
+        if (problem == NumberProblem.NotANumber && field.Scale is { } scale) problem = NumberSpelling.ParseBase64(text, scale, out value);
+        return problem == NumberProblem.None ? null : $"is {Wording.Quote(text)}, which " + problem switch
+        {
+            NumberProblem.TooLarge => $"is too large for the type `{field.Type.Name()}`",
+            NumberProblem.TooPrecise => "has more digits than a decimal holds; declare the field as `float` if it may be rounded",
+            NumberProblem.NotWhole => "is not a whole number",
+            _ when field.DecimalMark is null && text.Contains((byte)',') => "is not a plain number; give the field `format: decimal_comma` or `format: decimal_point`",
+            _ => "is not a number",
+        };
+    }
+
+    private string? ParseTime(Field field, ReadOnlySpan<byte> text, out Value value)
+    {
+        bool parsed = field.TimeFormat is { } format
+            ? format.TryParse(text, calendar, out long micros)
+            : EpochTime.TryParse(text, field.UnitNanos, out micros) || IsoTime.TryParse(text, calendar, out micros);
+        value = Value.OfTime(micros);
+        if (parsed) return Micros.IsTime(micros) ? null : $"is {Wording.Quote(text)}, which is not between the years 1 and 9999";
+        return field.TimeFormat is null
+            ? $"is {Wording.Quote(text)}, which is not an ISO 8601 time or an epoch number; for another spelling, give the field a `format`"
+            : $"is {Wording.Quote(text)}, which does not fit its format `{field.TimeFormat.Pattern}`";
+    }
+
+    private string? ParseList(ReadOnlySpan<byte> text, TextHeap heap, out Value value)
+    {
+        int start = heap.Buffer.Length;
+        value = Value.Null;
+        if (!Utf8.IsValid(text)) return NotUtf8;
+        if (text is [(byte)'[', ..])
+        {
+            if (!TryAppendArray(text, heap.Buffer)) return $"is {Wording.Quote(text)}, which is not a JSON array of texts";
+        }
+        else
+        {
+            foreach (var range in text.Split((byte)','))
+            {
+                if (text[range][Ascii.Trim(text[range])] is { IsEmpty: false } item) heap.Buffer.AppendWithLength(item);
+            }
+        }
+
+        value = heap.ListFrom(start);
+        return null;
+    }
+
+    private bool TryAppendArray(ReadOnlySpan<byte> array, ByteBuffer items)
+    {
+        try
+        {
+            var json = new Utf8JsonReader(array);
+            for (json.Read(); json.Read() && json.TokenType != JsonTokenType.EndArray;)
+            {
+                if (json.TokenType is JsonTokenType.StartArray or JsonTokenType.StartObject) return false;
+                if (json.TokenType == JsonTokenType.Null) continue;
+                _scratch.Clear();
+                if (json.ValueIsEscaped) _scratch.Advance(json.CopyString(_scratch.GetSpan(json.ValueSpan.Length)));
+                items.AppendWithLength(json.ValueIsEscaped ? _scratch.Written : json.ValueSpan);
+            }
+
+            return !json.Read();
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            return false;
+        }
+    }
+}

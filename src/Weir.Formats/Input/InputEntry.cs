@@ -1,0 +1,51 @@
+using System.Buffers.Binary;
+using System.Text;
+using Weir.Language.Values;
+
+namespace Weir.Formats.Input;
+
+/// <summary>Where a record came from. With an <paramref name="Offset"/>, its text can be read from the file again.</summary>
+internal readonly record struct Origin(int File, long Line, long? Offset, int Length);
+
+/// <summary>
+/// A record on its way to the engine: its event, or why it has none, and what it takes to report it as rejected later.
+/// The text of an event travels along only where the file cannot give it again.
+/// </summary>
+internal readonly ref struct InputEntry(Span<byte> entries)
+{
+    private const int HeadBytes = 2 * sizeof(int);
+
+    /// <summary>The whole entry, which is the first of those given.</summary>
+    public Span<byte> Bytes { get; } = entries[..BinaryPrimitives.ReadInt32LittleEndian(entries)];
+
+    /// <summary>An <see cref="Engine.Records.EventRecord"/>; empty for a record that could not be read.</summary>
+    public Span<byte> Event => Bytes.Slice(HeadBytes, BinaryPrimitives.ReadInt32LittleEndian(Bytes[sizeof(int)..]));
+
+    /// <summary>The caller appends the event, if there is one, and then calls <see cref="End"/>.</summary>
+    public static int Begin(ByteBuffer output)
+    {
+        output.AppendInt64(0);
+        return output.Length - HeadBytes;
+    }
+
+    public static void End(ByteBuffer output, int start, Origin origin, ReadOnlySpan<byte> text, string? error)
+    {
+        BinaryPrimitives.WriteInt32LittleEndian(output.Slice(start + sizeof(int), sizeof(int)), output.Length - start - HeadBytes);
+        long? offset = error is null ? origin.Offset : null;
+        output.AppendCount(origin.File);
+        output.AppendCount(origin.Line);
+        output.AppendCount(offset + 1 ?? 0);
+        output.AppendCount(origin.Length);
+        if (offset is null) output.Append(text);
+        if (error is not null) output.AppendUtf8(error);
+        BinaryPrimitives.WriteInt32LittleEndian(output.Slice(start, sizeof(int)), output.Length - start);
+    }
+
+    /// <summary>The text is null where the origin has an offset.</summary>
+    public (Origin Origin, byte[]? Text, string Error) Describe()
+    {
+        var input = new ByteReader(Bytes[(HeadBytes + Event.Length)..]);
+        var origin = new Origin(input.ReadCount(), (long)input.ReadVarint(), (long)input.ReadVarint() is > 0 and var after ? after - 1 : null, input.ReadCount());
+        return (origin, origin.Offset is null ? input.Read(origin.Length).ToArray() : null, Encoding.UTF8.GetString(input.Rest));
+    }
+}

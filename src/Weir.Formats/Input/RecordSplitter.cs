@@ -1,0 +1,99 @@
+using System.Text;
+using Weir.Formats.Csv;
+using Weir.Language;
+
+namespace Weir.Formats.Input;
+
+/// <summary>One record without its line ending. One that <paramref name="IsCut"/> was too long, and only its start is here.</summary>
+internal readonly record struct RawRecord(ReadOnlyMemory<byte> Text, long Line, long Offset, bool IsCut);
+
+/// <summary>Cuts UTF-8 text into records in bounded memory. Blank lines are passed over.</summary>
+internal sealed class RecordSplitter(Stream text)
+{
+    private const int ReadBytes = 256 << 10;
+
+    // Room for the longest record and its line ending, so that a longer one shows without being held.
+    private const int LookAheadBytes = Limits.RecordBytes + 2;
+
+    private readonly byte[] _buffer = new byte[LookAheadBytes + ReadBytes];
+    private int _start, _end;
+    private long _bufferOffset, _line = 1;
+    private bool _isAll, _isDiscarding;
+    private byte _newline;
+
+    /// <summary>Once set, a line break inside quotes does not end a record. The count is 0 until the header has been read.</summary>
+    public (byte Separator, int Columns)? Csv { get; set; }
+
+    /// <summary>
+    /// The next record, whose text is valid until the next call. Without <paramref name="mayWait"/> it gives only what
+    /// has already arrived, so that a slow stream's records are not held back.
+    /// </summary>
+    public bool TryRead(bool mayWait, out RawRecord record)
+    {
+        while (!TryTake(out record))
+        {
+            if (_isAll || !mayWait) return false;
+            Fill();
+        }
+
+        return true;
+    }
+
+    /// <summary>Puts back the record that was just read.</summary>
+    public void Unread(RawRecord record) => (_start, _line, _isDiscarding) = ((int)(record.Offset - _bufferOffset), record.Line, false);
+
+    private bool TryTake(out RawRecord record)
+    {
+        record = default;
+        while (_start < _end && (_newline != 0 || TryFindNewline()))
+        {
+            var data = _buffer.AsSpan(_start, Math.Min(_end - _start, LookAheadBytes));
+            bool seesEnough = _isAll || data.Length == LookAheadBytes;
+            int end = data.IndexOf(_newline);
+            if (end < 0 && !seesEnough) return false;
+            bool isEnded = end >= 0, wasDiscarding = _isDiscarding;
+            if (!isEnded) end = data.Length;
+            int lines = isEnded ? 1 : 0;
+            if (Csv is var (separator, columns) && isEnded && !wasDiscarding)
+            {
+                int lineEnd = end;
+                end = CsvSyntax.FindEnd(data, lineEnd, _newline, separator, columns, seesEnough);
+                if (end < 0) return false;
+                if (end == LookAheadBytes) end = lineEnd;
+                if (end > lineEnd) lines += data[lineEnd..end].Count(_newline);
+            }
+
+            int length = end > 0 && data[end - 1] == '\r' ? end - 1 : end;
+            record = new(_buffer.AsMemory(_start, Math.Min(length, Limits.RecordBytes)), _line, _bufferOffset + _start, IsCut: length > Limits.RecordBytes);
+            _isDiscarding = !isEnded;
+            _start += Math.Min(end + 1, data.Length);
+            _line += lines;
+            if (!wasDiscarding && !IsBlank(data[..length])) return true;
+        }
+
+        return false;
+    }
+
+    // 0x1A is the end-of-file mark that DOS programs write.
+    private static bool IsBlank(ReadOnlySpan<byte> line) => line is not [> (byte)' ', ..] && line[Ascii.Trim(line)] is [] or [0x1A];
+
+    /// <summary>The first line ending says whether lines end in a line feed or, as on old Macs, in a carriage return alone.</summary>
+    private bool TryFindNewline()
+    {
+        var data = _buffer.AsSpan(_start, _end - _start);
+        int at = data.IndexOfAny("\r\n"u8);
+        var after = at < 0 ? default : data[at..].TrimStart((byte)'\r');
+        if (after.IsEmpty && !_isAll && data.Length < LookAheadBytes) return false;
+        _newline = at < 0 || after is [(byte)'\n', ..] ? (byte)'\n' : (byte)'\r';
+        return true;
+    }
+
+    private void Fill()
+    {
+        _buffer.AsSpan(_start, _end - _start).CopyTo(_buffer);
+        (_bufferOffset, _end, _start) = (_bufferOffset + _start, _end - _start, 0);
+        int read = text.Read(_buffer, _end, ReadBytes);
+        _end += read;
+        _isAll = read == 0;
+    }
+}

@@ -1,0 +1,134 @@
+using System.Globalization;
+using System.Text.Json;
+using Weir.Formats.Fields;
+using Weir.Language;
+using Weir.Language.Values;
+
+namespace Weir.Formats.Json;
+
+/// <summary>Reads one JSON object in a single pass, and notes only what the pack's paths lead to.</summary>
+internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
+{
+    private const byte LooseMatch = 1, ExactMatch = 2;
+
+    private static readonly JsonReaderOptions Options = new() { MaxDepth = Limits.JsonDepth };
+
+    private readonly PathNode _root = PathNode.Of(plan.Paths);
+    private readonly Cell[] _cells = new Cell[plan.Paths.Count];
+    private readonly byte[] _matches = new byte[plan.Paths.Count];
+    private readonly ByteBuffer _scratch = new();
+
+    public override ReadResult Parse(ReadOnlySpan<byte> record, ByteBuffer output)
+    {
+        Array.Clear(_cells);
+        Array.Clear(_matches);
+        _scratch.Clear();
+        // Files that were joined together may each have brought a byte-order mark.
+        if (record.StartsWith("\uFEFF"u8)) record = record["\uFEFF"u8.Length..];
+        var json = new Utf8JsonReader(record, Options);
+        try
+        {
+            if (!json.Read() || json.TokenType != JsonTokenType.StartObject) return Reject("the record is not a JSON object");
+            ReadMembers(ref json, record, _root, isExact: true);
+            json.Read();
+        }
+        catch (JsonException error)
+        {
+            return Reject(json.CurrentDepth >= Limits.JsonDepth - 1 && error.Message.Contains("depth", StringComparison.Ordinal)
+                ? $"the record is nested more than {Limits.JsonDepth} levels deep"
+                : Explain(error, record));
+        }
+
+        return Bind(new(_cells, record, _scratch.Written), output);
+    }
+
+    private static string Explain(JsonException error, ReadOnlySpan<byte> record)
+    {
+        if (error.BytePositionInLine >= record.Length) return "the record is not valid JSON: it ends too early";
+        string cause = error.Message.Split(" LineNumber:")[0].Replace(" Change the reader options.", "", StringComparison.Ordinal).TrimEnd('.');
+        return $"the record is not valid JSON at {(error.LineNumber > 0 ? $"line {error.LineNumber + 1}, " : "")}byte {error.BytePositionInLine + 1}: {cause}";
+    }
+
+    private void ReadMembers(ref Utf8JsonReader json, ReadOnlySpan<byte> record, PathNode parent, bool isExact)
+    {
+        bool isArray = json.TokenType == JsonTokenType.StartArray;
+        for (int position = 0; json.Read() && json.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray); position++)
+        {
+            var targets = parent.Match(isArray || json.ValueIsEscaped ? SpellName(ref json, isArray, position) : json.ValueSpan, position).Targets;
+            if (!isArray) json.Read();
+            if (targets.Length == 1)
+            {
+                ReadValue(ref json, record, targets[0].Node, isExact && targets[0].IsExact);
+                continue;
+            }
+
+            foreach (var (node, exactly) in targets)
+            {
+                var copy = json;
+                ReadValue(ref copy, record, node, isExact && exactly);
+            }
+
+            if (json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray) json.Skip();
+        }
+    }
+
+    /// <summary>An array's items are named by their index.</summary>
+    private ReadOnlySpan<byte> SpellName(scoped ref Utf8JsonReader json, bool isArray, int position)
+    {
+        if (!isArray) return Unescape(ref json) is var cell ? _scratch.Slice(cell.Start, cell.Length) : default;
+        var digits = _scratch.GetSpan(16);
+        position.TryFormat(digits, out int length, default, CultureInfo.InvariantCulture);
+        return digits[..length];
+    }
+
+    private void ReadValue(ref Utf8JsonReader json, ReadOnlySpan<byte> record, PathNode node, bool isExact)
+    {
+        int start = (int)json.TokenStartIndex;
+        Cell cell;
+        if (json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
+        {
+            var kind = json.TokenType == JsonTokenType.StartArray ? CellKind.Array : CellKind.Object;
+            if (node.HasChildren) ReadMembers(ref json, record, node, isExact);
+            else json.Skip();
+            cell = new(kind, start, (int)json.BytesConsumed - start);
+        }
+        else if (json.TokenType == JsonTokenType.String)
+        {
+            cell = json.ValueIsEscaped ? Unescape(ref json) : new(CellKind.Text, start + 1, json.ValueSpan.Length);
+        }
+        else
+        {
+            cell = json.TokenType == JsonTokenType.Null ? default : new(CellKind.Literal, start, json.ValueSpan.Length);
+        }
+
+        if (node.Path >= 0) Note(node.Path, cell, isExact ? ExactMatch : LooseMatch, record);
+    }
+
+    private void Note(int path, Cell cell, byte match, ReadOnlySpan<byte> record)
+    {
+        if (match > _matches[path])
+        {
+            (_cells[path], _matches[path]) = (cell, match);
+        }
+        else if (match == _matches[path])
+        {
+            // The sender's own parser may have taken the other one, so neither is safe to decide on.
+            var both = new Cells([_cells[path], cell], record, _scratch.Written);
+            if (both.KindAt(0) != cell.Kind || !both.BytesAt(0).SequenceEqual(both.BytesAt(1))) _cells[path] = new(CellKind.Ambiguous, 0, 1);
+        }
+    }
+
+    private Cell Unescape(ref Utf8JsonReader json)
+    {
+        try
+        {
+            int start = _scratch.Length;
+            _scratch.Advance(json.CopyString(_scratch.GetSpan(json.ValueSpan.Length)));
+            return new(CellKind.Text, start, _scratch.Length - start, IsInScratch: true);
+        }
+        catch (InvalidOperationException)
+        {
+            return new(CellKind.BadEscape, 0, 1);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using System.Text;
+using Weir.Formats.Fields;
+using Weir.Language.Values;
+
+namespace Weir.Formats.Json;
+
+/// <summary>What a member's name leads to: the nodes that it matches, and whether exactly.</summary>
+internal sealed record MemberMatch(byte[] Name, (PathNode Node, bool IsExact)[] Targets);
+
+/// <summary>One level of the JSON paths that a pack reads. It learns the names that it meets, so each thread needs its own.</summary>
+internal sealed class PathNode
+{
+    private const int LearnedNames = 1024, LearnedNameBytes = 256, PredictedMembers = 256;
+
+    private readonly Dictionary<string, PathNode> _children = [];
+    private readonly Dictionary<byte[], MemberMatch>.AlternateLookup<ReadOnlySpan<byte>> _learned = BytesComparer.NewMap<MemberMatch>();
+    private MemberMatch?[] _predicted = [];
+
+    /// <summary>The number of the path that ends here, or -1.</summary>
+    public int Path { get; private set; } = -1;
+
+    public bool HasChildren => _children.Count > 0;
+
+    public static PathNode Of(IReadOnlyList<string> paths)
+    {
+        var root = new PathNode();
+        foreach (var (number, path) in paths.Index())
+        {
+            // A dot may also be part of a name, so at each level the rest of the path counts as one too.
+            var node = root;
+            for (string rest = path; ; rest = rest[(rest.IndexOf('.', StringComparison.Ordinal) + 1)..])
+            {
+                node.Child(rest).Path = number;
+                if (!rest.Contains('.', StringComparison.Ordinal)) break;
+                node = node.Child(rest[..rest.IndexOf('.', StringComparison.Ordinal)]);
+            }
+        }
+
+        return root;
+    }
+
+    /// <summary>Records mostly repeat the order of their members, so the name that last stood in a position is tried first.</summary>
+    public MemberMatch Match(ReadOnlySpan<byte> name, int position)
+    {
+        if (position < _predicted.Length && _predicted[position] is { } predicted && name.SequenceEqual(predicted.Name)) return predicted;
+        if (!_learned.TryGetValue(name, out var match)) match = Learn(name);
+        if (_predicted.Length == 0) _predicted = new MemberMatch[PredictedMembers];
+        if (position < _predicted.Length) _predicted[position] = match;
+        return match;
+    }
+
+    private MemberMatch Learn(ReadOnlySpan<byte> utf8)
+    {
+        string name = Encoding.UTF8.GetString(utf8), loose = ReadPlan.Loose(name);
+        var match = new MemberMatch(utf8.ToArray(), [.. _children.Where(child => ReadPlan.Loose(child.Key) == loose).Select(child => (child.Value, child.Key == name))]);
+        if (_learned.Dictionary.Count < LearnedNames && utf8.Length <= LearnedNameBytes) _learned.Dictionary[match.Name] = match;
+        return match;
+    }
+
+    private PathNode Child(string name) => _children.TryGetValue(name, out var child) ? child : _children[name] = new();
+}
