@@ -45,11 +45,13 @@ internal sealed class DecisionEngine
         _frame = new(_types.Max(type => type.SlotCount), new(pack.Zone), pack.Lists);
         State = new(StateLayout.Of(pack), _frame.Calendar);
         _features = [.. _types.Select(type => new FeatureRunner(type, State))];
+        LookAhead = new(pack, State, archive);
         _rules = new(pack.Policy);
         _timelessMovesClock = !pack.HasRequiredTime;
     }
 
     public FeatureState State { get; }
+    public LookAhead LookAhead { get; }
 
     /// <summary>Why the last event was rejected.</summary>
     public string Error { get; private set; } = "";

@@ -10,4 +10,10 @@ internal interface IDecisionArchive
 
     /// <summary>Keeps a decision at least until the stream clock reaches <paramref name="forgetAt"/>.</summary>
     void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long forgetAt, long clock);
+
+    /// <summary>Says that an id will soon be looked for. See <see cref="LookAhead"/>.</summary>
+    void Expect(string type, ReadOnlySpan<byte> id);
+
+    /// <summary>Gets ready for the ids that are expected.</summary>
+    void Fetch();
 }

@@ -71,10 +71,8 @@ internal sealed class InputSet
 
     private static long FillTimes(RecordBatch batch, long time)
     {
-        for (var rest = batch.Entries.Written; !rest.IsEmpty;)
+        for (var rest = batch.Entries.Written; InputEntry.TryTake(ref rest, out var entry);)
         {
-            var entry = new InputEntry(rest);
-            rest = rest[entry.Bytes.Length..];
             if (entry.Event.IsEmpty) continue;
             if (new EventRecord(entry.Event) is { IsTimeless: false, Time: var own }) time = own;
             else EventRecord.SetTime(entry.Event, time);

@@ -1,51 +1,65 @@
 using Weir.Engine.Records;
 using Weir.Formats.Input;
+using Weir.Language.Values;
 using Weir.Storage.Scratch;
 
 namespace Weir.Cli.Running;
 
-/// <summary>Takes the entries of a run in the order in which they are to be decided.</summary>
-internal interface IEntrySink
-{
-    /// <summary>An event, or a record that could not be read.</summary>
-    void Take(InputEntry entry);
-
-    /// <summary>No more may come for a while, so what has been taken should be passed on.</summary>
-    void Flush();
-}
-
+/// <summary>Puts a run's entries in the order in which they are to be decided.</summary>
 internal static class OrderedEntries
 {
-    private const int EventsPerFlush = 2048;
+    private const int BlockBytes = 512 << 10;
 
-    public static void Feed(InputSet inputs, IEntrySink sink, RunTally tally, CancellationToken stop)
+    /// <summary>Blocks of <see cref="InputEntry"/>, each valid until the next. Records that cannot be read have no time, and come as they are met.</summary>
+    public static IEnumerable<ByteBuffer> Of(InputSet inputs, RunTally tally, CancellationToken stop)
     {
         using var sorter = new TimeSorter();
+        var block = new ByteBuffer();
         foreach (var batch in inputs.Read(stop))
         {
             tally.Skipped += batch.Skipped;
-            for (var rest = batch.Entries.Written; !rest.IsEmpty;)
-            {
-                var entry = new InputEntry(rest);
-                rest = rest[entry.Bytes.Length..];
-                if (!entry.Event.IsEmpty) tally.Read++;
-                if (inputs.InTimeOrder && !entry.Event.IsEmpty) sorter.Add(new EventRecord(entry.Event).Time, entry.Bytes);
-                else sink.Take(entry);
-            }
-
-            sink.Flush();
+            if (inputs.InTimeOrder) tally.Read += SetAside(batch.Entries, sorter, block);
+            yield return inputs.InTimeOrder ? block : batch.Entries;
         }
 
         sorter.Sort();
         tally.IsAllRead = true;
-        for (long taken = 1; sorter.TryTake(out var entry); taken++)
+
+        // The next block is merged and read from disk while this one is decided.
+        var filling = Task.Run(() => Fill(new(), sorter), stop);
+        try
         {
-            sink.Take(new(entry));
-            if (taken % EventsPerFlush != 0) continue;
-            sink.Flush();
-            stop.ThrowIfCancellationRequested();
+            while (filling.GetAwaiter().GetResult() is { Length: > 0 } filled)
+            {
+                var spare = block;
+                filling = Task.Run(() => Fill(spare, sorter), stop);
+                yield return block = filled;
+            }
+        }
+        finally
+        {
+            Task.WaitAny([filling], CancellationToken.None);
+        }
+    }
+
+    private static int SetAside(ByteBuffer entries, TimeSorter sorter, ByteBuffer unreadable)
+    {
+        int events = 0;
+        unreadable.Clear();
+        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry);)
+        {
+            if (entry.Event.IsEmpty) unreadable.Append(entry.Bytes);
+            else sorter.Add(new EventRecord(entry.Event).Time, entry.Bytes);
+            events += entry.Event.IsEmpty ? 0 : 1;
         }
 
-        sink.Flush();
+        return events;
+    }
+
+    private static ByteBuffer Fill(ByteBuffer block, TimeSorter sorter)
+    {
+        block.Clear();
+        while (block.Length < BlockBytes && sorter.TryTake(out var entry)) block.Append(entry);
+        return block;
     }
 }

@@ -53,6 +53,13 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
         return due;
     }
 
+    public override long Fetch(ReadOnlySpan<int> slots)
+    {
+        long read = 0;
+        foreach (int slot in slots) read += _latest[slot]?.Total is CountAccumulator ? 1 : 0;
+        return read;
+    }
+
     public override void Clear(int slot) => Expire(slot, Never);
 
     public override void Save(int slot, ByteBuffer output)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Weir.Language.Values;
 
@@ -6,9 +7,10 @@ namespace Weir.Engine.State;
 /// <summary>Gives each key a slot in the stores that share its <c>per</c> fields, and frees it when they have all expired.</summary>
 internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
 {
-    private readonly Dictionary<Value, int> _slots = [];
     private readonly Stack<int> _free = [];
     private readonly ByteBuffer _section = new();
+    private readonly List<int> _fetched = [];
+    private ValueMap _slots = new();
     private Value[] _keys = [];
 
     // Apart from the keys, so that a sweep reads one dense array.
@@ -20,11 +22,11 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public IEnumerable<Value> Keys => _slots.Keys;
 
     /// <summary>The key's slot, or -1.</summary>
-    public int Find(Value key) => _slots.TryGetValue(key, out int slot) ? slot : -1;
+    public int Find(Value key) => _slots.Find(key);
 
     public int FindOrAdd(Value key)
     {
-        ref int slot = ref CollectionsMarshal.GetValueRefOrAddDefault(_slots, key, out bool exists);
+        ref int slot = ref _slots.FindOrAdd(key, out bool exists);
         if (exists) return slot;
         if (!_free.TryPop(out slot)) slot = _used++;
         if (slot == _keys.Length) Grow();
@@ -35,14 +37,35 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public void Add(int slot, Store store, long time, Value value, long horizon) =>
         _dueAt[slot] = Math.Min(_dueAt[slot], store.Add(slot, time, value, horizon));
 
+    /// <summary>Reads the state of keys, for <see cref="LookAhead"/>. The result only keeps the reads from being optimised away.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public long Fetch(List<Value> keys)
+    {
+        long read = 0;
+        _fetched.Clear();
+        foreach (var key in keys) read += _slots.Peek(key);
+        foreach (var key in keys)
+        {
+            if (_slots.Find(key) is >= 0 and var slot) _fetched.Add(slot);
+        }
+
+        foreach (int slot in _fetched) read += _dueAt[slot];
+        foreach (var store in stores) read += store.Fetch(CollectionsMarshal.AsSpan(_fetched));
+        return read;
+    }
+
     /// <summary>Looks at the next slots in turn, so that state is freed whether or not its key comes back.</summary>
     public void Sweep(long horizon, int slots)
     {
         if (_swept == _used) _swept = 0;
+        _fetched.Clear();
         for (int end = Math.Min(_swept + slots, _used); _swept < end; _swept++)
         {
-            if (_dueAt[_swept] <= horizon) Expire(_swept, horizon);
+            if (_dueAt[_swept] <= horizon) _fetched.Add(_swept);
         }
+
+        foreach (var store in stores) store.Fetch(CollectionsMarshal.AsSpan(_fetched));
+        foreach (int slot in _fetched) Expire(slot, horizon);
     }
 
     /// <summary>Writes all that is kept for a key: a section for each store, under the store's id.</summary>

@@ -29,6 +29,9 @@ internal abstract class Store(int id)
     /// <summary>Frees what has expired. Gives the horizon at which to look again, or null if nothing is left.</summary>
     public abstract long? Expire(int slot, long horizon);
 
+    /// <summary>Reads what these slots hold, for <see cref="LookAhead"/>. The result only keeps the reads from being optimised away.</summary>
+    public abstract long Fetch(ReadOnlySpan<int> slots);
+
     public abstract void Clear(int slot);
 
     public abstract void Save(int slot, ByteBuffer output);

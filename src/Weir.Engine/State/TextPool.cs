@@ -23,8 +23,14 @@ internal sealed class TextPool
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Value Borrow(Value value, TextHeap heap) => value.IsOnHeap ? BorrowBytes(value.Tag, heap.Bytes(in value)) : value;
 
+    /// <summary>As <see cref="Borrow"/>, but null for a text that no state holds.</summary>
+    public Value Find(Value value, TextHeap heap) => !value.IsOnHeap ? value
+        : _numbers.TryGetValue(heap.Bytes(in value), out int number) ? new((ulong)(value.Tag + PooledOffset), (ulong)number)
+        : Value.Null;
+
     public void ReleaseBorrowed()
     {
+        if (_borrowed.Count == 0) return;
         foreach (var value in _borrowed) Release(value);
         _borrowed.Clear();
     }

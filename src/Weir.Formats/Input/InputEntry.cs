@@ -11,15 +11,21 @@ internal readonly record struct Origin(int File, long Line, long? Offset, int Le
 /// A record on its way to the engine: its event, or why it has none, and what it takes to report it as rejected later.
 /// The text of an event travels along only where the file cannot give it again.
 /// </summary>
-internal readonly ref struct InputEntry(Span<byte> entries)
+internal readonly ref struct InputEntry(Span<byte> bytes)
 {
     private const int HeadBytes = 2 * sizeof(int);
 
-    /// <summary>The whole entry, which is the first of those given.</summary>
-    public Span<byte> Bytes { get; } = entries[..BinaryPrimitives.ReadInt32LittleEndian(entries)];
+    public Span<byte> Bytes { get; } = bytes;
 
     /// <summary>An <see cref="Engine.Records.EventRecord"/>; empty for a record that could not be read.</summary>
     public Span<byte> Event => Bytes.Slice(HeadBytes, BinaryPrimitives.ReadInt32LittleEndian(Bytes[sizeof(int)..]));
+
+    public static bool TryTake(scoped ref Span<byte> entries, out InputEntry first)
+    {
+        first = new(entries.IsEmpty ? default : entries[..BinaryPrimitives.ReadInt32LittleEndian(entries)]);
+        entries = entries[first.Bytes.Length..];
+        return !first.Bytes.IsEmpty;
+    }
 
     /// <summary>The caller appends the event, if there is one, and then calls <see cref="End"/>.</summary>
     public static int Begin(ByteBuffer output)

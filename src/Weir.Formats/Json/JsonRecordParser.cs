@@ -20,6 +20,12 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
 
     public override ReadResult Parse(ReadOnlySpan<byte> record, ByteBuffer output)
     {
+        _cells.AsSpan().Clear();
+        return FlatObjectScanner.TryScan(record, _root, _cells) ? Bind(new(_cells, record, default), output) : ParseInFull(record, output);
+    }
+
+    private ReadResult ParseInFull(ReadOnlySpan<byte> record, ByteBuffer output)
+    {
         Array.Clear(_cells);
         Array.Clear(_matches);
         _scratch.Clear();

@@ -44,8 +44,10 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(ReadOnlySpan<byte> bytes)
     {
-        bytes.CopyTo(GetSpan(bytes.Length));
-        Length += bytes.Length;
+        int start = Length;
+        if (_bytes.Length - start < bytes.Length) Grow(bytes.Length);
+        Length = start + bytes.Length;
+        bytes.CopyTo(_bytes.AsSpan(start));
     }
 
     public void AppendUtf8(ReadOnlySpan<char> text) => Advance(Encoding.UTF8.GetBytes(text, GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length))));
@@ -60,11 +62,8 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AppendVarint(ulong value)
     {
-        var span = GetSpan(10);
-        int length = 0;
-        for (; value >= 0x80; value >>= 7) span[length++] = (byte)(value | 0x80);
-        span[length] = (byte)value;
-        Length += length + 1;
+        if (value < 0x80) Append((byte)value);
+        else AppendLongVarint(value);
     }
 
     public void AppendCount(long count) => AppendVarint((ulong)count);
@@ -78,6 +77,15 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     }
 
     public override string ToString() => Encoding.UTF8.GetString(Written);
+
+    private void AppendLongVarint(ulong value)
+    {
+        var span = GetSpan(10);
+        int length = 0;
+        for (; value >= 0x80; value >>= 7) span[length++] = (byte)(value | 0x80);
+        span[length] = (byte)value;
+        Length += length + 1;
+    }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Grow(int needed) => Array.Resize(ref _bytes, Math.Max(checked(Length + needed), (int)Math.Min(2L * _bytes.Length, Array.MaxLength)));

@@ -14,6 +14,7 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
 
     public byte ReadByte() => _bytes[Position++];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Read(int length)
     {
         var read = _bytes.Slice(Position, length);
@@ -27,11 +28,13 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     public ulong ReadVarint()
     {
         ulong value = 0;
-        for (int shift = 0; ; shift += 7)
+        for (int at = Position, shift = 0; ; shift += 7)
         {
-            byte next = ReadByte();
+            byte next = _bytes[at++];
             value |= (ulong)(next & 0x7F) << shift;
-            if (next < 0x80) return value;
+            if (next >= 0x80) continue;
+            Position = at;
+            return value;
         }
     }
 
@@ -43,5 +46,6 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         return (long)(value >> 1) ^ -(long)(value & 1);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> ReadWithLength() => Read(ReadCount());
 }

@@ -109,9 +109,10 @@ internal readonly struct Value(ulong head, ulong tail) : IEquatable<Value>
     public bool Equals(Value other) => Head == other.Head && Tail == other.Tail;
     public override bool Equals(object? obj) => obj is Value other && Equals(other);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override int GetHashCode()
     {
-        UInt128 product = Math.BigMul(Head ^ HeadSeed, Tail ^ TailSeed);
-        return (int)(((ulong)(product >> 64) ^ (ulong)product) * 0x9E3779B97F4A7C15 >> 32);
+        ulong high = Math.BigMul(Head ^ HeadSeed, Tail ^ TailSeed, out ulong low);
+        return (int)((high ^ low) * 0x9E3779B97F4A7C15 >> 32);
     }
 }

@@ -1,5 +1,5 @@
+using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Weir.Language.Values;
 
@@ -17,22 +17,10 @@ internal static class ValueCodec
             return;
         }
 
-        MemoryMarshal.Write(output.GetSpan(Unsafe.SizeOf<Value>()), in value);
+        var bytes = output.GetSpan(2 * sizeof(ulong));
+        BinaryPrimitives.WriteUInt64LittleEndian(bytes, value.Head);
+        BinaryPrimitives.WriteUInt64LittleEndian(bytes[sizeof(ulong)..], value.Tail);
         output.Advance(1 + (value.Tag & Value.ShortTextBytes));
-    }
-
-    public static void WriteText(ByteBuffer output, ReadOnlySpan<byte> text)
-    {
-        if (text.Length <= Value.ShortTextBytes)
-        {
-            output.Append((byte)((int)ValueKind.ShortText + text.Length));
-            output.Append(text);
-        }
-        else
-        {
-            output.Append((byte)ValueKind.HeapText);
-            output.AppendWithLength(text);
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Weir.Engine.Records;
 using Weir.Language.Values;
@@ -57,6 +58,15 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
 
             at = at + slots.Length & (1 << _slotBits) - 1;
         }
+    }
+
+    /// <summary>Brings the places of hashes into the processor's cache. The result only keeps the reads from being optimised away.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public ulong Fetch(List<uint> hashes)
+    {
+        ulong read = 0;
+        foreach (uint hash in hashes) read += _filter is null ? _slots[hash >> 32 - _slotBits] : _filter.MayHold(hash) ? 1UL : 0;
+        return read;
     }
 
     public void Seal()

@@ -13,6 +13,7 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
 
     private readonly List<ArchiveGeneration> _generations = [new(bufferBytes)];
     private readonly Dictionary<string, int> _typeNumbers = [];
+    private readonly List<uint> _expected = [];
     private (string Name, int Number) _lastType = ("", -1);
 
     public int Generations => _generations.Count;
@@ -31,21 +32,30 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
 
     public void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long forgetAt, long clock)
     {
-        if (_generations[^1].Count >= idsPerGeneration || _generations[^1].IsFull)
-        {
-            _generations[^1].Seal();
-            foreach (var forgotten in _generations.Where(generation => generation.ForgetAt <= clock)) forgotten.Dispose();
-            _generations.RemoveAll(generation => generation.ForgetAt <= clock);
-            _generations.Add(new(bufferBytes));
-        }
-
+        if (_generations[^1].Count >= idsPerGeneration || _generations[^1].IsFull) StartGeneration(clock);
         int number = NumberOf(type);
         _generations[^1].Add(Hash(number, id), number, decision, forgetAt);
+    }
+
+    public void Expect(string type, ReadOnlySpan<byte> id) => _expected.Add(Hash(NumberOf(type), id));
+
+    public void Fetch()
+    {
+        foreach (var generation in _generations) generation.Fetch(_expected);
+        _expected.Clear();
     }
 
     public void Dispose() => _generations.ForEach(generation => generation.Dispose());
 
     private static uint Hash(int type, ReadOnlySpan<byte> id) => (uint)XxHash3.HashToUInt64(id, Seed + type);
+
+    private void StartGeneration(long clock)
+    {
+        _generations[^1].Seal();
+        foreach (var forgotten in _generations.Where(generation => generation.ForgetAt <= clock)) forgotten.Dispose();
+        _generations.RemoveAll(generation => generation.ForgetAt <= clock);
+        _generations.Add(new(bufferBytes));
+    }
 
     private int NumberOf(string type)
     {

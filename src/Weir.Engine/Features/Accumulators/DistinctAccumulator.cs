@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Weir.Engine.State;
 using Weir.Language.Packs;
 using Weir.Language.Values;
@@ -8,25 +7,25 @@ namespace Weir.Engine.Features.Accumulators;
 /// <summary><c>distinct</c> and <c>seen</c>: how often each value is there.</summary>
 internal sealed class DistinctAccumulator(Aggregation aggregation, TextPool pool) : ReversibleAccumulator
 {
-    private readonly Dictionary<Value, int> _counts = [];
+    private ValueMap _counts = new();
 
     public override void Add(long time, Value value)
     {
-        ref int count = ref CollectionsMarshal.GetValueRefOrAddDefault(_counts, value, out bool exists);
+        ref int count = ref _counts.FindOrAdd(value, out bool exists);
         if (!exists) pool.Retain(value);
         count++;
     }
 
     public override void Remove(Value value)
     {
-        if (--CollectionsMarshal.GetValueRefOrNullRef(_counts, value) > 0) return;
+        if (--_counts.FindOrAdd(value, out _) > 0) return;
         _counts.Remove(value);
         pool.Release(value);
     }
 
     public override Value Result(long time, Value own) => aggregation.Function == AggregateFunction.Seen
-        ? Value.Of(_counts.ContainsKey(own))
-        : Value.Of(own.IsNull || _counts.ContainsKey(own) ? _counts.Count : _counts.Count + 1L);
+        ? Value.Of(_counts.Find(own) > 0)
+        : Value.Of(own.IsNull || _counts.Find(own) > 0 ? _counts.Count : _counts.Count + 1L);
 
     // Only totals are absorbed and saved, and they never remove, so how often a value came does not matter there.
     public override void Absorb(Accumulator later)

@@ -7,6 +7,8 @@ namespace Weir.Engine.Features.Timelines;
 /// <summary>Keeps each key's <see cref="Rows"/> once for all the windows over the same events and value.</summary>
 internal sealed class TimelineStore : Store
 {
+    private const int CellsPerCacheLine = 8;
+
     private readonly TextPool _pool;
     private readonly WindowReader[] _readers;
     private readonly long? _longestGap;
@@ -77,6 +79,26 @@ internal sealed class TimelineStore : Store
         var rows = RowsOf(timeline);
         long half = ExpiryOf(rows.TimeAt(rows.Count / 2));
         return rows.Count > WindowReader.ScannedRows && half > horizon ? half : ExpiryOf(rows.TimeAt(rows.Count - 1));
+    }
+
+    public override long Fetch(ReadOnlySpan<int> slots)
+    {
+        long read = 0;
+        foreach (int slot in slots) read += _timelines[slot].Count;
+        foreach (int slot in slots)
+        {
+            var (cells, end) = (_timelines[slot].Cells, _timelines[slot].Count * _stride);
+            if (end > 0) read += cells![0] + cells[Math.Max(end - 1 - CellsPerCacheLine, 0)] + cells[Math.Min(end, cells.Length - 1)];
+        }
+
+        foreach (int slot in slots)
+        {
+            long[] cells = _timelines[slot].Cells ?? [];
+            foreach (ref var memo in _timelines[slot].Memos.AsSpan())
+                read += cells[Math.Clamp(memo.Hint.Start * _stride, 0, cells.Length - 1)] + (memo.Leading?.DistanceTo(0, 0) ?? 0);
+        }
+
+        return read;
     }
 
     public override void Clear(int slot)
