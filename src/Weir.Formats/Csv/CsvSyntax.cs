@@ -54,7 +54,7 @@ internal static class CsvSyntax
                 int close = FindClosingQuote(data, at);
                 if (close < 0) return isAll ? lineEnd : -1;
                 at = SkipBlanks(data, close + 1, separator);
-                if (at < data.Length && data[at] == '\r' && newline != '\r') at++;
+                while (at < data.Length && data[at] == '\r' && newline != '\r') at++;
                 if (at < data.Length && data[at] != separator && data[at] != newline) return lineEnd;
             }
             else

@@ -63,7 +63,7 @@ internal sealed class RecordSplitter(Stream text)
                 if (end > lineEnd) lines += data[lineEnd..end].Count(_newline);
             }
 
-            int length = end > 0 && data[end - 1] == '\r' ? end - 1 : end;
+            int length = data[..end].TrimEnd((byte)'\r').Length;
             record = new(_buffer.AsMemory(_start, Math.Min(length, Limits.RecordBytes)), _line, _bufferOffset + _start, IsCut: length > Limits.RecordBytes);
             _isDiscarding = !isEnded;
             _start += Math.Min(end + 1, data.Length);

@@ -1,0 +1,36 @@
+using System.Diagnostics;
+
+namespace Weir.Benchmarks;
+
+/// <summary>The published programs that run.sh leaves beside this one, and ways to run them.</summary>
+internal static class Programs
+{
+    public const string VelocityPack = "benchmarks/velocity.yaml";
+
+    public static string Weir { get; } = Path.GetFullPath("../Weir.Cli/weir", AppContext.BaseDirectory);
+    public static string Handwritten { get; } = Path.GetFullPath("../Handwritten/Handwritten", AppContext.BaseDirectory);
+
+    /// <summary>The seconds from start to exit. The output is thrown away by the kernel, so no reader competes for a core.</summary>
+    public static double Time(params string[] command)
+    {
+        long started = Stopwatch.GetTimestamp();
+        using var process = Process.Start("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command]);
+        Finish(process, command);
+        return Stopwatch.GetElapsedTime(started).TotalSeconds;
+    }
+
+    public static IEnumerable<string> Lines(params string[] command)
+    {
+        using var process = Process.Start(new ProcessStartInfo("sh", ["-c", "exec \"$@\" 2>/dev/null", "sh", .. command]) { RedirectStandardOutput = true })!;
+        while (process.StandardOutput.ReadLine() is { } line) yield return line;
+        Finish(process, command);
+    }
+
+    public static double Median(IEnumerable<double> values) => values.Order().ToList() is var sorted ? sorted[sorted.Count / 2] : 0;
+
+    private static void Finish(Process process, string[] command)
+    {
+        process.WaitForExit();
+        if (process.ExitCode != 0) throw new InvalidOperationException($"`{string.Join(' ', command)}` ended with status {process.ExitCode}");
+    }
+}

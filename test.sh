@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Builds Weir and runs its tests. Arguments go to `dotnet test`, as in: ./test.sh --filter RunTests
+set -euo pipefail
+cd "$(dirname "$0")"
+
+results=artifacts/test-results
+rm -rf "$results"
+status=0
+dotnet test Weir.slnx -c Release --logger trx --results-directory "$results" "$@" || status=$?
+
+count() { { grep -ho '<Counters [^>]*' "$results"/*.trx 2>/dev/null || true; } | sed -E "s/.* $1=\"([0-9]+)\".*/\1/" | awk '{ n += $1 } END { print n + 0 }'; }
+passed=$(count passed)
+# A test that was skipped has not passed.
+failed=$(($(count total) - passed))
+echo "$passed passed, $failed failed"
+[ "$status" -eq 0 ] && [ "$failed" -eq 0 ] && [ "$passed" -gt 0 ]

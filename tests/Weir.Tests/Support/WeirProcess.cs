@@ -1,0 +1,51 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+
+namespace Weir.Tests.Support;
+
+internal sealed record Finished(int Status, string Output, string Errors)
+{
+    public List<JsonNode> Lines => JsonLines.Parse(Output);
+}
+
+/// <summary>Runs the real <c>weir</c> program.</summary>
+internal static class WeirProcess
+{
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+
+    public static string Program => Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "weir.exe" : "weir");
+
+    public static Process Start(string folder, IEnumerable<string> arguments, Dictionary<string, string>? variables = null, string? program = null)
+    {
+        var start = new ProcessStartInfo(program ?? Program, arguments)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (var (name, value) in variables ?? []) start.Environment[name] = value;
+        return Process.Start(start)!;
+    }
+
+    /// <summary>The arguments are split at spaces.</summary>
+    public static Finished Run(string folder, string arguments, string input = "", Dictionary<string, string>? variables = null) =>
+        Finish(Start(folder, arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries), variables), input);
+
+    public static Finished Finish(Process process, string input = "")
+    {
+        using (process)
+        {
+            Task<string> output = ReadAll(process.StandardOutput), errors = ReadAll(process.StandardError);
+            process.StandardInput.Write(input);
+            process.StandardInput.Close();
+            if (!process.WaitForExit(Patience)) process.Kill(entireProcessTree: true);
+            Assert.DoesNotMatch("internal error|Unhandled exception|\n   at ", errors.Result);
+            return new(process.ExitCode, output.Result, errors.Result);
+        }
+    }
+
+    // On threads of their own, since tests that wait for a process would otherwise starve the pool.
+    private static Task<string> ReadAll(StreamReader reader) =>
+        Task.Factory.StartNew(reader.ReadToEnd, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+}
