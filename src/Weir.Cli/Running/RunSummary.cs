@@ -21,7 +21,7 @@ internal static class RunSummary
             Messages.Note($"  {label.PadRight(labelWidth)}  {$"{count:N0}".PadLeft(countWidth)}  {100.0 * count / Math.Max(1, tally.Decided),6:F2}%");
         Messages.Note($"{tally.Rejected:N0} rejected, {tally.Skipped:N0} skipped, {tally.Late:N0} late, {Wording.Count(tally.Duplicates, "duplicate")}.");
         if (tally.Decided > 0) return;
-        if (tally.Rejected > 0) Messages.Note("No record could be decided. If the file has other names than the pack, add --map FIELD=COLUMN.");
+        if (tally.Rejected > 0) Messages.Note("No record could be decided, for the causes above. If a field is missing because it has another name, add --map FIELD=COLUMN.");
         else if (tally.Skipped > 0) Messages.Note("No event type matched any record. To read them all as one type, add --type TYPE.");
     }
 }

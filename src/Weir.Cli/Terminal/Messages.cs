@@ -6,7 +6,8 @@ namespace Weir.Cli.Terminal;
 internal static class Messages
 {
     private static readonly Lock Gate = new();
-    private static bool _showsStatus;
+
+    private static bool ShowsStatus { get; set; }
 
     public static void Error(string message) => Note($"weir: {message}");
 
@@ -24,8 +25,8 @@ internal static class Messages
     {
         lock (Gate)
         {
-            if (line is not null || _showsStatus) Console.Error.Write($"\r{line}\e[K");
-            _showsStatus = line is not null;
+            if (line is not null || ShowsStatus) Console.Error.Write($"\r{line}\e[K");
+            ShowsStatus = line is not null;
         }
     }
 

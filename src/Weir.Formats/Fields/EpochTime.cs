@@ -10,6 +10,9 @@ internal static class EpochTime
     // 10^11 is the year 5138 in seconds and 1973 in milliseconds, and so on for each finer unit.
     private const long SecondsBelow = 100_000_000_000, MillisBelow = SecondsBelow * 1000, MicrosBelow = MillisBelow * 1000;
 
+    /// <summary>Spreadsheets count days from 1900, which makes the years 1982 to 2064 look like the first day of 1970.</summary>
+    public static bool MayBeDayNumber(ReadOnlySpan<byte> text) => text is [>= (byte)'3' and <= (byte)'5', _, _, _, _, (byte)'.', ..];
+
     /// <summary>False for text that is no number. A number that is no time gives a value that <see cref="Micros.IsTime"/> refuses.</summary>
     public static bool TryParse(ReadOnlySpan<byte> text, long? unitNanos, out long micros)
     {

@@ -38,7 +38,7 @@ internal sealed class FieldParser(LocalCalendar calendar)
         text = text[Ascii.Trim(text)];
         return field.Type switch
         {
-            DataType.Time => ParseTime(field, text, out value),
+            DataType.Time => ParseTime(field, kind, text, out value),
             DataType.Bool => ParseBool(text, out value),
             DataType.List => ParseList(text, heap, out value),
             _ => ParseNumber(field, kind, text, out value),
@@ -77,12 +77,14 @@ internal sealed class FieldParser(LocalCalendar calendar)
         };
     }
 
-    private string? ParseTime(Field field, ReadOnlySpan<byte> text, out Value value)
+    private string? ParseTime(Field field, CellKind kind, ReadOnlySpan<byte> text, out Value value)
     {
         bool parsed = field.TimeFormat is { } format
             ? format.TryParse(text, calendar, out long micros)
             : EpochTime.TryParse(text, field.UnitNanos, out micros) || IsoTime.TryParse(text, calendar, out micros);
         value = Value.OfTime(micros);
+        if (parsed && kind == CellKind.Text && field is { UnitNanos: null, TimeFormat: null } && EpochTime.MayBeDayNumber(text))
+            return $"is {Wording.Quote(text)}, which looks like a spreadsheet's day number; save the column as dates, or give the field `unit: s`";
         if (parsed) return Micros.IsTime(micros) ? null : $"is {Wording.Quote(text)}, which is not between the years 1 and 9999";
         return field.TimeFormat is null
             ? $"is {Wording.Quote(text)}, which is not an ISO 8601 time or an epoch number; for another spelling, give the field a `format`"

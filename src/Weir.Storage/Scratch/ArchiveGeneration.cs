@@ -117,7 +117,7 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
     private void Grow()
     {
         ulong[] old = _slots;
-        _slots = new ulong[1 << ++_slotBits];
+        _slots = new ulong[1 << (_slotBits += 2)];
         foreach (ulong slot in old)
         {
             if (slot != 0) Put(slot);

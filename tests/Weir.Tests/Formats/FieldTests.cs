@@ -51,6 +51,7 @@ public class FieldTests
     [InlineData("bool", "2", "is \"2\", which is neither true nor false")]
     [InlineData("list", "[[1]]", "is \"[[1]]\", which is not a JSON array of texts")]
     [InlineData("time", "\"2026-02-30\"", "is \"2026-02-30\", which is not an ISO 8601 time")]
+    [InlineData("time", "\"46082.5\"", "is \"46082.5\", which looks like a spreadsheet's day number")]
     [InlineData("time", "1e25", "is \"1e25\", which is not between the years 1 and 9999")]
     [InlineData("{type: decimal, format: decimal_comma}", "\"1.5\"", "is \"1.5\", which is not a number")]
     [InlineData("{type: decimal, format: decimal_comma}", "\"0.123\"", "is \"0.123\", which is not a number")]
