@@ -7,8 +7,12 @@ try
     {
         case ["run"]: FileBenchmark.AgainstHandwritten(folder.FullName); break;
         case ["windows"]: FileBenchmark.ByWindowSize(folder.FullName); break;
+        case ["single"]: ServeBenchmark.SingleRequests(folder.FullName); break;
+        case ["batch"]: await ServeBenchmark.Batches(folder.FullName); break;
+        case ["same"]: await ServeChecks.SameAsRun(folder.FullName); break;
+        case ["keys"]: await ServeChecks.ManyKeys(folder.FullName); break;
         default:
-            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows");
+            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys");
             return 2;
     }
 

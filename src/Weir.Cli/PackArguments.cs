@@ -11,17 +11,21 @@ internal sealed class PackArguments
     private readonly Argument<string> _pack = new("PACK") { Description = "A YAML file, a folder with pack.yaml, or the name of a built-in pack" };
     private readonly Option<string[]> _set = new("--set") { Description = "Overrides a param; may be repeated", HelpName = "PARAM=VALUE", Arity = ArgumentArity.OneOrMore };
 
-    public PackArguments(Command command)
+    private readonly bool _readsEnvironment;
+
+    /// <summary>With <paramref name="readsEnvironment"/>, <c>WEIR_SET</c> gives overrides too, with semicolons between them.</summary>
+    public PackArguments(Command command, bool readsEnvironment = false)
     {
+        _readsEnvironment = readsEnvironment;
         command.Add(_pack);
         command.Add(_set);
     }
 
     /// <summary>The values of an option that is written <c>NAME=VALUE</c>. Of two with one name, the later counts.</summary>
-    public static Dictionary<string, string> Pairs(ParseResult parsed, Option<string[]> option)
+    public static Dictionary<string, string> Pairs(ParseResult parsed, Option<string[]> option, string? defaults = null)
     {
         Dictionary<string, string> pairs = [];
-        foreach (string given in parsed.GetValue(option) ?? [])
+        foreach (string given in (defaults ?? "").Split(';', StringSplitOptions.RemoveEmptyEntries).Concat(parsed.GetValue(option) ?? []))
         {
             if (given.Split('=', 2) is not [{ Length: > 0 } name, var value]) throw new UsageException($"{option.Name} takes {option.HelpName}, and got `{given}`");
             pairs[name] = value;
@@ -39,7 +43,7 @@ internal sealed class PackArguments
 
     public PackSource Source(ParseResult parsed) => PackSource.Find(parsed.GetRequiredValue(_pack));
 
-    public Dictionary<string, string> Overrides(ParseResult parsed) => Pairs(parsed, _set);
+    public Dictionary<string, string> Overrides(ParseResult parsed) => Pairs(parsed, _set, _readsEnvironment ? Environment.GetEnvironmentVariable("WEIR_SET") : null);
 
     /// <summary>Loads the pack, and shows its errors and warnings.</summary>
     public LoadedPack Load(ParseResult parsed)

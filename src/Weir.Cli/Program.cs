@@ -1,30 +1,36 @@
 using System.CommandLine;
 using Weir.Cli;
 using Weir.Cli.Running;
+using Weir.Cli.Serving;
 using Weir.Cli.Terminal;
 using Weir.Cli.Testing;
 using Weir.Formats.Input;
 using Weir.Language.Loading;
+using Weir.Server;
+using Weir.Storage.Hosting;
+using Weir.Storage.Packs;
 
 RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and its reasons.") { new RunCommand(), new CheckCommand(), new TestCommand() };
+foreach (var command in new Command[] { new ServeCommand(), new ImportCommand(), new KeysCommand(), new HealthCommand(), new BackupCommand(), new RestoreCommand() }) weir.Add(command);
 weir.Directives.Clear();
 
 // Without response files, a path that starts with @ is just a path.
 var parsed = weir.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
 try
 {
-    if (parsed.Errors.Count == 0) return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
-    string command = parsed.CommandResult.Command == weir ? "weir" : $"weir {parsed.CommandResult.Command.Name}";
-    foreach (var error in parsed.Errors) Messages.Error(error.Message);
-    Messages.Note($"See `{command} --help`.");
+    if (parsed.Errors.Count == 0) return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    var names = args.TakeWhile(word => word != parsed.CommandResult.Command.Name).Append(parsed.CommandResult.Command.Name);
+    string help = parsed.CommandResult.Command == weir ? "weir" : $"weir {string.Join(' ', names)}";
+    Messages.Error((parsed.Errors.FirstOrDefault(error => parsed.UnmatchedTokens.Any(error.Message.Contains)) ?? parsed.Errors[0]).Message);
+    Messages.Note($"See `{help} --help`.");
     return ExitStatus.WrongUsage;
 }
-catch (Exception error) when (error is UsageException or PackSourceException)
+catch (Exception error) when (error is UsageException or PackSourceException or PackRefusedException)
 {
     Messages.Error(error.Message);
     return ExitStatus.WrongUsage;
 }
-catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
+catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException or UnavailableException or ApiException)
 {
     Messages.Error(error.Message);
     return ExitStatus.Failed;

@@ -4,7 +4,6 @@ using Weir.Engine.Records;
 using Weir.Engine.Rules;
 using Weir.Engine.State;
 using Weir.Language.Compilation;
-using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 
@@ -21,6 +20,9 @@ internal enum Verdict : byte
     /// <summary>Its id is known, with other values.</summary>
     Conflict,
     Overflow,
+
+    /// <summary>It is stamped too far ahead of the wall clock.</summary>
+    Future,
 }
 
 /// <summary>
@@ -29,35 +31,39 @@ internal enum Verdict : byte
 /// </summary>
 internal sealed class DecisionEngine
 {
+    private const long FurthestAhead = Micros.Hour;
+
     private readonly Pack _pack;
     private readonly IDecisionArchive _archive;
+    private readonly IReadOnlyList<DecisionShape> _shapes;
     private readonly EventType[] _types;
     private readonly FeatureRunner[] _features;
     private readonly RuleRunner _rules;
     private readonly Frame _frame;
     private readonly bool _timelessMovesClock;
-    private StreamClock _clock = new();
-    private long _decided;
+    private readonly int _firstShape;
 
-    public DecisionEngine(Pack pack, IDecisionArchive archive)
+    public DecisionEngine(Pack pack, IDecisionArchive archive, EngineSetup? setup = null)
     {
-        (_pack, _archive, _types) = (pack, archive, [.. pack.Types]);
+        setup ??= EngineSetup.InMemory(pack);
+        (_pack, _archive, _types, _shapes, Progress) = (pack, archive, [.. pack.Types], setup.Shapes, setup.Progress);
         _frame = new(_types.Max(type => type.SlotCount), new(pack.Zone), pack.Lists);
-        State = new(StateLayout.Of(pack), _frame.Calendar);
+        State = new(setup.Layout, _frame.Calendar, setup.Backend);
         _features = [.. _types.Select(type => new FeatureRunner(type, State))];
         LookAhead = new(pack, State, archive);
         _rules = new(pack.Policy);
-        _timelessMovesClock = !pack.HasRequiredTime;
+        (_timelessMovesClock, _firstShape) = (!pack.HasRequiredTime, _shapes.Count - _types.Length);
     }
 
     public FeatureState State { get; }
+    public StreamProgress Progress { get; }
     public LookAhead LookAhead { get; }
 
     /// <summary>Why the last event was rejected.</summary>
     public string Error { get; private set; } = "";
 
     /// <summary>Appends a <see cref="DecisionRecord"/> for a new event or a duplicate. For any other verdict, see <see cref="Error"/>.</summary>
-    public Verdict Decide(EventRecord input, ByteBuffer output)
+    public Verdict Decide(EventRecord input, ByteBuffer output, in DecideOptions options = default)
     {
         var type = _types[input.TypeIndex];
         var frame = _frame;
@@ -66,34 +72,39 @@ internal sealed class DecisionEngine
         foreach (ref var slot in frame.Slots.AsSpan(0, type.Fields.Length)) slot = ValueCodec.Read(ref fields, frame.Text);
 
         var id = type.IdSlot < 0 ? Value.Null : ValueText.AsText(frame.Slots[type.IdSlot], frame.Text);
+        if (id.IsNull && !options.FallbackId.IsEmpty) id = frame.Text.Add(options.FallbackId);
         bool hasId = !id.IsNull;
-        if (hasId && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first && IsRemembered(new(first)))
-            return Repeat(type, input, first, output);
+        if (hasId && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first && (options.IsImport || IsRemembered(new(first))))
+            return Repeat(type, first, output);
+        if (input.Time - FurthestAhead > Progress.WallClock) return Reject(Verdict.Future, Rejections.Future(type, input.Time, Progress.WallClock));
 
-        bool movesClock = !input.IsTimeless || _timelessMovesClock;
-        long time = input.Time, clock = movesClock ? _clock.After(time) : _clock.Now, horizon = clock - _pack.LatenessMicros;
+        var step = Progress.Preview(input.Time, movesClock: !input.IsTimeless || _timelessMovesClock, _pack.LatenessMicros);
         frame.EventId = id = hasId ? id : AssignId();
-        frame.Time = time;
-        frame.IsLate = time < horizon && !input.IsTimeless;
-        if (Evaluate(type, horizon) is not Verdict.Decided and var rejected)
+        frame.Time = step.Time;
+        frame.IsLate = step.Time < step.Horizon && !input.IsTimeless;
+        var verdict = Evaluate(type, step.Horizon);
+        int start = output.Length;
+        long knownSince = Math.Max(step.Time, step.Clock);
+        if (verdict == Verdict.Decided) WriteDecision(type, input, knownSince, options.IsImport, output);
+        if (verdict == Verdict.Decided && !options.IsDryRun)
         {
-            State.Pool.ReleaseBorrowed();
-            return rejected;
+            _archive.Keep(type.Name, frame.Text.Bytes(in id), output.Written[start..], hasId ? knownSince + _pack.RememberMicros : null, step.Clock);
+            _features[type.Index].Commit(step.Time, step.Horizon);
+            Progress.Take(step);
+            State.Sweep(step.Horizon);
         }
 
-        int start = output.Length;
-        long knownSince = Math.Max(time, clock);
-        WriteDecision(type, input, knownSince, output);
-        if (hasId) _archive.Keep(type.Name, frame.Text.Bytes(in id), output.Written[start..], knownSince + _pack.RememberMicros, clock);
-        _features[type.Index].Commit(time, horizon);
-        if (movesClock) _clock.Count(time, clock);
-        _decided++;
         State.Pool.ReleaseBorrowed();
-        State.Sweep(horizon);
-        return Verdict.Decided;
+        return verdict;
     }
 
-    private bool IsRemembered(DecisionRecord first) => first.KnownSince + _pack.RememberMicros > _clock.Now;
+    private bool IsRemembered(DecisionRecord first) => first.KnownSince + _pack.RememberMicros > Progress.Clock;
+
+    private Verdict Reject(Verdict verdict, string error)
+    {
+        Error = error;
+        return verdict;
+    }
 
     private Verdict Evaluate(EventType type, long horizon)
     {
@@ -101,76 +112,54 @@ internal sealed class DecisionEngine
         bool readsFeatures = type.Require?.ReadsFrom(type.Fields.Length) == true;
         try
         {
-            if (!readsFeatures && !Meets(type.Require)) return Verdict.Unmet;
-            features.Evaluate(_frame, horizon);
-            if (readsFeatures && !Meets(type.Require)) return Verdict.Unmet;
+            if (readsFeatures) features.Evaluate(_frame, horizon);
+            if (type.Require is { } requirement && !Meets(requirement)) return Reject(Verdict.Unmet, Rejections.Unmet(requirement, _frame));
+            if (!readsFeatures) features.Evaluate(_frame, horizon);
             _rules.Run(type.Rules, _frame);
             features.PrepareCommit(_frame, horizon);
             return Verdict.Decided;
         }
         catch (RejectionException rejection)
         {
-            Error = rejection.Message;
-            return Verdict.Overflow;
+            return Reject(Verdict.Overflow, rejection.Message);
         }
     }
 
-    private bool Meets(Requirement? requirement)
+    private bool Meets(Requirement requirement)
     {
         try
         {
-            if (requirement is null || requirement.Holds(_frame).IsTrue) return true;
+            return requirement.Holds(_frame).IsTrue;
         }
         catch (OverflowException)
         {
             throw RejectionException.Overflow("`require`");
         }
-
-        Error = Unmet(requirement);
-        return false;
     }
 
-    private string Unmet(Requirement requirement)
-    {
-        var values = requirement.Reads.Select(read => $"`{read.Name}` is {Show(_frame.Slots[read.Slot])}");
-        return $"the event fails `require: {requirement.Text}`{(requirement.Reads.Length == 0 ? "" : ": ")}{string.Join(", ", values)}";
-    }
-
-    private Verdict Repeat(EventType type, EventRecord input, ReadOnlySpan<byte> earlier, ByteBuffer output)
+    private Verdict Repeat(EventType type, ReadOnlySpan<byte> earlier, ByteBuffer output)
     {
         var first = new DecisionRecord(earlier);
-        var fields = new ByteReader(first.Fields);
-        for (int slot = 0; slot < type.Fields.Length && !first.Fields.SequenceEqual(input.Fields); slot++)
-        {
-            Value before = ValueCodec.Read(ref fields, _frame.Text), now = _frame.Slots[slot];
-            if (_frame.Text.AreEqual(before, now)) continue;
-            Error = $"the id {Wording.Quote(first.Id)} was used for another event: `{type.Fields[slot].Name}` was {Show(before)}, and is now {Show(now)}";
-            return Verdict.Conflict;
-        }
-
+        if (Rejections.Conflict(first, _shapes[first.Shape], type, _frame) is { } conflict) return Reject(Verdict.Conflict, conflict);
         DecisionRecord.WriteAsDuplicate(output, earlier);
         return Verdict.Duplicate;
     }
-
-    private string Show(Value value) => value.IsShortText || value.Kind == ValueKind.HeapText
-        ? Wording.Quote(_frame.Text.Bytes(in value))
-        : Wording.Shorten(ValueText.ToString(value, _frame.Text));
 
     private Value AssignId()
     {
         Span<byte> id = stackalloc byte[Value.ShortTextBytes];
         "ev_"u8.CopyTo(id);
-        (_decided + 1).TryFormat(id[3..], out _, "x12", CultureInfo.InvariantCulture);
+        (Progress.Decided + 1).TryFormat(id[3..], out _, "x12", CultureInfo.InvariantCulture);
         return Value.OfShortText(id);
     }
 
-    private void WriteDecision(EventType type, EventRecord input, long knownSince, ByteBuffer output)
+    private void WriteDecision(EventType type, EventRecord input, long knownSince, bool isImport, ByteBuffer output)
     {
         var frame = _frame;
         Value id = frame.EventId, key = ValueText.AsText(frame.Slots[type.KeySlot], frame.Text);
-        var marks = (frame.IsLate ? DecisionMarks.Late : 0) | (input.IsTimeless ? DecisionMarks.Timeless : 0);
+        var marks = (frame.IsLate ? DecisionMarks.Late : 0) | (input.IsTimeless ? DecisionMarks.Timeless : 0) | (isImport ? DecisionMarks.Imported : 0);
         DecisionRecord.WriteHead(
-            output, (type.Index, frame.Outcome, marks, frame.Time, knownSince), frame.Text.Bytes(in id), frame.Text.Bytes(in key), input.Fields, _rules.Reasons);
+            output, (_firstShape + type.Index, frame.Outcome, marks, frame.Time, knownSince), frame.Text.Bytes(in id), frame.Text.Bytes(in key), input.Fields, _rules.Reasons);
         ValueCodec.Write(output, frame.Score, frame.Text);
         foreach (var feature in type.Features) ValueCodec.Write(output, frame.Slots[feature.Slot], frame.Text);
     }

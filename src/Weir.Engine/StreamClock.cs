@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Weir.Language.Values;
 
 namespace Weir.Engine;
 
@@ -15,14 +16,31 @@ internal struct StreamClock()
 
     public long Now { get; private set; } = Unset;
 
-    /// <summary>What the clock will show once an event of this time has counted.</summary>
-    public readonly long After(long time)
+    /// <summary>The latest of the clock and the last few events, which it trails.</summary>
+    public readonly long Latest => Enumerable.Max([Now, .. _recent[(Earlier - _count)..]]);
+
+    public static StreamClock Load(ref ByteReader input)
+    {
+        var clock = new StreamClock { Now = input.ReadInt64(), _count = input.ReadCount() };
+        foreach (ref long time in clock._recent) time = input.ReadInt64();
+        return clock;
+    }
+
+    public readonly void Save(ByteBuffer output)
+    {
+        output.AppendInt64(Now);
+        output.AppendCount(_count);
+        foreach (long time in _recent) output.AppendInt64(time);
+    }
+
+    /// <summary>What the clock will show once an event of this time has counted. It never passes the wall clock.</summary>
+    public readonly long After(long time, long wallClock)
     {
         if (_count < Earlier) return Now;
         // Of four values in two ordered pairs, the lowest and the highest cannot be the median of five.
         long a = Math.Max(Math.Min(_recent[0], _recent[1]), Math.Min(_recent[2], _recent[3]));
         long b = Math.Min(Math.Max(_recent[0], _recent[1]), Math.Max(_recent[2], _recent[3]));
-        return Math.Max(Now, Math.Max(Math.Min(a, b), Math.Min(Math.Max(a, b), time)));
+        return Math.Max(Now, Math.Min(wallClock, Math.Clamp(time, Math.Min(a, b), Math.Max(a, b))));
     }
 
     public void Count(long time, long now)

@@ -5,7 +5,7 @@ using Weir.Language.Values;
 namespace Weir.Cli.Running;
 
 /// <summary>What a run has done so far. Each count has one thread that writes it.</summary>
-internal sealed class RunTally(Pack pack, DecisionShape[] shapes)
+internal sealed class RunTally(Pack pack, IReadOnlyList<DecisionShape> shapes)
 {
     public const int FlaggedKept = 50;
 

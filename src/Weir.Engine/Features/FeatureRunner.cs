@@ -40,11 +40,17 @@ internal sealed class FeatureRunner
         _priorSums = Array.FindAll(_steps, step => step is { Feed: not null, Feature.Use.Aggregation: { Function: AggregateFunction.Sum, IsPrior: true } });
     }
 
-    /// <summary>Fills the features' slots. It changes no state.</summary>
-    public void Evaluate(Frame frame, long horizon)
+    /// <summary>Starts on another event, whose features' slots are filled already.</summary>
+    public void Reset()
     {
         foreach (var key in _keys) key.Reset();
         foreach (var feed in _feeds) feed.IsKnown = false;
+    }
+
+    /// <summary>Fills the features' slots. It changes no state.</summary>
+    public void Evaluate(Frame frame, long horizon)
+    {
+        Reset();
         foreach (var step in _steps)
         {
             try

@@ -25,7 +25,7 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
         {
             // Keys are text, so that the int 7 in one event type finds the text "7" of another.
             _key = pool.Borrow(fields.Length == 1 ? ValueText.AsText(frame.Slots[fields[0]], frame.Text) : Join(frame), frame.Text);
-            Slot = _key.IsNull ? -1 : table.Find(_key);
+            Slot = _key.IsNull ? -1 : table.FindOrLoad(_key);
             _isResolved = true;
         }
 

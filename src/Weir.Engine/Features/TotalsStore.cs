@@ -53,6 +53,8 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
         return due;
     }
 
+    public override long LastExpiry(int slot) => _latest[slot]?.End ?? long.MinValue;
+
     public override long Fetch(ReadOnlySpan<int> slots)
     {
         long read = 0;

@@ -22,7 +22,7 @@ internal sealed class Decision
 
         var results = new ByteReader(record.Results);
         Score = ValueCodec.Read(ref results, Text);
-        foreach (string name in shape.Features) Features.Add(name, ValueCodec.Read(ref results, Text));
+        foreach (var feature in shape.Features) Features.Add(feature.Name, ValueCodec.Read(ref results, Text));
     }
 
     public DecisionShape Shape { get; }

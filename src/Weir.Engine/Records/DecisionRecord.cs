@@ -11,6 +11,9 @@ internal enum DecisionMarks : byte
     Late = 4,
     Duplicate = 8,
     Timeless = 16,
+
+    /// <summary>History that was loaded, and that nobody waited for.</summary>
+    Imported = 32,
 }
 
 /// <summary>An event with its decision, in the one binary form that is kept for duplicates and handed to writers.</summary>

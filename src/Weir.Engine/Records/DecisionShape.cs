@@ -1,14 +1,26 @@
 using Weir.Language.Packs;
+using Weir.Language.Values;
 
 namespace Weir.Engine.Records;
 
-/// <summary>The names behind the numbered values of a <see cref="DecisionRecord"/>: one event type of one version of a pack.</summary>
-internal sealed record DecisionShape(string Pack, string Type, IReadOnlyList<string> Fields, IReadOnlyList<string> Features, IReadOnlyList<RuleName> Rules)
+internal sealed record FieldShape(string Name, DataType Type);
+
+internal sealed record FeatureShape(string Name, string Signature);
+
+/// <summary>
+/// The names behind the numbered values of a <see cref="DecisionRecord"/>: one event type of one version of a pack. It is
+/// stored, so that an old decision can be read without its pack.
+/// </summary>
+internal sealed record DecisionShape(string Pack, string Type, IReadOnlyList<FieldShape> Fields, IReadOnlyList<FeatureShape> Features, IReadOnlyList<RuleName> Rules)
 {
     /// <summary>One for each event type, in the pack's order.</summary>
     public static DecisionShape[] Of(Pack pack) =>
     [
         .. pack.Types.Select(type => new DecisionShape(
-            pack.Version, type.Name, [.. type.Fields.Select(field => field.Name)], [.. type.Features.Select(feature => feature.Name)], pack.Rules)),
+            pack.Version,
+            type.Name,
+            [.. type.Fields.Select(field => new FieldShape(field.Name, field.Type))],
+            [.. type.Features.Select(feature => new FeatureShape(feature.Name, feature.Signature))],
+            pack.Rules)),
     ];
 }

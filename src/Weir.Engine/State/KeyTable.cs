@@ -18,11 +18,20 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     private int _used, _swept;
 
     public int Id { get; } = id;
+
+    /// <summary>Null where all state stays in memory.</summary>
+    public KeyCache? Cache { get; set; }
+
     public int Count => _slots.Count;
     public IEnumerable<Value> Keys => _slots.Keys;
 
     /// <summary>The key's slot, or -1.</summary>
     public int Find(Value key) => _slots.Find(key);
+
+    /// <summary>As <see cref="Find"/>, but it brings a cold key back first.</summary>
+    public int FindOrLoad(Value key) => Cache is null ? _slots.Find(key) : Cache.Use(key, _slots.Find(key));
+
+    public Value KeyAt(int slot) => _keys[slot];
 
     public int FindOrAdd(Value key)
     {
@@ -31,11 +40,15 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         if (!_free.TryPop(out slot)) slot = _used++;
         if (slot == _keys.Length) Grow();
         (_keys[slot], _dueAt[slot]) = (pool.Retain(key), Store.Never);
+        Cache?.Added(slot);
         return slot;
     }
 
-    public void Add(int slot, Store store, long time, Value value, long horizon) =>
+    public void Add(int slot, Store store, long time, Value value, long horizon)
+    {
+        Cache?.Changing(slot);
         _dueAt[slot] = Math.Min(_dueAt[slot], store.Add(slot, time, value, horizon));
+    }
 
     /// <summary>Reads the state of keys, for <see cref="LookAhead"/>. The result only keeps the reads from being optimised away.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -68,17 +81,21 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         foreach (int slot in _fetched) Expire(slot, horizon);
     }
 
-    /// <summary>Writes all that is kept for a key: a section for each store, under the store's id.</summary>
-    public void Save(int slot, ByteBuffer output)
+    /// <summary>Writes all that is kept for a key: a section for each store, under the store's id. Gives the horizon at which it has all expired.</summary>
+    public long Save(int slot, ByteBuffer output)
     {
+        long expiry = long.MinValue;
         foreach (var store in stores)
         {
+            expiry = Math.Max(expiry, store.LastExpiry(slot));
             _section.Clear();
             store.Save(slot, _section);
             if (_section.Length == 0) continue;
             output.AppendCount(store.Id);
             output.AppendWithLength(_section.Written);
         }
+
+        return expiry;
     }
 
     public int Load(Value key, ReadOnlySpan<byte> saved)
@@ -100,6 +117,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
 
     public void Remove(int slot)
     {
+        Cache?.Removed(slot);
         foreach (var store in stores) store.Clear(slot);
         _slots.Remove(_keys[slot]);
         pool.Release(_keys[slot]);
@@ -109,6 +127,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
 
     private void Expire(int slot, long horizon)
     {
+        Cache?.Expiring(slot);
         long? due = null;
         foreach (var store in stores)
         {
@@ -124,6 +143,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         int slots = Math.Max(16, _keys.Length + _keys.Length / 2);
         Array.Resize(ref _keys, slots);
         Array.Resize(ref _dueAt, slots);
+        Cache?.Resize(slots);
         foreach (var store in stores) store.Resize(slots);
     }
 }

@@ -21,18 +21,19 @@ internal static class StateLayout
         ? Math.Min(window.Size, window.ExpiresMicros - 1 ?? long.MaxValue)
         : window.ExpiresMicros - 1;
 
-    public static IReadOnlyList<StorePlan> Of(Pack pack)
+    /// <summary>Numbers the tables from <paramref name="firstTable"/>, so that they can stand beside ones that exist.</summary>
+    public static IReadOnlyList<StorePlan> Of(IEnumerable<Aggregation> aggregations, int firstTable = 0)
     {
         List<List<Aggregation>> stores = [];
         // A count comes last, so that it finds the rows of another aggregation to count.
-        foreach (var aggregation in pack.Aggregations.OrderBy(aggregation => aggregation.ValueSignature == ""))
+        foreach (var aggregation in aggregations.OrderBy(aggregation => aggregation.ValueSignature == ""))
         {
             if (stores.Find(store => CanShare(store[0], aggregation)) is { } shared) shared.Add(aggregation);
             else stores.Add([aggregation]);
         }
 
         List<string> tables = [.. stores.Select(store => KeyOf(store[0])).Distinct()];
-        return [.. stores.Select((members, id) => new StorePlan(id, tables.IndexOf(KeyOf(members[0])), members.Exists(NeedsValues), members))];
+        return [.. stores.Select((members, id) => new StorePlan(id, firstTable + tables.IndexOf(KeyOf(members[0])), members.Exists(NeedsValues), members))];
     }
 
     private static string KeyOf(Aggregation aggregation) => string.Join(',', aggregation.Per);
@@ -41,6 +42,7 @@ internal static class StateLayout
 
     private static bool CanShare(Aggregation owner, Aggregation other)
     {
+        if (owner.Signature == other.Signature) return true;
         if (!NeedsRows(owner.Window) || !NeedsRows(other.Window) || owner.EventsSignature != other.EventsSignature) return false;
         // Where gaps cut a window, a late event can join two runs of rows, so what is kept must not depend on other features.
         if ((LongestGap(owner.Window) ?? LongestGap(other.Window)) is not null && owner.Window != other.Window) return false;

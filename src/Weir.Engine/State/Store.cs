@@ -29,6 +29,9 @@ internal abstract class Store(int id)
     /// <summary>Frees what has expired. Gives the horizon at which to look again, or null if nothing is left.</summary>
     public abstract long? Expire(int slot, long horizon);
 
+    /// <summary>The horizon from which nothing that the slot holds is of use.</summary>
+    public abstract long LastExpiry(int slot);
+
     /// <summary>Reads what these slots hold, for <see cref="LookAhead"/>. The result only keeps the reads from being optimised away.</summary>
     public abstract long Fetch(ReadOnlySpan<int> slots);
 

@@ -7,15 +7,14 @@ namespace Weir.Formats.Json;
 /// <summary>Writes a decision as one JSON object. All that depends only on the pack is encoded once.</summary>
 internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : IDecisionFormat
 {
-    private readonly List<Encoded> _encoded = [];
+    private readonly Encoded?[] _encoded = new Encoded[shapes.Count];
     private readonly TextHeap _heap = new();
 
     public ReadOnlySpan<byte> Header => default;
 
     public void WriteLine(DecisionRecord decision, ByteBuffer output)
     {
-        while (_encoded.Count <= decision.Shape) _encoded.Add(new(shapes[_encoded.Count]));
-        var shape = _encoded[decision.Shape];
+        var shape = _encoded[decision.Shape] ??= new(shapes[decision.Shape]);
         var results = new ByteReader(decision.Results);
         _heap.Clear();
 
@@ -75,7 +74,7 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
     {
         public byte[] Type { get; } = JsonText.Quote(shape.Type, "\",\"type\":", ",\"time\":\"");
         public byte[] Pack { get; } = JsonText.Quote(shape.Pack, "},\"pack\":");
-        public byte[][] Features { get; } = [.. shape.Features.Select((name, index) => JsonText.Quote(name, index == 0 ? "" : ",", ":"))];
+        public byte[][] Features { get; } = [.. shape.Features.Select((feature, index) => JsonText.Quote(feature.Name, index == 0 ? "" : ",", ":"))];
         public (byte[] Opening, bool IsShadow)[] Rules { get; } = [.. shape.Rules.Select(rule => (JsonText.Quote(rule.Name, "{\"rule\":", ",\"score\":"), rule.IsShadow))];
     }
 }

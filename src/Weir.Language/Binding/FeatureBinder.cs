@@ -23,6 +23,7 @@ internal sealed class FeatureBinder(PackScope pack)
         {
             _declared[entry.Key.Text] = (entry.Key, YamlSection.ScalarOf(entry, pack.Diagnostics) is { } text ? FeatureParser.Parse(text, pack.Diagnostics) : null);
             pack.FeatureNames.Add(entry.Key.Text);
+            pack.FeatureReads[entry.Key.Text] = [.. _declared[entry.Key.Text].Syntax?.Names().Select(read => read.Text).Distinct() ?? []];
         }
 
         foreach (string name in pack.FeatureNames) Visit(name);

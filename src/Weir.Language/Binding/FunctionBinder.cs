@@ -202,7 +202,8 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
         }
 
         if (binder.FindList(syntax) is not { Index: var index } list || address.IsError) return Bound.Error;
-        if (list.Keys.FirstOrDefault(entry => !AddressRanges.IsRange(Encoding.UTF8.GetBytes(entry))) is { } wrong) return FailRange(wrong);
+        list.HoldsRanges = true;
+        if (list.Entries.FirstOrDefault(entry => !AddressRanges.IsRange(Encoding.UTF8.GetBytes(entry.Key))).Key is { } wrong) return FailRange(wrong);
         var evaluate = address.Evaluate;
         Value Holds(Frame frame) => Value.Of(evaluate(frame) is { IsNull: false } ip && frame.Lists[index].Ranges.Contains(frame.Text.Bytes(in ip)));
         return new(DataType.Bool, Holds, Bound.Sign(call.Text, address.Signature, list.Name));

@@ -20,6 +20,7 @@ internal sealed class PackScope(DiagnosticBag diagnostics, LocalCalendar calenda
     public Dictionary<string, PackList> Lists { get; } = [];
     public List<TypeScope> Types { get; } = [];
     public List<string> FeatureNames { get; } = [];
+    public Dictionary<string, string[]> FeatureReads { get; } = [];
 
     public bool ReadsLate { get; set; }
 
@@ -63,7 +64,7 @@ internal sealed class TypeScope
 
     public Feature AddFeature(string name, DataType type, string signature, Evaluator? expression = null, AggregationUse? use = null)
     {
-        var feature = new Feature(name, Type.Fields.Length + Features.Count, type) { Expression = expression, Use = use };
+        var feature = new Feature(name, Type.Fields.Length + Features.Count, type, signature) { Expression = expression, Use = use };
         Features.Add(feature);
         Add(name, feature.Slot, type, signature, neverNull: false);
         return feature;

@@ -23,12 +23,13 @@ internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
         };
         bool isTable = entry.Value is YamlMap || rows.Any(row => row.Value is not null);
         var list = new PackList(index, entry.Key.Text, isTable ? TypeOfValues(rows) : null);
-        var heap = new TextHeap();
         foreach (var (key, value) in rows)
         {
-            heap.Clear();
-            if (!list.TryAdd(key.Text, value is null ? Value.Null : ValueOf(value, list.ValueType, heap), heap) && isTable)
+            if (isTable && list.TryGet(key.Text, out _))
                 diagnostics.Error(key.Span, $"`{Wording.Shorten(key.Text)}` is given twice", "a table has one value for each key");
+            else if (value is not null && list.Check(key.Text, value.Text) is not null)
+                diagnostics.Error(value.Span, $"`{Wording.Shorten(value.Text)}` has more digits than a decimal holds", "put it in quotes if it is text");
+            list.Set(key.Text, value?.Text);
         }
 
         return list;
@@ -43,16 +44,6 @@ internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
     };
 
     private static DataType TypeOfValues(IEnumerable<Row> rows) => rows.Select(row => TypeOf(row.Value)).Distinct().ToList() is [var only] ? only : DataType.Text;
-
-    private Value ValueOf(YamlScalar value, DataType? type, TextHeap heap)
-    {
-        if (type == DataType.Text) return heap.Add(value.Text);
-        if (type == DataType.Bool) return Value.Of(value.Text == "true");
-        if (Micros.TryParseDuration(value.Text, out long micros)) return Value.OfDuration(micros);
-        if (NumberText.ParseDecimal(Encoding.UTF8.GetBytes(ParamReader.WithoutGrouping(value.Text)), out var number) != NumberProblem.None)
-            diagnostics.Error(value.Span, $"`{Wording.Shorten(value.Text)}` has more digits than a decimal holds", "put it in quotes if it is text");
-        return number;
-    }
 
     private List<Row> ReadFile(YamlScalar path)
     {

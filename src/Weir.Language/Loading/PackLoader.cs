@@ -72,6 +72,7 @@ internal sealed class PackLoader
             Types = types,
             Lists = [.. _scope.Lists.Values],
             Aggregations = features.Aggregations,
+            ParamNames = [.. _scope.Params.Keys],
             FeatureNames = _scope.FeatureNames,
             Rules = rules.Names,
             Policy = rules.BindPolicy(_root.Entry("decision")),
@@ -150,11 +151,12 @@ internal sealed class PackLoader
             requirement = new(require!.Text.Trim(), new ExpressionBinder(_scope, type).BindCondition(syntax).Evaluate, [.. reads]);
         }
 
+        Feature[] features = [.. type.Features.Select(feature => feature with { Reads = _scope.FeatureReads[feature.Name] })];
         return type.Type with
         {
             Require = requirement,
-            EvaluationOrder = [.. type.Features],
-            Features = [.. type.Features.OrderBy(feature => _scope.FeatureNames.IndexOf(feature.Name))],
+            EvaluationOrder = features,
+            Features = [.. features.OrderBy(feature => _scope.FeatureNames.IndexOf(feature.Name))],
             Rules = [.. type.Rules],
         };
     }

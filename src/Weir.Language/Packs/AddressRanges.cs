@@ -9,19 +9,19 @@ internal sealed class AddressRanges
 {
     private const int AddressBits = 128, V4Bits = 32;
 
-    private readonly Dictionary<int, HashSet<UInt128>> _networksByPrefix = [];
+    private readonly Dictionary<int, Dictionary<UInt128, int>> _networksByPrefix = [];
 
     public static bool IsInRange(ReadOnlySpan<byte> address, ReadOnlySpan<byte> range) =>
         TryParseAddress(address, out var bits, out _) && TryParseRange(range, out var network, out int prefix) && Mask(bits, prefix) == network;
 
     public static bool IsRange(ReadOnlySpan<byte> range) => TryParseRange(range, out _, out _);
 
-    public bool TryAdd(ReadOnlySpan<byte> range)
+    /// <summary>Adds a range (1) or takes it out (-1). They are counted, since one range has several spellings. Other text is ignored.</summary>
+    public void Change(ReadOnlySpan<byte> range, int by)
     {
-        if (!TryParseRange(range, out var network, out int prefix)) return false;
+        if (!TryParseRange(range, out var network, out int prefix)) return;
         if (!_networksByPrefix.TryGetValue(prefix, out var networks)) _networksByPrefix[prefix] = networks = [];
-        networks.Add(network);
-        return true;
+        if ((networks[network] = networks.GetValueOrDefault(network) + by) == 0) networks.Remove(network);
     }
 
     public bool Contains(ReadOnlySpan<byte> address)
@@ -29,7 +29,7 @@ internal sealed class AddressRanges
         if (!TryParseAddress(address, out var bits, out _)) return false;
         foreach (var (prefix, networks) in _networksByPrefix)
         {
-            if (networks.Contains(Mask(bits, prefix))) return true;
+            if (networks.ContainsKey(Mask(bits, prefix))) return true;
         }
 
         return false;

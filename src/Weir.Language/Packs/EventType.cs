@@ -25,6 +25,9 @@ internal sealed record EventType(int Index, string Name, Field[] Fields)
     public Rule[] Rules { get; init; } = [];
 
     public int SlotCount => Fields.Length + Features.Length;
+
+    /// <summary>-1 for a name that is none of its fields.</summary>
+    public int SlotOf(string field) => Array.FindIndex(Fields, candidate => candidate.Name == field);
 }
 
 /// <summary>Holds when the record has one of the values at the path.</summary>

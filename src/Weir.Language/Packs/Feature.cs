@@ -4,8 +4,11 @@ using Weir.Language.Values;
 namespace Weir.Language.Packs;
 
 /// <summary>A feature as one event type computes it: from <see cref="Expression"/> or from <see cref="Use"/>.</summary>
-internal sealed record Feature(string Name, int Slot, DataType Type)
+internal sealed record Feature(string Name, int Slot, DataType Type, string Signature)
 {
+    /// <summary>The fields, features and params that its definition names.</summary>
+    public IReadOnlyList<string> Reads { get; init; } = [];
+
     public Evaluator? Expression { get; init; }
     public AggregationUse? Use { get; init; }
 }

@@ -3,7 +3,7 @@ using NodaTime;
 namespace Weir.Language.Packs;
 
 /// <summary>A pack that has been checked and compiled. It never changes, so threads may share it.</summary>
-internal sealed class Pack
+internal sealed record Pack
 {
     public required string Name { get; init; }
 
@@ -16,6 +16,7 @@ internal sealed class Pack
     public required IReadOnlyList<EventType> Types { get; init; }
     public required IReadOnlyList<PackList> Lists { get; init; }
     public required IReadOnlyList<Aggregation> Aggregations { get; init; }
+    public required IReadOnlyList<string> ParamNames { get; init; }
     public required IReadOnlyList<string> FeatureNames { get; init; }
     public required IReadOnlyList<RuleName> Rules { get; init; }
     public required DecisionPolicy Policy { get; init; }

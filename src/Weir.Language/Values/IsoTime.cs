@@ -53,6 +53,13 @@ internal static class IsoTime
         output.Advance(end + 1);
     }
 
+    public static string ToString(long micros)
+    {
+        var text = new ByteBuffer(32);
+        Append(text, micros);
+        return text.ToString();
+    }
+
     private static void WritePair(Span<byte> text, int at, uint number)
     {
         text[at] = (byte)('0' + number / 10);

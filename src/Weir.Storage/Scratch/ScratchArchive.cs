@@ -30,11 +30,12 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
         return default;
     }
 
-    public void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long forgetAt, long clock)
+    public void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long? forgetAt, long clock)
     {
+        if (forgetAt is null) return;
         if (_generations[^1].Count >= idsPerGeneration || _generations[^1].IsFull) StartGeneration(clock);
         int number = NumberOf(type);
-        _generations[^1].Add(Hash(number, id), number, decision, forgetAt);
+        _generations[^1].Add(Hash(number, id), number, decision, forgetAt.Value);
     }
 
     public void Expect(string type, ReadOnlySpan<byte> id) => _expected.Add(Hash(NumberOf(type), id));

@@ -44,7 +44,7 @@ public class StateTests
               c: prior min(at) per user over last 5
               d: sum(amount) per user over 1h
               e: count() per device over 1h
-            """));
+            """).Aggregations);
         Assert.Equal(["0 bca", "0 d", "1 e"], layout.Select(store => $"{store.Table} {string.Concat(store.Members.Select(member => member.Name))}"));
     }
 

@@ -23,7 +23,7 @@ internal sealed class TimelineStore : Store
         _readers = [.. plan.Members.Select(member => new WindowReader(member, pool, calendar))];
         _longestGap = StateLayout.LongestGap(plan.Members[0].Window);
         _hasValues = plan.HasValues;
-        _hasTexts = _hasValues && plan.Members.Any(member => member.ValueType is DataType.Text or DataType.List or DataType.Null);
+        _hasTexts = _hasValues && plan.Members.All(member => member.ValueType is DataType.Text or DataType.List or DataType.Null);
         _stride = 1 + (_hasValues ? 2 : 0) + (_longestGap is null ? 0 : 1);
     }
 
@@ -80,6 +80,8 @@ internal sealed class TimelineStore : Store
         long half = ExpiryOf(rows.TimeAt(rows.Count / 2));
         return rows.Count > WindowReader.ScannedRows && half > horizon ? half : ExpiryOf(rows.TimeAt(rows.Count - 1));
     }
+
+    public override long LastExpiry(int slot) => RowsOf(_timelines[slot]) is { Count: > 0 } rows ? ExpiryOf(rows.TimeAt(rows.Count - 1)) : long.MinValue;
 
     public override long Fetch(ReadOnlySpan<int> slots)
     {

@@ -1,4 +1,4 @@
-namespace Weir.Storage;
+namespace Weir.Storage.Scratch;
 
 /// <summary>
 /// Says that a hash was certainly not added, or that it probably was. All of a hash's bits fall in one word, so a question

@@ -1,0 +1,56 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace Weir.Benchmarks;
+
+/// <summary>Measures <c>weir serve</c> in turns with the same job as a script on Redis. Both sync before they answer.</summary>
+internal static class ServeBenchmark
+{
+    private const int Rounds = 3, BatchSize = 1000, BatchConnections = 4;
+
+    public static void SingleRequests(string folder)
+    {
+        using var weir = new WeirServer(Path.Combine(folder, "weir"));
+        using var redis = new RedisServer(Path.Combine(folder, "redis"));
+        double Wrk(int seconds)
+        {
+            string[] report = [.. Programs.Lines("wrk", "-t1", "-c64", $"-d{seconds}s", "--latency", "-s", "benchmarks/orders.wrk.lua", weir.Url).Select(line => line.Trim())];
+            if (report.Any(line => line.StartsWith("Non-2xx", StringComparison.Ordinal) || line.StartsWith("Socket errors", StringComparison.Ordinal)))
+                throw new InvalidOperationException(string.Join('\n', report));
+            Console.WriteLine($"  latency: {string.Join(", ", report.Where(line => line is ['5', '0', '%', ..] or ['9', '9', '%', ..]))}");
+            return double.Parse(report.Single(line => line.StartsWith("Requests/sec:", StringComparison.Ordinal)).Split(':')[1], CultureInfo.InvariantCulture);
+        }
+
+        Wrk(5);
+        redis.Measure(50_000, 64, 1);
+        Report("single requests on 64 connections", [.. Enumerable.Range(0, Rounds).Select(_ => (Wrk(10), redis.Measure(150_000, 64, 1)))]);
+    }
+
+    public static async Task Batches(string folder)
+    {
+        const int BatchesPerRound = 1000;
+        var rounds = WeirServer.InBatches(Orders.Make(hot: false, (Rounds + 1) * BatchesPerRound * BatchSize), BatchSize).Chunk(BatchesPerRound);
+        using var weir = new WeirServer(Path.Combine(folder, "weir"));
+        using var redis = new RedisServer(Path.Combine(folder, "redis"));
+        List<(double, double)> rates = [];
+        foreach (byte[][] batches in rounds)
+        {
+            long started = Stopwatch.GetTimestamp();
+            await Parallel.ForEachAsync(batches, new ParallelOptions { MaxDegreeOfParallelism = BatchConnections }, async (batch, _) => await weir.Post(batch));
+            double rate = BatchesPerRound * BatchSize / Stopwatch.GetElapsedTime(started).TotalSeconds;
+            // Weir's compaction must not run on into the peer's turn.
+            await Task.Delay(TimeSpan.FromSeconds(3));
+            rates.Add((rate, redis.Measure(200_000, BatchConnections, BatchSize)));
+        }
+
+        Report($"batches of {BatchSize} on {BatchConnections} connections", rates[1..]);
+    }
+
+    private static void Report(string title, List<(double Weir, double Redis)> rounds)
+    {
+        var ratios = rounds.ConvertAll(round => round.Weir / round.Redis);
+        Console.WriteLine(
+            $"{title}: weir {Programs.Median(rounds.Select(round => round.Weir)):N0}/s, redis {Programs.Median(rounds.Select(round => round.Redis)):N0}/s, "
+            + $"ratio {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})");
+    }
+}

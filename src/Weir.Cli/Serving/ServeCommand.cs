@@ -1,0 +1,96 @@
+using System.CommandLine;
+using System.Net.Sockets;
+using System.Security.Cryptography;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Weir.Language.Diagnostics;
+using Weir.Language.Values;
+using Weir.Server;
+using Weir.Server.Access;
+using Weir.Server.Operations;
+using Weir.Server.Services;
+using Weir.Storage.Hosting;
+using Weir.Storage.Packs;
+
+namespace Weir.Cli.Serving;
+
+internal sealed class ServeCommand : Command
+{
+    public const string KeyVariable = "WEIR_API_KEY";
+
+    private readonly PackArguments _pack;
+    private readonly NodeArguments _node;
+    private readonly Option<string> _urls = new("--urls") { Description = $"Where to listen, with ; between several; the default is {WeirServer.DefaultUrl}", HelpName = "URL" };
+
+    public ServeCommand()
+        : base("serve", "Decide events over HTTP, durably")
+    {
+        _pack = new(this, readsEnvironment: true);
+        Add(_urls);
+        _node = new(this);
+        SetAction((parsed, _) => Serve(parsed));
+    }
+
+    private static async Task Listen(WebApplication app)
+    {
+        try
+        {
+            await app.StartAsync();
+        }
+        catch (Exception error) when (error is SocketException or InvalidOperationException or CryptographicException or FormatException or ArgumentException)
+        {
+            throw new IOException($"cannot listen: {error.Message.Split('\n')[0]}", error);
+        }
+    }
+
+    private static async Task ShowFirstKey(KeyRing keys)
+    {
+        if (keys.List().Count > 0) return;
+        var key = await keys.Create(new("first", Role.Admin.Name()), ControlSocket.LocalUser);
+        Console.WriteLine($"This admin key is shown only now: {key.Key}");
+    }
+
+    private async Task<int> Serve(ParseResult parsed)
+    {
+        var settings = _node.Read(parsed);
+        string? environmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null;
+        if (environmentKey is not null && !KeyRing.IsUsable(environmentKey)) throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
+        var loaded = _pack.Load(parsed);
+        var proposal = loaded.Pack is { } pack ? new PackProposal(pack, PackFiles.Of(loaded, _pack.Overrides(parsed)), ControlSocket.LocalUser, null, settings.IsForced) : null;
+        Node node;
+        try
+        {
+            node = await settings.Open(proposal);
+        }
+        catch (NoPackException)
+        {
+            return ExitStatus.WrongUsage;
+        }
+
+        await using (node)
+        {
+            LiveBackup.RemoveLeftovers(node);
+            using var control = new ControlSocket(node.Folder!);
+            using var keys = new KeyRing(node, environmentKey);
+            await using var app = WeirServer.Build(node, keys, control, settings.Configuration, NodeArguments.Setting(parsed, _urls, settings.Configuration));
+            var (packs, log) = (app.Services.GetRequiredService<PackService>(), app.Services.GetRequiredService<ILogger<Node>>());
+            if (proposal is not null) await packs.AdoptAtStart(proposal);
+            else packs.NoteRefusal(loaded.Diagnostics.First(found => found.Severity == Severity.Error).ToString().Split('\n')[0]);
+            if (settings.Options.RetainMicros < node.Active.Pack.RememberMicros)
+                ServerLog.RetainsForRemember(log, ValueText.Duration(settings.Options.RetainMicros), ValueText.Duration(node.Active.Pack.RememberMicros));
+            if (environmentKey is null) await ShowFirstKey(keys);
+
+            await Listen(app);
+            string urls = string.Join(';', app.Urls.Where(url => !control.Owns(url)));
+            ServerLog.Serving(log, node.Active.Version.Pack, urls, node.Folder);
+            await app.WaitForShutdownAsync();
+            control.Dispose();
+            bool wasHealthy = node.Trouble is null;
+            await node.DisposeAsync();
+            if (wasHealthy) ServerLog.ShutDown(log);
+            return wasHealthy ? ExitStatus.Done : ExitStatus.Failed;
+        }
+    }
+}

@@ -1,0 +1,27 @@
+using Weir.Engine.Records;
+using Weir.Engine.State;
+using Weir.Language.Packs;
+
+namespace Weir.Engine;
+
+/// <summary>
+/// What a host that outlives one version of a pack tells the engine. <paramref name="Shapes"/> are those of every version so
+/// far, ending with this one's.
+/// </summary>
+internal sealed record EngineSetup(IReadOnlyList<StorePlan> Layout, IReadOnlyList<DecisionShape> Shapes, IStateBackend? Backend, StreamProgress Progress)
+{
+    public static EngineSetup InMemory(Pack pack) => new(StateLayout.Of(pack.Aggregations), DecisionShape.Of(pack), null, new());
+}
+
+/// <summary>How one event is to be decided, beyond what it says itself.</summary>
+internal readonly ref struct DecideOptions
+{
+    /// <summary>Gives the decision, and changes nothing.</summary>
+    public bool IsDryRun { get; init; }
+
+    /// <summary>An import may be run again after any time, so it takes every id that the archive still has as known.</summary>
+    public bool IsImport { get; init; }
+
+    /// <summary>The id of an event that has none of its own.</summary>
+    public ReadOnlySpan<byte> FallbackId { get; init; }
+}

@@ -1,0 +1,41 @@
+using Weir.Engine.Records;
+using Weir.Language.Compilation;
+using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
+using Weir.Language.Values;
+
+namespace Weir.Engine;
+
+/// <summary>The messages with which the engine rejects the event in a frame.</summary>
+internal static class Rejections
+{
+    public static string Unmet(Requirement requirement, Frame frame)
+    {
+        var values = requirement.Reads.Select(read => $"`{read.Name}` is {Show(frame.Slots[read.Slot], frame.Text)}");
+        return $"the event fails `require: {requirement.Text}`{(requirement.Reads.Length == 0 ? "" : ": ")}{string.Join(", ", values)}";
+    }
+
+    public static string Future(EventType type, long time, long wallClock) =>
+        $"field `{type.Fields[type.TimeSlot].Name}` is {IsoTime.ToString(time)}, which is more than an hour ahead of the server's clock ({IsoTime.ToString(wallClock)})";
+
+    /// <summary>Null if the event repeats the first. That may have been decided by another version, so only the fields that both declare count.</summary>
+    public static string? Conflict(DecisionRecord first, DecisionShape shape, EventType type, Frame frame)
+    {
+        var fields = new ByteReader(first.Fields);
+        for (int i = 0; i < shape.Fields.Count; i++)
+        {
+            var (name, itsType) = shape.Fields[i];
+            var before = ValueCodec.Read(ref fields, frame.Text);
+            int slot = i < type.Fields.Length && type.Fields[i].Name == name ? i : type.SlotOf(name);
+            if (slot < 0 || DataTypes.Common(itsType, type.Fields[slot].Type) is not { } common) continue;
+            var now = frame.Slots[slot];
+            if (common.IsNumber() ? Numbers.Widen(before, common) == Numbers.Widen(now, common) : frame.Text.AreEqual(before, now)) continue;
+            return $"the id {Wording.Quote(first.Id)} was used for another event: `{name}` was {Show(before, frame.Text)}, and is now {Show(now, frame.Text)}";
+        }
+
+        return null;
+    }
+
+    private static string Show(Value value, TextHeap heap) =>
+        value.IsShortText || value.Kind == ValueKind.HeapText ? Wording.Quote(heap.Bytes(in value)) : Wording.Shorten(ValueText.ToString(value, heap));
+}

@@ -1,0 +1,47 @@
+using Weir.Language.Values;
+
+namespace Weir.Engine;
+
+/// <summary>How far a stream has come. With the features' state, it is all that the engine carries from one event to the next.</summary>
+internal sealed class StreamProgress
+{
+    private StreamClock _clock = new();
+
+    public long Clock => _clock.Now;
+    public long Latest => _clock.Latest;
+
+    /// <summary>The earliest time that an event on time can have. It never goes back, even when a new pack allows more lateness.</summary>
+    public long Horizon { get; private set; } = StreamClock.Unset;
+
+    public long Decided { get; private set; }
+
+    /// <summary>The host's logged wall clock, where it has one.</summary>
+    public long WallClock { get; set; } = Micros.MaxTime;
+
+    public static StreamProgress Load(ref ByteReader input) =>
+        new() { _clock = StreamClock.Load(ref input), Horizon = input.ReadInt64(), Decided = input.ReadInt64(), WallClock = input.ReadInt64() };
+
+    public void Save(ByteBuffer output)
+    {
+        _clock.Save(output);
+        output.AppendInt64(Horizon);
+        output.AppendInt64(Decided);
+        output.AppendInt64(WallClock);
+    }
+
+    /// <summary>Where the stream would stand after an event. Nothing changes until that is passed to <see cref="Take"/>.</summary>
+    public Step Preview(long time, bool movesClock, long latenessMicros)
+    {
+        long clock = movesClock ? _clock.After(time, WallClock) : _clock.Now;
+        return new(time, movesClock, clock, Math.Max(Horizon, clock - latenessMicros));
+    }
+
+    public void Take(in Step step)
+    {
+        if (step.MovesClock) _clock.Count(step.Time, step.Clock);
+        Horizon = step.Horizon;
+        Decided++;
+    }
+
+    internal readonly record struct Step(long Time, bool MovesClock, long Clock, long Horizon);
+}

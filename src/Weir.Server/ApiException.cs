@@ -1,0 +1,14 @@
+namespace Weir.Server;
+
+/// <summary>A request that cannot be met. It becomes a problem document with this status, and the message as its detail.</summary>
+internal sealed class ApiException(int status, string message) : Exception(message)
+{
+    public int Status { get; } = status;
+
+    /// <summary>For a pack, each of its errors.</summary>
+    public IReadOnlyList<string>? Errors { get; init; }
+
+    public static ApiException BadRequest(string message) => new(StatusCodes.Status400BadRequest, message);
+
+    public static ApiException NotFound(string message) => new(StatusCodes.Status404NotFound, message);
+}

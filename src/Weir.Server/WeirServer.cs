@@ -1,0 +1,104 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Weir.Server.Access;
+using Weir.Server.Api;
+using Weir.Server.Operations;
+using Weir.Server.Services;
+using Weir.Storage.Hosting;
+
+namespace Weir.Server;
+
+/// <summary>Puts the HTTP API together over a node.</summary>
+internal static class WeirServer
+{
+    public const string DefaultUrl = "http://127.0.0.1:8080";
+
+    private const int ConnectionBufferBytes = 256 << 10;
+
+    private static readonly TimeSpan ShutdownPatience = TimeSpan.FromSeconds(15);
+
+    public static JsonSerializerOptions Json { get; } = Configure(new(JsonSerializerDefaults.Web));
+
+    /// <summary><paramref name="settings"/> may have ASP.NET Core's <c>Kestrel</c> and <c>Logging</c> sections.</summary>
+    public static WebApplication Build(Node node, KeyRing keys, ControlSocket control, IConfiguration settings, string? urls)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = typeof(WeirServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory });
+        builder.Configuration.AddInMemoryCollection(Defaults(settings, urls)).AddConfiguration(settings);
+        builder.WebHost.UseKestrel(kestrel => Configure(kestrel, builder.Configuration, control)).UseSockets(sockets => sockets.MaxReadBufferSize = ConnectionBufferBytes);
+        builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging")).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+        builder.Services
+            .AddRoutingCore()
+            .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownPatience)
+            .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
+            .ConfigureHttpJsonOptions(json => Configure(json.SerializerOptions))
+            .AddSingleton(node).AddSingleton(keys).AddSingleton(new Intake(() => node.Sequencer))
+            .AddSingleton<PackService>().AddSingleton<ListService>().AddSingleton<RejectionService>().AddSingleton<EventHandling>();
+        ServerMetrics.Register(builder.Services);
+        ApiDescription.Register(builder.Services);
+
+        var app = builder.Build();
+        var log = app.Services.GetRequiredService<ILogger<Node>>();
+        node.Troubled += trouble => ServerLog.Trouble(log, trouble, isStopped: node.Trouble is not null);
+        app.UseRouting();
+        app.Use(next => new Gate(next, keys, log).Handle);
+        EventEndpoints.Map(app);
+        DecisionEndpoints.Map(app);
+        ListEndpoints.Map(app);
+        PackEndpoints.Map(app);
+        AdminEndpoints.Map(app);
+        ApiDescription.Map(app);
+        return app;
+    }
+
+    private static JsonSerializerOptions Configure(JsonSerializerOptions json)
+    {
+        json.PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower;
+        json.DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull;
+        // No answer is ever HTML, and messages must be readable in a terminal.
+        json.Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
+        json.NumberHandling = JsonNumberHandling.Strict;
+        // A misspelt `expires_in` must not leave an entry on a list for good.
+        json.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
+        json.RespectNullableAnnotations = true;
+        json.RespectRequiredConstructorParameters = true;
+        return json;
+    }
+
+    private static void Configure(KestrelServerOptions kestrel, ConfigurationManager settings, ControlSocket control)
+    {
+        kestrel.AddServerHeader = false;
+        kestrel.Limits.MaxRequestBodySize = ServerLimits.BatchBytes;
+        kestrel.Limits.MaxConcurrentConnections = ServerLimits.Connections;
+        kestrel.Configure(settings.GetSection("Kestrel"));
+        control.Listen(kestrel);
+    }
+
+    private static Dictionary<string, string?> Defaults(IConfiguration settings, string? urls)
+    {
+        Dictionary<string, string?> defaults = new()
+        {
+            ["Logging:LogLevel:Microsoft"] = "Warning",
+            // With this on at any level, ASP.NET Core makes a scope and an activity for every request.
+            ["Logging:LogLevel:Microsoft.AspNetCore.Hosting.Diagnostics"] = "None",
+            // A failed start is reported once, as a plain message.
+            ["Logging:LogLevel:Microsoft.Extensions.Hosting"] = "None",
+            ["Logging:Console:FormatterName"] = Console.IsErrorRedirected ? "json" : "simple",
+            ["Logging:Console:FormatterOptions:TimestampFormat"] = "yyyy-MM-ddTHH:mm:ss.fffZ" + (Console.IsErrorRedirected ? "" : " "),
+            ["Logging:Console:FormatterOptions:UseUtcTimestamp"] = "true",
+            ["Logging:Console:FormatterOptions:SingleLine"] = "true",
+            ["Logging:Console:QueueFullMode"] = "DropWrite",
+        };
+        // As endpoints, because the control socket is one, and Kestrel ignores plain addresses once it has any.
+        urls ??= settings.GetSection("Kestrel:Endpoints").Exists() ? "" : DefaultUrl;
+        foreach (var (index, url) in urls.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Index())
+            defaults[$"Kestrel:Endpoints:Urls{index}:Url"] = url;
+        return defaults;
+    }
+}

@@ -1,0 +1,66 @@
+using System.Buffers.Binary;
+using Weir.Engine.State;
+using Weir.Language.Values;
+using Weir.Storage.Stores;
+
+namespace Weir.Storage.Checkpoints;
+
+/// <summary>Features' state in the state store: a row for each key, under its table and key group. Saved rows wait here until they are taken.</summary>
+internal sealed class StateRows(IStore store) : IStateBackend
+{
+    private readonly ByteBuffer _key = new(), _value = new();
+    private WriteSet _saved = new();
+
+    public static byte[] FirstKey(int table)
+    {
+        var key = new byte[sizeof(int)];
+        BinaryPrimitives.WriteInt32BigEndian(key, table);
+        return key;
+    }
+
+    public static long ExpiryOf(ReadOnlySpan<byte> value) => BinaryPrimitives.ReadInt64LittleEndian(value);
+
+    /// <summary>Deletes the rows of every table but these, and gives the ranges that had any.</summary>
+    public static List<(byte[] From, byte[] To)> KeepOnly(IStore store, IEnumerable<int> tables)
+    {
+        int[] edges = [-1, .. tables.Distinct().Order(), int.MaxValue];
+        List<(byte[] From, byte[] To)> used = [];
+        foreach (var range in edges.Zip(edges.Skip(1), (kept, next) => (From: FirstKey(kept + 1), To: FirstKey(next))))
+        {
+            store.Scan(Family.State, range.From, range.To, backwards: false, (_, _) =>
+            {
+                used.Add(range);
+                return false;
+            });
+        }
+
+        if (used.Count > 0) store.Write([.. used.Select(range => new WriteSet().DeleteRange(Family.State, range.From, range.To))]);
+        return used;
+    }
+
+    public ReadOnlySpan<byte> Load(int table, ReadOnlySpan<byte> key) => store.Get(Family.State, KeyOf(table, key)) is { } value ? value.AsSpan(sizeof(long)) : default;
+
+    public void Save(int table, ReadOnlySpan<byte> key, long expiresAt, ReadOnlySpan<byte> state)
+    {
+        _value.Clear();
+        _value.AppendInt64(expiresAt);
+        _value.Append(state);
+        _saved.Put(Family.State, KeyOf(table, key), _value.Written);
+    }
+
+    public WriteSet TakeSaved()
+    {
+        (var saved, _saved) = (_saved, new());
+        return saved;
+    }
+
+    private ReadOnlySpan<byte> KeyOf(int table, ReadOnlySpan<byte> key)
+    {
+        _key.Clear();
+        BinaryPrimitives.WriteInt32BigEndian(_key.GetSpan(sizeof(int)), table);
+        _key.Advance(sizeof(int));
+        _key.Append(KeyGroups.Of(key));
+        _key.Append(key);
+        return _key.Written;
+    }
+}

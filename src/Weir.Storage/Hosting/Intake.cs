@@ -1,0 +1,91 @@
+using System.Buffers.Text;
+using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using Weir.Formats.Fields;
+using Weir.Formats.Json;
+using Weir.Language;
+using Weir.Language.Diagnostics;
+using Weir.Language.Values;
+using Weir.Storage.Packs;
+
+namespace Weir.Storage.Hosting;
+
+/// <summary>A request names an event type that the pack does not have.</summary>
+internal sealed class UnknownTypeException(string message) : Exception(message);
+
+/// <summary>Takes JSON records to a node and writes its answers. Parsing and writing happen on the callers' threads.</summary>
+internal sealed class Intake(Func<Sequencer> current)
+{
+    private const int FallbackIdBytes = 18;
+
+    private Tools? _tools;
+
+    /// <summary>The id of an event without one, from its request's idempotency key and its line there.</summary>
+    public static string FallbackId(string idempotencyKey, int line) =>
+        "ik_" + Base64Url.EncodeToString(SHA256.HashData(Encoding.UTF8.GetBytes($"{line} {idempotencyKey}")).AsSpan(0, FallbackIdBytes));
+
+    /// <summary>Takes a submission whose records have only their text, and gives each its fate.</summary>
+    /// <exception cref="UnavailableException">Nothing was acknowledged.</exception>
+    public async Task Decide(Submission submission)
+    {
+        Sequencer sequencer;
+        do
+        {
+            sequencer = current();
+            sequencer.ThrowIfFailed();
+            Parse(submission, ToolsFor(sequencer.Ledger.Active));
+        }
+        while (!await sequencer.Run(ledger => ledger.Decide(submission), submission.Records.Count).ConfigureAwait(false));
+    }
+
+    /// <summary>Gives a writer of decisions to one thread, until it is disposed.</summary>
+    public Lease RentFormat()
+    {
+        var tools = ToolsFor(current().Ledger.Active);
+        return new(tools.Formats.TryDequeue(out var format) ? format : new(tools.Active.Shapes), tools.Formats);
+    }
+
+    private static void Parse(Submission submission, Tools tools)
+    {
+        var (plan, spare) = tools.ReadersOf(submission.PinnedType);
+        var parser = spare.TryDequeue(out var found) ? found : new(plan);
+        submission.Version = tools.Active.Version.Number;
+        submission.Events.Clear();
+        foreach (ref var record in CollectionsMarshal.AsSpan(submission.Records)) Parse(ref record, submission.Text.Written[record.Text], parser, submission.Events);
+        spare.Enqueue(parser);
+    }
+
+    private static void Parse(ref SubmittedRecord record, ReadOnlySpan<byte> text, JsonRecordParser parser, ByteBuffer events)
+    {
+        int start = events.Length;
+        var result = text.Length > Limits.RecordBytes ? ReadResult.Rejected : parser.Parse(text, events);
+        record.Event = start..events.Length;
+        record.Fate = result == ReadResult.Event ? Fate.Waiting : result == ReadResult.Rejected ? Fate.Unreadable : Fate.Skipped;
+        record.Error = result != ReadResult.Rejected ? null : text.Length > Limits.RecordBytes ? $"the record is longer than {Limits.RecordBytes >> 20} MiB" : parser.Error;
+    }
+
+    private Tools ToolsFor(ActivePack active) => _tools is { } tools && ReferenceEquals(tools.Active, active) ? tools : _tools = new(active);
+
+    internal readonly record struct Lease(JsonDecisionFormat Format, ConcurrentQueue<JsonDecisionFormat> Spare) : IDisposable
+    {
+        public void Dispose() => Spare.Enqueue(Format);
+    }
+
+    /// <summary>The idle parsers and writers of one version of the pack.</summary>
+    private sealed class Tools(ActivePack active)
+    {
+        private readonly (ReadPlan, ConcurrentQueue<JsonRecordParser>) _unpinned = (new(active.Pack), []);
+        private readonly ConcurrentDictionary<string, (ReadPlan, ConcurrentQueue<JsonRecordParser>)> _pinned = [];
+
+        public ActivePack Active { get; } = active;
+        public ConcurrentQueue<JsonDecisionFormat> Formats { get; } = [];
+
+        public (ReadPlan Plan, ConcurrentQueue<JsonRecordParser> Spare) ReadersOf(string? type) => type is null ? _unpinned : _pinned.GetOrAdd(type, Pin);
+
+        private (ReadPlan, ConcurrentQueue<JsonRecordParser>) Pin(string name) => Active.Pack.TypeNamed(name) is { } type
+            ? (new(Active.Pack, type), [])
+            : throw new UnknownTypeException($"no event type `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. Active.Pack.Types.Select(known => known.Name)])}");
+    }
+}

@@ -1,0 +1,138 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
+using System.Text;
+using Weir.Engine;
+using Weir.Engine.Records;
+using Weir.Storage.Checkpoints;
+using Weir.Storage.Lists;
+using Weir.Storage.Log;
+using Weir.Storage.Packs;
+using Weir.Storage.Records;
+using Weir.Storage.Stores;
+
+namespace Weir.Storage.Hosting;
+
+/// <summary>
+/// The engine with its log: all that the deciding thread owns. It writes nothing itself. Each change goes into the log's
+/// pending writes, and nobody is told of it until a <see cref="Sequencer"/> has synced those.
+/// </summary>
+internal sealed class Ledger
+{
+    /// <summary>A checkpoint is begun after so many events, and deciding waits at twice that. It bounds the time that recovery takes.</summary>
+    public const int MostTailEvents = 200_000;
+
+    private const long MostTailBytes = 64 << 20, MostEarlyFactor = 20;
+
+    private readonly NodeOptions _options;
+    private readonly NodeCounts _counts;
+
+    public Ledger(StorePair stores, NodeOptions options, NodeCounts counts, ActivePack active)
+    {
+        (Stores, _options, _counts, Rows) = (stores, options, counts, new(stores.State));
+        var (block, progress) = Checkpoint.ReadLast(stores.State);
+        Journal = new(stores.Log, this);
+        Terms = new(Journal.Facts.HashSeed);
+        Log = new(stores, Terms, block);
+        Activate(active, new(active.Pack, Shelves.ListEdits.Read(stores.Log)), progress);
+        SavedHorizon = progress.Horizon;
+    }
+
+    public StorePair Stores { get; }
+    public Terms Terms { get; }
+    public DecisionLog Log { get; }
+    public StateRows Rows { get; }
+    public Journal Journal { get; }
+    public ActivePack Active { get; private set; }
+    public EditedLists Lists { get; private set; }
+    public DecisionEngine Engine { get; private set; }
+
+    /// <summary>The horizon of the last checkpoint that was written.</summary>
+    public long SavedHorizon { get; set; }
+
+    /// <summary>The logged wall clock, which never goes back.</summary>
+    public long Now => Engine.Progress.WallClock;
+
+    /// <summary>How much waits for the next checkpoint, where 1 is enough to begin one.</summary>
+    public double Backlog
+    {
+        get
+        {
+            double changed = Engine.State.Caches.Sum(cache => cache.ChangedBytes) / (_options.FeatureBytes / 3.0);
+            double logged = Math.Max((double)Log.Tail.Count / MostTailEvents, (double)Log.Tail.Bytes / MostTailBytes);
+            // A few huge keys that change all the time must not be saved again after every batch.
+            return Math.Max(logged, Math.Min(changed, logged * MostEarlyFactor));
+        }
+    }
+
+    /// <summary>Switches to a version between two events. The state must have been checkpointed, since the cache starts empty.</summary>
+    [MemberNotNull(nameof(Active), nameof(Lists), nameof(Engine))]
+    public void Activate(ActivePack active, EditedLists lists, StreamProgress progress)
+    {
+        (Active, Lists, Terms.Shapes) = (active, lists, active.Shapes);
+        Engine = new(lists.Pack, Log, new(StoredPlan.Bind(active.Version.Layout, active.Pack), active.Shapes, Rows, progress));
+        _counts.Use(active);
+    }
+
+    public void BeginBatch()
+    {
+        Log.SetWallClock(Engine.Progress.WallClock = Math.Max(Now, _options.Now));
+        while (Lists.Expired(Now) is { } edit)
+        {
+            Journal.EditList(edit.List, edit.Key, null);
+            Journal.Audit("weir", "list.expire", edit.List, edit.Key);
+        }
+    }
+
+    public void EndBatch()
+    {
+        Engine.State.Evict(_options.FeatureBytes);
+        (_counts.StreamClock, _counts.TailEvents) = (Engine.Progress.Clock, Log.Tail.Count + (Log.Saving?.Count ?? 0));
+        (_counts.CachedBytes, _counts.CachedKeys) = (Engine.State.CachedBytes, Engine.State.Tables.Sum(table => (long)table.Count));
+    }
+
+    /// <summary>False, and nothing is done, if the events were read for a version that is no longer in force.</summary>
+    public bool Decide(Submission submission)
+    {
+        if (submission.Version != Active.Version.Number) return false;
+        var records = CollectionsMarshal.AsSpan(submission.Records);
+        for (int i = 0; i < records.Length; i++)
+        {
+            if (i % LookAhead.Events == 0 && records.Length > 1) Fetch(records.Slice(i, Math.Min(LookAhead.Events, records.Length - i)), submission);
+            ref var record = ref records[i];
+            if (record.Fate == Fate.Waiting) Decide(ref record, submission);
+            if (submission.IsDryRun) continue;
+            _counts.ByFate[(int)record.Fate]++;
+            if (submission.Replays is { } number && record.Fate is Fate.Decided or Fate.Duplicate) Log.Writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
+            else if (record.Fate.IsRejection() && submission is { IsImport: false, Replays: null }) Journal.Reject(submission, record);
+        }
+
+        return true;
+    }
+
+    private void Fetch(Span<SubmittedRecord> records, Submission submission)
+    {
+        foreach (ref var record in records)
+        {
+            if (record.Fate == Fate.Waiting) Engine.LookAhead.Expect(new(submission.Events.Written[record.Event]));
+        }
+
+        Engine.LookAhead.Fetch();
+    }
+
+    private void Decide(ref SubmittedRecord record, Submission submission)
+    {
+        var input = submission.Events.Written[record.Event];
+        if (new EventRecord(input).IsTimeless && (!submission.IsImport || new EventRecord(input).Time > Now)) EventRecord.SetTime(input, Now);
+        int start = submission.Decisions.Length;
+        var options = new DecideOptions
+        {
+            IsDryRun = submission.IsDryRun,
+            IsImport = submission.IsImport,
+            FallbackId = record.FallbackId is null ? default : Encoding.UTF8.GetBytes(record.FallbackId),
+        };
+        record.Fate = (Fate)Engine.Decide(new(input), submission.Decisions, options);
+        record.Decision = start..submission.Decisions.Length;
+        if (record.Fate.IsRejection()) record.Error = Engine.Error;
+        else if (record.Fate == Fate.Decided && !submission.IsDryRun) _counts.Count(new(submission.Decisions.Written[start..]));
+    }
+}

@@ -1,0 +1,46 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using Weir.Engine.Records;
+using Weir.Language.Values;
+using Weir.Storage.Packs;
+
+namespace Weir.Storage.Hosting;
+
+/// <summary>What a node has done since it started, for metrics. The deciding thread counts, and any thread may read.</summary>
+internal sealed class NodeCounts
+{
+    private readonly TextHeap _heap = new();
+    private ActivePack? _active;
+    private StrongBox<long>[] _activeRules = [];
+
+    public long[] ByFate { get; } = new long[Enum.GetValues<Fate>().Length];
+    public long[] ByOutcome { get; } = new long[Language.Packs.Outcomes.Names.Length];
+    public ConcurrentDictionary<string, StrongBox<long>> ByRule { get; } = new();
+    public long Late { get; private set; }
+    public long CheckpointFailures { get; set; }
+    public long StorageFailures { get; set; }
+    public long PackRefusals { get; set; }
+
+    public long StreamClock { get; set; } = Engine.StreamClock.Unset;
+    public long CachedBytes { get; set; }
+    public long CachedKeys { get; set; }
+    public long TailEvents { get; set; }
+
+    /// <summary>Called with the seconds that each took.</summary>
+    public Action<double>? Synced { get; set; }
+
+    public Action<double>? Checkpointed { get; set; }
+
+    public void Use(ActivePack active)
+    {
+        if (ReferenceEquals(active, _active)) return;
+        (_active, _activeRules) = (active, [.. active.Pack.Rules.Select(rule => ByRule.GetOrAdd(rule.Name, _ => new()))]);
+    }
+
+    public void Count(DecisionRecord decision)
+    {
+        ByOutcome[(int)decision.Outcome]++;
+        if (decision.Is(DecisionMarks.Late)) Late++;
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;) _activeRules[Reason.Read(ref reasons, _heap).Rule].Value++;
+    }
+}

@@ -1,0 +1,220 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using Weir.Storage.Checkpoints;
+using Weir.Storage.Stores;
+
+namespace Weir.Storage.Hosting;
+
+/// <summary>The node cannot take work now. Nothing was acknowledged, so the caller may try again.</summary>
+internal sealed class UnavailableException(string message, Exception? cause = null) : Exception(message, cause);
+
+/// <summary>
+/// The one writer. Work runs on the deciding lane in batches, and each batch's writes are synced on another lane before any of
+/// its results are given out, reads and duplicates included. After any failure it stops for good, since memory may be ahead of
+/// the disk.
+/// </summary>
+internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
+{
+    // While a sync is under way, small requests gather for the next one. Only this much work is worth deciding meanwhile.
+    private const int EventsWorthOverlapping = 256;
+    private const int EventsPerBatch = 4096, UnsyncedBatches = 8, ReusedWriteBytes = 4 << 20;
+
+    private readonly ConcurrentQueue<Work> _waiting = [];
+    private readonly ConcurrentQueue<Batch> _unsynced = [];
+    private readonly ConcurrentQueue<WriteSet> _spareWrites = [];
+    private readonly TaskCompletionSource<Exception> _failure = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private int _waitingEvents, _isDrainPosted, _batchesInFlight;
+    private long _syncedBlock = ledger.Log.NextBlock;
+    private Task _checkpoint = Task.CompletedTask;
+
+    /// <summary>Only for code on the deciding lane, but for what never changes.</summary>
+    public Ledger Ledger { get; } = ledger;
+
+    public Lanes Lanes { get; } = lanes;
+
+    /// <summary>Completes with what stopped it.</summary>
+    public Task<Exception> Failure => _failure.Task;
+
+    /// <summary>The blocks before this one are in the store.</summary>
+    public long SyncedBlock => Volatile.Read(ref _syncedBlock);
+
+    /// <summary>Set on the deciding lane. Work waits meanwhile.</summary>
+    public bool IsPaused
+    {
+        get;
+        set
+        {
+            field = value;
+            PostDrain();
+        }
+    }
+
+    /// <summary>Runs work on the deciding lane. It must check all it needs before it changes anything, and give a refusal as its result.</summary>
+    public Task<T> Run<T>(Func<Ledger, T> work, int events = 1)
+    {
+        if (Failure.IsCompleted) return Task.FromException<T>(Unavailable());
+        var item = new Work<T>(work) { Events = events };
+        _waiting.Enqueue(item);
+        if (Interlocked.Add(ref _waitingEvents, events) >= EventsWorthOverlapping || Volatile.Read(ref _batchesInFlight) == 0) PostDrain();
+        return item.Task;
+    }
+
+    /// <summary>On the deciding lane: completes once all that the ledger has done so far is synced.</summary>
+    public Task Sync()
+    {
+        var barrier = new Work<bool>(_ => true);
+        Commit([barrier]);
+        return barrier.Task;
+    }
+
+    /// <summary>On the deciding lane: completes once all that has been decided so far is in a checkpoint.</summary>
+    public async Task Checkpoint()
+    {
+        while (!_checkpoint.IsCompleted) await _checkpoint;
+        if (Ledger.Log.Tail.Count > 0) await (_checkpoint = WriteCheckpoint());
+        ThrowIfFailed();
+    }
+
+    public void ThrowIfFailed()
+    {
+        if (Failure.IsCompleted) throw Unavailable();
+    }
+
+    public void Fail(Exception cause)
+    {
+        _failure.TrySetResult(cause);
+        PostDrain();
+    }
+
+    private UnavailableException Unavailable() => new(Failure.Result.Message, Failure.Result);
+
+    private void PostDrain()
+    {
+        if (Interlocked.Exchange(ref _isDrainPosted, 1) == 0) Lanes.Decide.Run(Drain);
+    }
+
+    private void Drain()
+    {
+        Interlocked.Exchange(ref _isDrainPosted, 0);
+        // Whatever holds the work back posts a drain when it ends.
+        bool isHeld = IsPaused || Volatile.Read(ref _batchesInFlight) >= UnsyncedBatches || !_checkpoint.IsCompleted && Ledger.Backlog >= 1;
+        if (_waiting.IsEmpty || isHeld && !Failure.IsCompleted) return;
+
+        List<Work> batch = [];
+        int events = 0;
+        for (; events < EventsPerBatch && _waiting.TryDequeue(out var work); events += work.Events) batch.Add(work);
+        Interlocked.Add(ref _waitingEvents, -events);
+        try
+        {
+            if (!Failure.IsCompleted) RunBatch(batch);
+        }
+        catch (Exception error)
+        {
+            Fail(error);
+        }
+
+        Commit(batch);
+        if (!Failure.IsCompleted && _checkpoint.IsCompleted && Ledger.Backlog >= 1) _checkpoint = WriteCheckpoint();
+        if (Volatile.Read(ref _waitingEvents) >= EventsWorthOverlapping) PostDrain();
+    }
+
+    private void RunBatch(List<Work> batch)
+    {
+        Ledger.Log.Synced(SyncedBlock);
+        Ledger.BeginBatch();
+        foreach (var work in batch) work.Run(Ledger);
+        Ledger.EndBatch();
+    }
+
+    private void Commit(List<Work> works)
+    {
+        Ledger.Journal.Flush();
+        var writes = Ledger.Log.TakeWrites(_spareWrites.TryDequeue(out var spare) ? spare : new());
+        Interlocked.Increment(ref _batchesInFlight);
+        _unsynced.Enqueue(new(works, writes, Ledger.Log.NextBlock));
+        Lanes.Sync.Run(SyncBatches);
+    }
+
+    private void SyncBatches()
+    {
+        List<Batch> batches = [];
+        while (_unsynced.TryDequeue(out var batch)) batches.Add(batch);
+        if (batches.Count == 0) return;
+        try
+        {
+            ThrowIfFailed();
+            long started = Stopwatch.GetTimestamp();
+            if (batches.Exists(batch => batch.Writes.Bytes > 0))
+            {
+                Ledger.Stores.Log.Write(batches.ConvertAll(batch => batch.Writes));
+                counts.Synced?.Invoke(Stopwatch.GetElapsedTime(started).TotalSeconds);
+            }
+
+            Volatile.Write(ref _syncedBlock, batches[^1].EndBlock);
+        }
+        catch (Exception error)
+        {
+            Fail(error);
+        }
+
+        Interlocked.Add(ref _batchesInFlight, -batches.Count);
+        if (!_waiting.IsEmpty) PostDrain();
+        foreach (var (works, writes, _) in batches)
+        {
+            foreach (var work in works) work.Finish(Failure.IsCompleted ? Unavailable() : null);
+            if (writes.Bytes > ReusedWriteBytes) continue;
+            writes.Clear();
+            _spareWrites.Enqueue(writes);
+        }
+    }
+
+    private async Task WriteCheckpoint()
+    {
+        try
+        {
+            long started = Stopwatch.GetTimestamp();
+            var checkpoint = new Checkpoint(Ledger.Engine, Ledger.Rows, Ledger.Log);
+            while (checkpoint.CaptureSome()) await Task.Yield();
+            await Sync();
+            await Lanes.Checkpoint.Run(() => checkpoint.Write(Ledger.Stores.State));
+            checkpoint.End();
+            Ledger.SavedHorizon = checkpoint.Horizon;
+            Ledger.EndBatch();
+            counts.Checkpointed?.Invoke(Stopwatch.GetElapsedTime(started).TotalSeconds);
+        }
+        catch (Exception error)
+        {
+            if (error is not UnavailableException) counts.CheckpointFailures++;
+            Fail(error);
+        }
+
+        PostDrain();
+    }
+
+    private sealed record Batch(List<Work> Works, WriteSet Writes, long EndBlock);
+
+    private abstract class Work
+    {
+        public int Events { get; init; }
+
+        public abstract void Run(Ledger ledger);
+
+        public abstract void Finish(Exception? failure);
+    }
+
+    private sealed class Work<T>(Func<Ledger, T> work) : Work
+    {
+        private readonly TaskCompletionSource<T> _done = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private T _result = default!;
+
+        public Task<T> Task => _done.Task;
+
+        public override void Run(Ledger ledger) => _result = work(ledger);
+
+        public override void Finish(Exception? failure)
+        {
+            if (failure is null) _done.SetResult(_result);
+            else _done.SetException(failure);
+        }
+    }
+}

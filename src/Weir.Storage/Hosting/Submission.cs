@@ -1,0 +1,65 @@
+using Weir.Engine;
+using Weir.Language.Values;
+
+namespace Weir.Storage.Hosting;
+
+/// <summary>What became of one record. The names are the causes in metrics and in stored rejections.</summary>
+internal enum Fate : byte
+{
+    Decided = Verdict.Decided,
+    Duplicate = Verdict.Duplicate,
+    Require = Verdict.Unmet,
+    Conflict = Verdict.Conflict,
+    Overflow = Verdict.Overflow,
+    Future = Verdict.Future,
+    Unreadable,
+    Skipped,
+
+    /// <summary>It has been read as an event, and not decided yet.</summary>
+    Waiting,
+}
+
+internal static class Fates
+{
+    public static bool IsRejection(this Fate fate) => fate is >= Fate.Require and <= Fate.Unreadable;
+
+    public static string Name(this Fate fate) => fate.ToString().ToLowerInvariant();
+}
+
+/// <summary>One record of a <see cref="Submission"/>, as stretches of its buffers.</summary>
+internal struct SubmittedRecord
+{
+    public Range Text, Event, Decision;
+    public int Line;
+    public Fate Fate;
+    public string? Error, FallbackId;
+}
+
+/// <summary>Records that are decided together, in order, and answered once all of that is synced.</summary>
+internal sealed class Submission
+{
+    public ByteBuffer Text { get; } = new();
+    public ByteBuffer Events { get; } = new();
+    public ByteBuffer Decisions { get; } = new();
+    public List<SubmittedRecord> Records { get; } = [];
+
+    /// <summary>The number of the pack's version that the events were read for.</summary>
+    public int Version { get; set; }
+
+    public string Author { get; set; } = "";
+    public string? PinnedType { get; set; }
+    public bool IsDryRun { get; set; }
+
+    /// <summary>History from files, whose rejections the importer reports itself.</summary>
+    public bool IsImport { get; set; }
+
+    /// <summary>The stored rejection that its one record replays. That goes once the record is taken, in the same write.</summary>
+    public long? Replays { get; set; }
+
+    public void Clear()
+    {
+        (Text.Length, Events.Length, Decisions.Length) = (0, 0, 0);
+        Records.Clear();
+        (PinnedType, IsDryRun, IsImport, Replays) = (null, false, false, null);
+    }
+}

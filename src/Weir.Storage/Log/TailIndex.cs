@@ -1,0 +1,124 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Weir.Engine.Records;
+using Weir.Engine.State;
+using Weir.Language.Packs;
+using Weir.Language.Values;
+using Weir.Storage.Stores;
+
+namespace Weir.Storage.Log;
+
+/// <summary>
+/// Indexes the decisions between two checkpoints in memory, so that deciding one writes nothing but its block. A checkpoint
+/// saves a row for each id, and one for each bucket of <see cref="Term"/>s.
+/// </summary>
+internal sealed class TailIndex(long firstBlock)
+{
+    private const int IdBytes = 16;
+
+    private readonly List<(Value Id, long Position)> _decisions = [];
+    private readonly List<(Term Term, int Decision)> _postings = [];
+    private readonly TextHeap _heap = new();
+    private ValueMap _byId = new();
+
+    public int Count => _decisions.Count;
+    public long Bytes { get; private set; }
+    public LogSpan Span { get; private set; } = LogSpan.Empty(firstBlock);
+
+    public static long? FindSaved(IStore state, Value id) =>
+        state.Get(Family.Ids, KeyOf(id, stackalloc byte[IdBytes])) is { } saved ? SavedPosition(saved) : null;
+
+    public static long SavedPosition(ReadOnlySpan<byte> value) => (long)new ByteReader(value).ReadVarint();
+
+    public static byte[] BucketKey(int bucket, long block) => Keys.Number(block, (byte)(bucket >> 8), (byte)bucket);
+
+    /// <summary>The positions of a term in one saved row, from the oldest on.</summary>
+    public static List<long> SavedPositions(Term term, ReadOnlySpan<byte> key, ReadOnlySpan<byte> row)
+    {
+        List<long> positions = [];
+        long position = LogBlock.Position(Keys.NumberOf(key));
+        for (var input = new ByteReader(row); !input.AtEnd;)
+        {
+            position += (long)input.ReadVarint();
+            if (BinaryPrimitives.ReadUInt32LittleEndian(input.Read(sizeof(uint))) == term.Hash) positions.Add(position);
+        }
+
+        return positions;
+    }
+
+    public void Add(DecisionRecord decision, long position, long wallClock, Terms terms)
+    {
+        int number = _decisions.Count;
+        var id = terms.OfId(terms.Shapes[decision.Shape].Type, decision.Id);
+        _byId.FindOrAdd(id, out _) = number;
+        _decisions.Add((id, position));
+        _postings.Add((terms.OfKey(decision.Key), number));
+        // Most decisions are ALLOW, so a search for those is faster without an index.
+        if (decision.Outcome != Outcome.Allow) _postings.Add((terms.OfOutcome(decision.Outcome), number));
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;) _postings.Add((terms.OfRule(decision.Shape, Reason.Read(ref reasons, _heap).Rule), number));
+
+        Bytes += decision.Fields.Length + decision.Results.Length + decision.Reasons.Length;
+        var span = Span;
+        Span = new(
+            firstBlock, LogBlock.BlockOf(position) + 1, Math.Min(span.EarliestTime, decision.Time), Math.Max(span.LatestTime, decision.Time), Math.Max(span.LatestKnownSince, decision.KnownSince), wallClock);
+    }
+
+    public long? Find(Value id) => _byId.Find(id) is >= 0 and var number ? _decisions[number].Position : null;
+
+    /// <summary>Brings ids' places into the processor's cache. The result only keeps the reads from being optimised away.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public int Fetch(List<Value> ids)
+    {
+        int read = 0;
+        foreach (var id in ids) read += _byId.Peek(id);
+        return read;
+    }
+
+    public IEnumerable<long> Positions(Term term) => _postings.Where(posting => posting.Term == term).Select(posting => _decisions[posting.Decision].Position);
+
+    /// <summary>It only reads, so another thread may do it once nothing more is added.</summary>
+    public void Save(WriteSet writes)
+    {
+        if (Count == 0) return;
+        Span.Save(writes);
+        SaveIds(writes);
+        var rows = new (ByteBuffer? Bytes, long Last)[2 * Terms.BucketsPerKind];
+        foreach (var (term, decision) in CollectionsMarshal.AsSpan(_postings))
+        {
+            ref var row = ref rows[term.Bucket];
+            if (row.Bytes is null) row = (new(), LogBlock.Position(firstBlock));
+            row.Bytes.AppendCount(_decisions[decision].Position - row.Last);
+            BinaryPrimitives.WriteUInt32LittleEndian(row.Bytes.GetSpan(sizeof(uint)), term.Hash);
+            row.Bytes.Advance(sizeof(uint));
+            row.Last = _decisions[decision].Position;
+        }
+
+        foreach (var (bucket, row) in rows.Index().Where(row => row.Item.Bytes is not null)) writes.Put(Family.Postings, BucketKey(bucket, firstBlock), row.Bytes!.Written);
+    }
+
+    private static Span<byte> KeyOf(Value id, Span<byte> key)
+    {
+        BinaryPrimitives.WriteUInt64BigEndian(key, id.Head);
+        BinaryPrimitives.WriteUInt64BigEndian(key[sizeof(ulong)..], id.Tail);
+        return key;
+    }
+
+    private void SaveIds(WriteSet writes)
+    {
+        // In key order, which the store takes several times faster. Of an id that came again, the later decision counts.
+        ulong[] heads = [.. _decisions.Select(decision => decision.Id.Head)];
+        int[] order = [.. Enumerable.Range(0, Count)];
+        Array.Sort(heads, order);
+        Span<byte> key = stackalloc byte[IdBytes];
+        var value = new ByteBuffer();
+        for (int i = 0; i < order.Length; i++)
+        {
+            var (id, position) = _decisions[order[i]];
+            bool isRepeated = i > 0 && heads[i - 1] == heads[i];
+            value.Clear();
+            value.AppendCount(isRepeated ? Find(id)!.Value : position);
+            writes.Put(Family.Ids, KeyOf(id, key), value.Written);
+        }
+    }
+}

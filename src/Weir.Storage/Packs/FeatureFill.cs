@@ -1,0 +1,135 @@
+using Weir.Engine;
+using Weir.Engine.History;
+using Weir.Engine.Records;
+using Weir.Engine.State;
+using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
+using Weir.Language.Values;
+using Weir.Storage.Checkpoints;
+using Weir.Storage.Lists;
+using Weir.Storage.Log;
+using Weir.Storage.Records;
+using Weir.Storage.Stores;
+
+namespace Weir.Storage.Packs;
+
+/// <summary>What the deciding thread knew when a change of pack began.</summary>
+internal sealed record FillStart(ActivePack Active, IReadOnlyList<ListEdit> Edits, long NextListChange, long Horizon);
+
+/// <summary>
+/// Builds a new pack's new aggregations from the log, in tables of their own, while the old pack serves. Aggregations whose
+/// definition is unchanged keep their stores.
+/// </summary>
+internal sealed class FeatureFill
+{
+    private const int BlocksPerStep = 64;
+
+    private readonly StorePair _stores;
+    private readonly PackProposal _proposal;
+    private readonly FillStart _start;
+    private readonly long _memoryBytes;
+    private readonly List<Aggregation> _targets;
+    private readonly FillPlan _plan;
+    private readonly StateRows _rows;
+    private readonly FeatureState _state;
+    private readonly StreamProgress _progress = new();
+    private readonly ListHistory _lists;
+    private readonly Replayer _replayer;
+    private readonly string[][] _lacking;
+    private long _unsavedEvents;
+
+    /// <exception cref="PackRefusedException">The change would lose history, and is not forced.</exception>
+    public FeatureFill(StorePair stores, PackProposal proposal, FillStart start, long memoryBytes)
+    {
+        (_stores, _proposal, _start, _memoryBytes, _rows) = (stores, proposal, start, memoryBytes, new(stores.State));
+        var (old, logStart) = (start.Active, Retention.StartOf(stores.Log));
+        var lists = new EditedLists(proposal.Pack, start.Edits);
+        if (lists.FindMisfit() is { } misfit) throw new PackRefusedException(misfit);
+
+        var logged = old.Versions.Where((_, i) => i + 1 == old.Versions.Count || old.Versions[i + 1].FirstBlock > Math.Max(logStart.Block, old.Versions[i].FirstBlock))
+            .SelectMany(version => version.Shapes).ToList();
+        _targets = Unknown(proposal.Pack, old.Pack);
+        _plan = new(lists.Pack, _targets, logged);
+        CheckReach(logStart, logged);
+
+        var added = StateLayout.Of(_targets, old.Version.NextTable);
+        NextTable = old.Version.NextTable + added.DistinctBy(plan => plan.Table).Count();
+        Layout = [.. StoredPlan.Bind(old.Version.Layout, proposal.Pack), .. added];
+        // An earlier attempt may have left rows in the tables that are about to be used.
+        StateRows.KeepOnly(stores.State, old.Version.Layout.Select(plan => plan.Table));
+        _state = new([.. added, .. StateLayout.Of(_plan.Pack.Aggregations.Except(_targets), NextTable)], new(proposal.Pack.Zone), _rows);
+        _replayer = new(_plan.Pack, _state, _progress, old.Shapes, computes: true);
+        _lacking = [.. old.Shapes.Select(shape => _plan.FieldsLackingIn(shape).ToArray())];
+        NextBlock = logStart.Block;
+        _lists = new(stores.Log, lists, start.NextListChange, NextBlock);
+    }
+
+    public IReadOnlyList<StorePlan> Layout { get; }
+    public int NextTable { get; }
+    public long NextBlock { get; private set; }
+    public IReadOnlyList<string> Filled => [.. _targets.Select(target => target.Name)];
+
+    /// <summary>What a forced change has lost.</summary>
+    public List<string> Gaps { get; } = [];
+
+    private long NeededFrom => _start.Horizon - _plan.ReachMicros;
+
+    /// <summary>Reads some more of the log, which must be synced up to <paramref name="endBlock"/>. False once it is there.</summary>
+    public bool Advance(long endBlock)
+    {
+        if (_targets.Count == 0 || NextBlock >= endBlock) return false;
+        _lists.ReadAhead();
+        long end = Math.Min(endBlock, NextBlock + BlocksPerStep);
+        LogBlock.Scan(_stores.Log, NextBlock, end, Replay);
+        NextBlock = end;
+        if (_state.Caches.Sum(cache => cache.ChangedBytes) > _memoryBytes / 2 || _unsavedEvents > Hosting.Ledger.MostTailEvents) Save();
+        _state.Evict(_memoryBytes);
+        return true;
+    }
+
+    public void Save()
+    {
+        if (_targets.Count > 0) new Checkpoint(_state, _rows).Complete(_stores.State);
+        _unsavedEvents = 0;
+    }
+
+    private static List<Aggregation> Unknown(Pack pack, Pack other) =>
+        [.. pack.Aggregations.Where(aggregation => other.Aggregations.All(known => known.Signature != aggregation.Signature))];
+
+    private void CheckReach(LogStart logStart, List<DecisionShape> logged)
+    {
+        if (logStart.RemovedThrough is not { } removed) return;
+        List<string> Beyond(Pack pack, List<Aggregation> aggregations) =>
+            [.. aggregations.Where(one => _start.Horizon - new FillPlan(pack, [one], logged).ReachMicros < removed).Select(one => one.Name)];
+
+        string since = $"the log no longer has the events up to {IsoTime.ToString(removed)}";
+        if (Beyond(_proposal.Pack, _targets) is { Count: > 0 } incomplete) Lose($"{Wording.List(incomplete)} would start with part of its history, since {since}");
+        if (Beyond(_start.Active.Pack, Unknown(_start.Active.Pack, _proposal.Pack)) is { Count: > 0 } dropped)
+            Lose($"the history of {Wording.List(dropped)} would be dropped for good, since {since}");
+    }
+
+    private void Replay(LogBlock block)
+    {
+        _lists.AdvanceTo(block.Number);
+        _progress.WallClock = block.WallClock;
+        while (block.TryRead(out _, out var bytes))
+        {
+            var decision = new DecisionRecord(bytes);
+            if (decision.Time < NeededFrom) continue;
+            _unsavedEvents++;
+            if (_lacking[decision.Shape] is { Length: > 0 } fields)
+            {
+                Lose($"{Wording.List(Filled)} would start with part of its history, since earlier events were logged without {Wording.List(fields)}");
+                _lacking[decision.Shape] = [];
+            }
+
+            if (!_replayer.Replay(decision)) Lose($"{Wording.List(Filled)} overflows on some logged events, which would be left out");
+        }
+    }
+
+    private void Lose(string what)
+    {
+        if (!_proposal.IsForced) throw new PackRefusedException($"{what}; force the change to accept that");
+        if (!Gaps.Contains(what)) Gaps.Add(what);
+    }
+}

@@ -1,0 +1,59 @@
+using Weir.Engine.Records;
+using Weir.Engine.State;
+using Weir.Language.Loading;
+using Weir.Language.Packs;
+
+namespace Weir.Storage.Packs;
+
+/// <summary>All that it takes to load a pack again, without its folder or its environment.</summary>
+internal sealed record PackFiles(string MainFile, Dictionary<string, string> Files, Dictionary<string, string?> Variables, Dictionary<string, string> Overrides)
+{
+    public static PackFiles Of(LoadedPack loaded, IReadOnlyDictionary<string, string> overrides) =>
+        new(loaded.Inputs.MainFile, new(loaded.Inputs.Files), new(loaded.Inputs.Variables), new(overrides));
+
+    public LoadedPack Load() => PackLoader.Load(PackSource.InMemory(MainFile, Files, Variables), Overrides);
+}
+
+/// <summary>A <see cref="StorePlan"/> as it is stored, with its aggregations by their signatures.</summary>
+internal sealed record StoredPlan(int Id, int Table, bool HasValues, IReadOnlyList<string> Signatures)
+{
+    public static StoredPlan Of(StorePlan plan) => new(plan.Id, plan.Table, plan.HasValues, [.. plan.Members.Select(member => member.Signature).Distinct()]);
+
+    /// <summary>The stores that some aggregation of the pack still reads.</summary>
+    public static List<StorePlan> Bind(IEnumerable<StoredPlan> layout, Pack pack) =>
+    [
+        .. layout.Select(plan => new StorePlan(plan.Id, plan.Table, plan.HasValues, [.. pack.Aggregations.Where(found => plan.Signatures.Contains(found.Signature))]))
+            .Where(plan => plan.Members.Count > 0),
+    ];
+}
+
+/// <summary>A version of the pack that has served, from <paramref name="FirstBlock"/> of the log on. They are numbered from 1.</summary>
+internal sealed record PackVersion(
+    int Number,
+    string Pack,
+    string Author,
+    long Time,
+    string? Comment,
+    long FirstBlock,
+    IReadOnlyList<DecisionShape> Shapes,
+    IReadOnlyList<StoredPlan> Layout,
+    int NextTable);
+
+/// <summary>The version in force, for any thread. <paramref name="Pack"/> has the lists as its files give them.</summary>
+internal sealed record ActivePack(Pack Pack, IReadOnlyList<PackVersion> Versions)
+{
+    public PackVersion Version => Versions[^1];
+
+    /// <summary>Those of every version, as decisions number them.</summary>
+    public IReadOnlyList<DecisionShape> Shapes { get; } = [.. Versions.SelectMany(version => version.Shapes)];
+}
+
+/// <summary>A pack that someone wants in force.</summary>
+internal sealed record PackProposal(Pack Pack, PackFiles Files, string Author, string? Comment, bool IsForced)
+{
+    /// <summary>It comes from the command line, and is noted as such.</summary>
+    public bool IsFromStart { get; init; }
+}
+
+/// <summary>A valid pack cannot be put in force. The old one goes on serving.</summary>
+internal sealed class PackRefusedException(string message) : Exception(message);

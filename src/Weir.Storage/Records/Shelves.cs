@@ -1,0 +1,35 @@
+using Weir.Storage.Lists;
+using Weir.Storage.Packs;
+
+namespace Weir.Storage.Records;
+
+/// <summary>Every kind of record in the log store. Times in them are microseconds since 1970.</summary>
+internal static class Shelves
+{
+    public static Shelf<AuditEntry> Audit { get; } = new('a');
+    public static Shelf<ListChange> ListChanges { get; } = new('c');
+    public static Shelf<ListEdit> ListEdits { get; } = new('e');
+    public static Shelf<PackFiles> PackFiles { get; } = new('f');
+    public static Shelf<StoredKey> ApiKeys { get; } = new('k');
+    public static Shelf<LogStart> LogStart { get; } = new('l');
+    public static Shelf<RejectedRecord> Rejected { get; } = new('r');
+    public static Shelf<FolderFacts> Facts { get; } = new('s');
+    public static Shelf<PackVersion> Versions { get; } = new('v');
+}
+
+internal sealed record AuditEntry(long Number, long Time, string Author, string Action, string Subject, string? Detail);
+
+/// <summary>An API key, by the SHA-256 of its secret.</summary>
+internal sealed record StoredKey(string Id, string Name, string Role, byte[] Hash, long Created, long? Revoked);
+
+/// <summary>The first block that retention has left, and the latest event time among those that it took.</summary>
+internal sealed record LogStart(long Block, long? RemovedThrough);
+
+/// <summary><paramref name="Type"/> and <paramref name="FallbackId"/> are as the request gave them, so that a replay is the same request.</summary>
+internal sealed record RejectedRecord(long Number, long Time, string Author, int Line, string Cause, string Error, byte[] Text, string? Type, string? FallbackId);
+
+/// <summary>
+/// <paramref name="HashSeed"/> is random, so that nobody can make ids collide. <paramref name="StartPack"/> is the version of
+/// the pack that the command line last put in force.
+/// </summary>
+internal sealed record FolderFacts(long HashSeed, string? StartPack, long NextRejected);
