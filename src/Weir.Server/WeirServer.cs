@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -31,7 +32,7 @@ internal static class WeirServer
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = typeof(WeirServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory });
         builder.Configuration.AddInMemoryCollection(Defaults(settings, urls)).AddConfiguration(settings);
-        builder.WebHost.UseKestrel(kestrel => Configure(kestrel, builder.Configuration, control)).UseSockets(sockets => sockets.MaxReadBufferSize = ConnectionBufferBytes);
+        builder.WebHost.UseKestrel(kestrel => Configure(kestrel, builder.Configuration, control)).UseSockets(ConfigureSockets);
         builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging")).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         builder.Services
             .AddRoutingCore()
@@ -69,6 +70,15 @@ internal static class WeirServer
         json.RespectNullableAnnotations = true;
         json.RespectRequiredConstructorParameters = true;
         return json;
+    }
+
+    /// <summary>Requests start on the thread that reads their socket. <see cref="Gate"/> moves all but events off it, since they may block.</summary>
+    private static void ConfigureSockets(SocketTransportOptions sockets)
+    {
+        Environment.SetEnvironmentVariable("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", "1");
+        sockets.UnsafePreferInlineScheduling = true;
+        sockets.WaitForDataBeforeAllocatingBuffer = false;
+        sockets.MaxReadBufferSize = ConnectionBufferBytes;
     }
 
     private static void Configure(KestrelServerOptions kestrel, ConfigurationManager settings, ControlSocket control)

@@ -41,9 +41,9 @@ internal sealed class ImportCommand : Command
         return submission;
     }
 
-    private static async Task Report(Task<Submission> deciding, RejectionWriter rejections, RunTally tally)
+    private static async Task Report(Task<bool> deciding, Submission submission, RejectionWriter rejections, RunTally tally)
     {
-        var submission = await deciding;
+        if (!await deciding) throw new UnreachableException("nothing can change the pack during an import");
         foreach (var record in submission.Records)
         {
             if (record.Fate.IsRejection()) rejections.Write(new(submission.Text.Written[record.Text]), record.Error);
@@ -60,9 +60,9 @@ internal sealed class ImportCommand : Command
             foreach (var block in OrderedEntries.Of(inputs, tally, stop))
             {
                 var submission = Submit(block, node.Active.Version.Number);
-                var deciding = sequencer.Run(ledger => ledger.Decide(submission) ? submission : throw new UnreachableException(), submission.Records.Count);
+                var deciding = sequencer.Decide(submission);
                 await previous;
-                previous = Report(deciding, rejections, tally);
+                previous = Report(deciding, submission, rejections, tally);
             }
 
             return true;

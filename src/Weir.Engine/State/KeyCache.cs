@@ -34,6 +34,8 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
     public long Bytes { get; private set; }
     public long ChangedBytes { get; private set; }
 
+    public int BytesOf(int slot) => _slots[slot].Bytes;
+
     public void Resize(int slots) => Array.Resize(ref _slots, slots);
 
     /// <summary>Takes the key's slot in memory, or -1, and gives it after looking in the backend.</summary>

@@ -62,7 +62,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
             if (_slots.Find(key) is >= 0 and var slot) _fetched.Add(slot);
         }
 
-        foreach (int slot in _fetched) read += _dueAt[slot];
+        foreach (int slot in _fetched) read += _dueAt[slot] + (Cache?.BytesOf(slot) ?? 0);
         foreach (var store in stores) read += store.Fetch(CollectionsMarshal.AsSpan(_fetched));
         return read;
     }

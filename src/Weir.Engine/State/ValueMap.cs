@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Weir.Language.Values;
 
@@ -12,6 +13,10 @@ internal struct ValueMap()
     private static readonly Entry[] None = new Entry[1];
 
     private Entry[] _entries = None;
+
+    /// <summary>With room for so many keys.</summary>
+    public ValueMap(int keys)
+        : this() => _entries = new Entry[BitOperations.RoundUpToPowerOf2((uint)(keys + keys / 3 + 1))];
 
     public int Count { get; private set; }
 

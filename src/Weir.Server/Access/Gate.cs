@@ -25,6 +25,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, ILogger log)
                 return;
             }
 
+            if (context.GetEndpoint()?.Metadata.GetMetadata<Needs>() != Needs.Ingest) await Task.Yield();
             await next(context);
             if (response is { StatusCode: >= 400, HasStarted: false, ContentType: null }) await Problems.Write(response, ExplainEmpty(context));
         }
@@ -53,7 +54,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, ILogger log)
         if (needs.AnyOf is not { } roles) return null;
 
         string header = context.Request.Headers.Authorization.ToString();
-        var caller = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? keys.Find(header.AsSpan(Scheme.Length).Trim()) : ControlSocket.CallerOf(context);
+        var caller = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? keys.Find(header, Scheme.Length) : ControlSocket.CallerOf(context);
         if (caller is null)
         {
             context.Response.Headers.WWWAuthenticate = "Bearer";

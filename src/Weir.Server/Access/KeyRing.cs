@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
 using Weir.Language.Diagnostics;
@@ -24,7 +25,10 @@ internal sealed class KeyRing : IDisposable
     private readonly Node _node;
     private readonly byte[]? _environmentHash;
     private readonly SemaphoreSlim _oneChange = new(1);
-    private volatile Dictionary<byte[], Caller> _callers = [];
+
+    // Kestrel keeps the same string for a header that a connection repeats, so each connection's key is hashed once.
+    private readonly ConditionalWeakTable<string, byte[]> _hashes = [];
+    private volatile Dictionary<byte[], Caller> _callers = new(BytesComparer.Instance);
 
     public KeyRing(Node node, string? environmentKey)
     {
@@ -39,12 +43,11 @@ internal sealed class KeyRing : IDisposable
 
     public static bool IsUsable(string key) => key.Length is > 0 and <= LongestSecretBytes && key.All(c => c is > ' ' and < '\x7F');
 
-    public Caller? Find(ReadOnlySpan<char> secret)
+    /// <summary>The secret is the header from <paramref name="start"/> on.</summary>
+    public Caller? Find(string header, int start)
     {
-        Span<byte> bytes = stackalloc byte[LongestSecretBytes], hash = stackalloc byte[SHA256.HashSizeInBytes];
-        if (!Encoding.UTF8.TryGetBytes(secret, bytes, out int length)) return null;
-        SHA256.HashData(bytes[..length], hash);
-        return _callers.GetAlternateLookup<ReadOnlySpan<byte>>().TryGetValue(hash, out var caller) ? caller : null;
+        byte[] hash = _hashes.GetOrAdd(header, static (text, from) => SHA256.HashData(Encoding.UTF8.GetBytes(text[from..].Trim())), start);
+        return _callers.GetValueOrDefault(hash);
     }
 
     public List<KeyView> List() => [.. Stored().OrderBy(key => key.Created).Select(View)];

@@ -58,6 +58,9 @@ internal sealed class EventHandling(Intake intake, ServerMetrics metrics)
             if (request.ContentLength is { } length) Arrive(length);
             submission.Text.GetSpan((int)(request.ContentLength ?? 0));
             await Requests.ReadBody(request, submission.Text, request.ContentLength is null ? Arrive : null);
+            // Only a small event is worth reading on the thread that serves the sockets.
+            if (submission.Text.Length > LargeBufferBytes) await Task.Yield();
+            submission.IsAnsweredBriefly = submission.Text.Length <= LargeBufferBytes;
             Split(submission, isBatch, idempotencyKey);
             if (isBatch) Charge((long)ServerLimits.RecordCharge * submission.Records.Count);
             (submission.Author, submission.PinnedType, submission.IsDryRun) = (caller.Name, type, isDryRun);

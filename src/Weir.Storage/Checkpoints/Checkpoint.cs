@@ -12,7 +12,7 @@ namespace Weir.Storage.Checkpoints;
 /// </summary>
 internal sealed class Checkpoint
 {
-    private const int CapturedBytesPerStep = 256 << 10;
+    private const int CapturedBytesPerStep = 128 << 10;
 
     // After the rows of every table.
     private static readonly byte[] MarkKey = [0xF0];
@@ -42,7 +42,6 @@ internal sealed class Checkpoint
     }
 
     public long Horizon { get; }
-    public long StateBytes => _captured.Sum(writes => (long)writes.Bytes);
 
     /// <summary>The first block that the last checkpoint does not cover, and where the stream then stood.</summary>
     public static (long Block, StreamProgress Progress) ReadLast(IStore state)
@@ -63,8 +62,9 @@ internal sealed class Checkpoint
     /// <summary>On any thread, once it is captured and the log is synced that far.</summary>
     public void Write(IStore state)
     {
-        _index?.Save(_mark);
-        state.Write([.. _captured, _mark]);
+        _index?.Save(_mark, _log!.Saved);
+        state.Write([WriteSet.InKeyOrder(_captured), _mark]);
+        _captured.Clear();
     }
 
     /// <summary>On the deciding thread, once it is written.</summary>

@@ -37,7 +37,7 @@ internal sealed class Intake(Func<Sequencer> current)
             sequencer.ThrowIfFailed();
             Parse(submission, ToolsFor(sequencer.Ledger.Active));
         }
-        while (!await sequencer.Run(ledger => ledger.Decide(submission), submission.Records.Count).ConfigureAwait(false));
+        while (!await sequencer.Decide(submission).ConfigureAwait(false));
     }
 
     /// <summary>Gives a writer of decisions to one thread, until it is disposed.</summary>

@@ -1,12 +1,12 @@
 namespace Weir.Storage.Hosting;
 
 /// <summary>
-/// The threads of a <see cref="Sequencer"/>, each of which runs one task at a time, in order. They are schedulers so that a
-/// simulation can interleave them by a seed.
+/// The threads of a <see cref="Sequencer"/>, each but the last of which runs one task at a time, in order. They are schedulers so
+/// that a simulation can interleave them by a seed.
 /// </summary>
-internal sealed record Lanes(TaskScheduler Decide, TaskScheduler Sync, TaskScheduler Checkpoint, TaskScheduler Chores) : IDisposable
+internal sealed record Lanes(TaskScheduler Decide, TaskScheduler Sync, TaskScheduler Checkpoint, TaskScheduler Chores, TaskScheduler Answer) : IDisposable
 {
-    public static Lanes OfThreads() => new(new ThreadLane("weir decide"), new ThreadLane("weir sync"), new ThreadLane("weir checkpoint"), new ThreadLane("weir chores"));
+    public static Lanes OfThreads() => new(new ThreadLane("weir decide"), new ThreadLane("weir sync"), new ThreadLane("weir checkpoint"), new ThreadLane("weir chores"), TaskScheduler.Default);
 
     public void Dispose()
     {

@@ -19,7 +19,7 @@ namespace Weir.Storage.Hosting;
 internal sealed class Ledger
 {
     /// <summary>A checkpoint is begun after so many events, and deciding waits at twice that. It bounds the time that recovery takes.</summary>
-    public const int MostTailEvents = 200_000;
+    public const int MostTailEvents = 300_000;
 
     private const long MostTailBytes = 64 << 20, MostEarlyFactor = 20;
 
@@ -32,7 +32,7 @@ internal sealed class Ledger
         var (block, progress) = Checkpoint.ReadLast(stores.State);
         Journal = new(stores.Log, this);
         Terms = new(Journal.Facts.HashSeed);
-        Log = new(stores, Terms, block);
+        Log = new(stores, Terms, block, options.IdFilterBytes);
         Activate(active, new(active.Pack, Shelves.ListEdits.Read(stores.Log)), progress);
         SavedHorizon = progress.Horizon;
     }
@@ -57,7 +57,7 @@ internal sealed class Ledger
     {
         get
         {
-            double changed = Engine.State.Caches.Sum(cache => cache.ChangedBytes) / (_options.FeatureBytes / 3.0);
+            double changed = Engine.State.Caches.Sum(cache => cache.ChangedBytes) / (0.75 * _options.FeatureBytes);
             double logged = Math.Max((double)Log.Tail.Count / MostTailEvents, (double)Log.Tail.Bytes / MostTailBytes);
             // A few huge keys that change all the time must not be saved again after every batch.
             return Math.Max(logged, Math.Min(changed, logged * MostEarlyFactor));
@@ -97,7 +97,7 @@ internal sealed class Ledger
         var records = CollectionsMarshal.AsSpan(submission.Records);
         for (int i = 0; i < records.Length; i++)
         {
-            if (i % LookAhead.Events == 0 && records.Length > 1) Fetch(records.Slice(i, Math.Min(LookAhead.Events, records.Length - i)), submission);
+            if (i % LookAhead.Events == 0 && records.Length > 1) Fetch(submission, i);
             ref var record = ref records[i];
             if (record.Fate == Fate.Waiting) Decide(ref record, submission);
             if (submission.IsDryRun) continue;
@@ -109,13 +109,15 @@ internal sealed class Ledger
         return true;
     }
 
-    private void Fetch(Span<SubmittedRecord> records, Submission submission)
+    /// <summary>Tells the engine's <see cref="LookAhead"/> of a record that is soon to be decided.</summary>
+    public void Expect(Submission submission, int index)
     {
-        foreach (ref var record in records)
-        {
-            if (record.Fate == Fate.Waiting) Engine.LookAhead.Expect(new(submission.Events.Written[record.Event]));
-        }
+        if (submission.Version == Active.Version.Number && submission.Records[index] is { Fate: Fate.Waiting } record) Engine.LookAhead.Expect(new(submission.Events.Written[record.Event]));
+    }
 
+    private void Fetch(Submission submission, int first)
+    {
+        for (int i = first; i < Math.Min(first + LookAhead.Events, submission.Records.Count); i++) Expect(submission, i);
         Engine.LookAhead.Fetch();
     }
 

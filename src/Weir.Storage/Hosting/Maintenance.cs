@@ -21,6 +21,7 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
     private const int CatchUpRounds = 8, CloseEnoughBlocks = 64;
 
     private Task _job = Task.CompletedTask;
+    private Task? _filtering;
     private long _lastCheckpoint = options.Now, _lastRetention = options.Now - options.RetentionMicros + Math.Min(options.RetentionMicros, 2 * options.CheckpointMicros);
 
     /// <summary>The pack that is being filled, and the share of the log that it has read.</summary>
@@ -33,6 +34,8 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
     public Task Tick() => Lanes.Decide.Run(async () =>
     {
         long now = options.Now;
+        // It only spares the store work, so nothing waits for it.
+        _filtering ??= RunSteps(Ledger.Log.Saved.Rebuild());
         // Any batch expires list entries first.
         if (Ledger.Lists.Expired(now) is not null) await sequencer.Run(_ => true);
         if (Math.Abs(now - _lastCheckpoint) >= options.CheckpointMicros)
@@ -99,13 +102,18 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
             [.. Ledger.Active.Version.Layout.Select(plan => plan.Table).Distinct()]);
         // The clock that lets an id go must itself be on disk first.
         await sequencer.Sync();
-        using var steps = new Retention(Ledger.Stores, cutoff).Steps().GetEnumerator();
+        await _filtering!;
+        await RunSteps(new Retention(Ledger.Stores, Ledger.Log.Saved, cutoff).Steps());
+        return true;
+    }
+
+    private async Task RunSteps(IEnumerable<Action?> work)
+    {
+        using var steps = work.GetEnumerator();
         while (await Lanes.Checkpoint.Run(steps.MoveNext))
         {
             if (steps.Current is { } slow) await Lanes.Chores.Run(slow);
         }
-
-        return true;
     }
 
     private async Task<PackSwitch> Switch(PackProposal proposal)

@@ -4,14 +4,15 @@ namespace Weir.Storage.Hosting;
 
 internal sealed record NodeOptions
 {
-    /// <summary>Half of it caches features' state, and an eighth the stores' blocks. The rest is room for the collector and for checkpoints.</summary>
+    /// <summary>A quarter caches features' state, an eighth the stores' blocks, and a sixteenth filters ids. The rest is room for the collector and for checkpoints.</summary>
     public long MemoryBytes { get; init; } = 512 << 20;
 
     public long RetainMicros { get; init; } = 45 * Micros.Day;
     public long CheckpointMicros { get; init; } = 30 * Micros.Second;
     public TimeProvider Time { get; init; } = TimeProvider.System;
 
-    public long FeatureBytes => MemoryBytes / 2;
+    public long FeatureBytes => MemoryBytes / 4;
+    public long IdFilterBytes => MemoryBytes / 16;
     public long BlockCacheBytes => MemoryBytes / 8;
 
     /// <summary>How often old data is looked for.</summary>

@@ -16,7 +16,7 @@ internal sealed class UnavailableException(string message, Exception? cause = nu
 internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
 {
     // While a sync is under way, small requests gather for the next one. Only this much work is worth deciding meanwhile.
-    private const int EventsWorthOverlapping = 256;
+    private const int EventsWorthOverlapping = 24;
     private const int EventsPerBatch = 4096, UnsyncedBatches = 8, ReusedWriteBytes = 4 << 20;
 
     private readonly ConcurrentQueue<Work> _waiting = [];
@@ -50,19 +50,15 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     }
 
     /// <summary>Runs work on the deciding lane. It must check all it needs before it changes anything, and give a refusal as its result.</summary>
-    public Task<T> Run<T>(Func<Ledger, T> work, int events = 1)
-    {
-        if (Failure.IsCompleted) return Task.FromException<T>(Unavailable());
-        var item = new Work<T>(work) { Events = events };
-        _waiting.Enqueue(item);
-        if (Interlocked.Add(ref _waitingEvents, events) >= EventsWorthOverlapping || Volatile.Read(ref _batchesInFlight) == 0) PostDrain();
-        return item.Task;
-    }
+    public Task<T> Run<T>(Func<Ledger, T> work) => Enqueue(new Work<T>(work, isBrief: false));
+
+    /// <summary>False, and nothing is done, if the events were read for a version that is no longer in force.</summary>
+    public Task<bool> Decide(Submission submission) => Enqueue(new Work<bool>(ledger => ledger.Decide(submission), submission.IsAnsweredBriefly) { Submission = submission });
 
     /// <summary>On the deciding lane: completes once all that the ledger has done so far is synced.</summary>
     public Task Sync()
     {
-        var barrier = new Work<bool>(_ => true);
+        var barrier = new Work<bool>(_ => true, isBrief: false);
         Commit([barrier]);
         return barrier.Task;
     }
@@ -87,6 +83,14 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     }
 
     private UnavailableException Unavailable() => new(Failure.Result.Message, Failure.Result);
+
+    private Task<T> Enqueue<T>(Work<T> work)
+    {
+        if (Failure.IsCompleted) return Task.FromException<T>(Unavailable());
+        _waiting.Enqueue(work);
+        if (Interlocked.Add(ref _waitingEvents, work.Events) >= EventsWorthOverlapping || Volatile.Read(ref _batchesInFlight) == 0) PostDrain();
+        return work.Task;
+    }
 
     private void PostDrain()
     {
@@ -122,6 +126,12 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     {
         Ledger.Log.Synced(SyncedBlock);
         Ledger.BeginBatch();
+        foreach (var work in batch)
+        {
+            if (batch.Count > 1 && work.Submission is { Records.Count: 1 } single) Ledger.Expect(single, 0);
+        }
+
+        Ledger.Engine.LookAhead.Fetch();
         foreach (var work in batch) work.Run(Ledger);
         Ledger.EndBatch();
     }
@@ -161,7 +171,8 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         if (!_waiting.IsEmpty) PostDrain();
         foreach (var (works, writes, _) in batches)
         {
-            foreach (var work in works) work.Finish(Failure.IsCompleted ? Unavailable() : null);
+            var failure = Failure.IsCompleted ? Unavailable() : null;
+            Lanes.Answer.Run(() => works.ForEach(work => work.Finish(failure)));
             if (writes.Bytes > ReusedWriteBytes) continue;
             writes.Clear();
             _spareWrites.Enqueue(writes);
@@ -195,16 +206,18 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
 
     private abstract class Work
     {
-        public int Events { get; init; }
+        public Submission? Submission { get; init; }
+        public int Events => Submission?.Records.Count ?? 1;
 
         public abstract void Run(Ledger ledger);
 
         public abstract void Finish(Exception? failure);
     }
 
-    private sealed class Work<T>(Func<Ledger, T> work) : Work
+    /// <summary>What waits for brief work runs right where that is finished, which spares each small request a change of thread.</summary>
+    private sealed class Work<T>(Func<Ledger, T> work, bool isBrief) : Work
     {
-        private readonly TaskCompletionSource<T> _done = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private readonly TaskCompletionSource<T> _done = new(isBrief ? TaskCreationOptions.None : TaskCreationOptions.RunContinuationsAsynchronously);
         private T _result = default!;
 
         public Task<T> Task => _done.Task;

@@ -50,6 +50,9 @@ internal sealed class Submission
     public string? PinnedType { get; set; }
     public bool IsDryRun { get; set; }
 
+    /// <summary>The caller does little with the answer and never blocks, so it may run between those of other callers.</summary>
+    public bool IsAnsweredBriefly { get; set; }
+
     /// <summary>History from files, whose rejections the importer reports itself.</summary>
     public bool IsImport { get; set; }
 

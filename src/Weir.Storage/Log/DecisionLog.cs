@@ -9,7 +9,7 @@ namespace Weir.Storage.Log;
 /// The deciding thread's side of the log. It gathers decisions into blocks for the next batch of writes, and finds any of
 /// them by id, whether synced, checkpointed or neither.
 /// </summary>
-internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock) : IDecisionArchive
+internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock, long filterBytes) : IDecisionArchive
 {
     private readonly ByteBuffer _open = new();
     private readonly Dictionary<long, byte[]> _unsynced = [];
@@ -20,6 +20,7 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock)
     /// <summary>What the next sync will write. Records that must be durable with the decisions are added here too.</summary>
     public WriteSet Writes { get; private set; } = new();
 
+    public SavedIds Saved { get; } = new(stores.State, filterBytes);
     public long NextBlock { get; private set; } = nextBlock;
 
     /// <summary>The index of the decisions since the last checkpoint began.</summary>
@@ -66,7 +67,7 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock)
     public TailIndex BeginCheckpoint()
     {
         CloseBlock();
-        (Saving, Tail) = (Tail, new(NextBlock));
+        (Saving, Tail) = (Tail, new(NextBlock, Tail.Count));
         return Saving;
     }
 
@@ -75,7 +76,7 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock)
     public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id)
     {
         var hash = terms.OfId(type, id);
-        if ((Tail.Find(hash) ?? Saving?.Find(hash) ?? TailIndex.FindSaved(stores.State, hash)) is not { } position) return default;
+        if ((Tail.Find(hash) ?? Saving?.Find(hash) ?? Saved.Find(hash)) is not { } position) return default;
         long number = LogBlock.BlockOf(position);
         if (number == NextBlock) return LogBlock.DecisionAt(_open.Written, position);
         if (number != _lastRead.Number) _lastRead = (number, _unsynced.GetValueOrDefault(number) ?? ReadBlock(number));
@@ -97,6 +98,7 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock)
     {
         Tail.Fetch(_expected);
         Saving?.Fetch(_expected);
+        foreach (var id in _expected) Saved.Fetch(id);
         _expected.Clear();
     }
 

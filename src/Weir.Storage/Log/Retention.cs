@@ -15,7 +15,7 @@ internal sealed record RetentionCutoff(long LoggedBefore, long KnownBefore, long
 /// One round of removing what is too old. It works in small steps on the thread that writes checkpoints, so it never
 /// deletes a row that has been written again since it looked.
 /// </summary>
-internal sealed class Retention(StorePair stores, RetentionCutoff cutoff)
+internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff cutoff)
 {
     private const int RowsPerStep = 20_000;
 
@@ -38,7 +38,8 @@ internal sealed class Retention(StorePair stores, RetentionCutoff cutoff)
         [
             Sweep(stores.Log, Family.Records, Shelves.Rejected.First, Shelves.Rejected.End, (_, json) => Shelf<RejectedRecord>.Parse(json).Time < cutoff.LoggedBefore, isOrdered: true),
             Sweep(stores.Log, Family.Records, Shelves.ListChanges.First, Shelves.ListChanges.End, (_, json) => Shelf<ListChange>.Parse(json).Block < start.Block, isOrdered: true),
-            moved ? Sweep(stores.State, Family.Ids, [], Keys.Last, (_, value) => TailIndex.SavedPosition(value) < firstPosition) : [],
+            moved ? Sweep(stores.State, Family.Ids, [], Keys.Last, (_, value) => SavedIds.PositionIn(value) < firstPosition) : [],
+            moved ? ids.Rebuild() : [],
             moved ? Sweep(stores.State, Family.Postings, [], Keys.Last, (key, _) => Keys.NumberOf(key) < start.Block) : [],
             .. cutoff.Tables.Select(table => Sweep(
                 stores.State, Family.State, StateRows.FirstKey(table), StateRows.FirstKey(table + 1), (_, value) => StateRows.ExpiryOf(value) <= cutoff.Horizon)),

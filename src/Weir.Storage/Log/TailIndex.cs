@@ -13,23 +13,16 @@ namespace Weir.Storage.Log;
 /// Indexes the decisions between two checkpoints in memory, so that deciding one writes nothing but its block. A checkpoint
 /// saves a row for each id, and one for each bucket of <see cref="Term"/>s.
 /// </summary>
-internal sealed class TailIndex(long firstBlock)
+internal sealed class TailIndex(long firstBlock, int expected = 0)
 {
-    private const int IdBytes = 16;
-
-    private readonly List<(Value Id, long Position)> _decisions = [];
-    private readonly List<(Term Term, int Decision)> _postings = [];
+    private readonly List<(Value Id, long Position)> _decisions = new(expected);
+    private readonly List<(Term Term, int Decision)> _postings = new(expected + expected / 4);
     private readonly TextHeap _heap = new();
-    private ValueMap _byId = new();
+    private ValueMap _byId = new(expected);
 
     public int Count => _decisions.Count;
     public long Bytes { get; private set; }
     public LogSpan Span { get; private set; } = LogSpan.Empty(firstBlock);
-
-    public static long? FindSaved(IStore state, Value id) =>
-        state.Get(Family.Ids, KeyOf(id, stackalloc byte[IdBytes])) is { } saved ? SavedPosition(saved) : null;
-
-    public static long SavedPosition(ReadOnlySpan<byte> value) => (long)new ByteReader(value).ReadVarint();
 
     public static byte[] BucketKey(int bucket, long block) => Keys.Number(block, (byte)(bucket >> 8), (byte)bucket);
 
@@ -78,11 +71,11 @@ internal sealed class TailIndex(long firstBlock)
     public IEnumerable<long> Positions(Term term) => _postings.Where(posting => posting.Term == term).Select(posting => _decisions[posting.Decision].Position);
 
     /// <summary>It only reads, so another thread may do it once nothing more is added.</summary>
-    public void Save(WriteSet writes)
+    public void Save(WriteSet writes, SavedIds saved)
     {
         if (Count == 0) return;
         Span.Save(writes);
-        SaveIds(writes);
+        SaveIds(writes, saved);
         var rows = new (ByteBuffer? Bytes, long Last)[2 * Terms.BucketsPerKind];
         foreach (var (term, decision) in CollectionsMarshal.AsSpan(_postings))
         {
@@ -97,28 +90,13 @@ internal sealed class TailIndex(long firstBlock)
         foreach (var (bucket, row) in rows.Index().Where(row => row.Item.Bytes is not null)) writes.Put(Family.Postings, BucketKey(bucket, firstBlock), row.Bytes!.Written);
     }
 
-    private static Span<byte> KeyOf(Value id, Span<byte> key)
-    {
-        BinaryPrimitives.WriteUInt64BigEndian(key, id.Head);
-        BinaryPrimitives.WriteUInt64BigEndian(key[sizeof(ulong)..], id.Tail);
-        return key;
-    }
-
-    private void SaveIds(WriteSet writes)
+    private void SaveIds(WriteSet writes, SavedIds saved)
     {
         // In key order, which the store takes several times faster. Of an id that came again, the later decision counts.
         ulong[] heads = [.. _decisions.Select(decision => decision.Id.Head)];
-        int[] order = [.. Enumerable.Range(0, Count)];
-        Array.Sort(heads, order);
-        Span<byte> key = stackalloc byte[IdBytes];
-        var value = new ByteBuffer();
-        for (int i = 0; i < order.Length; i++)
-        {
-            var (id, position) = _decisions[order[i]];
-            bool isRepeated = i > 0 && heads[i - 1] == heads[i];
-            value.Clear();
-            value.AppendCount(isRepeated ? Find(id)!.Value : position);
-            writes.Put(Family.Ids, KeyOf(id, key), value.Written);
-        }
+        var sorted = _decisions.ToArray();
+        Array.Sort(heads, sorted);
+        var scratch = new ByteBuffer();
+        for (int i = 0; i < sorted.Length; i++) saved.Add(sorted[i].Id, i > 0 && heads[i - 1] == heads[i] ? Find(sorted[i].Id)!.Value : sorted[i].Position, writes, scratch);
     }
 }

@@ -127,6 +127,9 @@ internal sealed class RocksStore : IStore
     private static ColumnFamilyOptions OptionsOf(Family family, Cache cache)
     {
         var table = new BlockBasedTableOptions().SetBlockCache(cache).SetCacheIndexAndFilterBlocks(true).SetPinL0FilterAndIndexBlocksInCache(true);
+        // A whole file's index or filter can be larger than the cache will hold, and would then be read again for every look-up.
+        table.SetIndexType(BlockBasedTableIndexType.TwoLevelIndex);
+        Native.Instance.rocksdb_block_based_options_set_partition_filters(table.Handle, 1);
         var options = new ColumnFamilyOptions().SetWriteBufferSize(WriteBufferBytes).SetCompression(family == Family.Ids ? Compression.No : Compression.Lz4);
         if (family is not (Family.State or Family.Ids)) return options.SetBlockBasedTableFactory(table.SetBlockSize(BlockBytes));
 

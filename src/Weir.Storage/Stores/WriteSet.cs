@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 using Weir.Language.Values;
 
 namespace Weir.Storage.Stores;
@@ -14,11 +16,40 @@ internal enum WriteKind : byte
 internal delegate void WriteVisitor(WriteKind kind, Family family, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value);
 
 /// <summary>Changes that are to be written together.</summary>
-internal sealed class WriteSet
+internal sealed class WriteSet(int capacity = 256)
 {
-    private readonly ByteBuffer _writes = new();
+    private const int SortedKeyBytes = 16;
+
+    private readonly ByteBuffer _writes = new(capacity);
 
     public int Bytes => _writes.Length;
+
+    /// <summary>Joins writes whose keys all differ, sorted by how those start. The store takes them several times faster so.</summary>
+    public static WriteSet InKeyOrder(IReadOnlyList<WriteSet> sets)
+    {
+        List<UInt128> keys = [];
+        List<(int Set, int Start, int End)> places = [];
+        Span<byte> head = stackalloc byte[SortedKeyBytes];
+        for (int set = 0; set < sets.Count; set++)
+        {
+            for (var input = new ByteReader(sets[set]._writes.Written); !input.AtEnd;)
+            {
+                int start = input.Position;
+                input.Read(sizeof(WriteKind) + sizeof(Family));
+                var key = input.ReadWithLength();
+                input.ReadWithLength();
+                head.Clear();
+                key[..Math.Min(key.Length, SortedKeyBytes)].CopyTo(head);
+                keys.Add(BinaryPrimitives.ReadUInt128BigEndian(head));
+                places.Add((set, start, input.Position));
+            }
+        }
+
+        CollectionsMarshal.AsSpan(keys).Sort(CollectionsMarshal.AsSpan(places));
+        var sorted = new WriteSet(sets.Sum(set => set.Bytes));
+        foreach (var (set, start, end) in places) sorted._writes.Append(sets[set]._writes.Written[start..end]);
+        return sorted;
+    }
 
     public WriteSet Put(Family family, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value) => Add(WriteKind.Put, family, key, value);
 

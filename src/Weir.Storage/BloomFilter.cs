@@ -1,4 +1,4 @@
-namespace Weir.Storage.Scratch;
+namespace Weir.Storage;
 
 /// <summary>
 /// Says that a hash was certainly not added, or that it probably was. All of a hash's bits fall in one word, so a question
@@ -15,6 +15,8 @@ internal sealed class BloomFilter(ulong[] words)
     public void Add(uint hash) => WordOf(hash) |= BitsOf(hash);
 
     public bool MayHold(uint hash) => (~WordOf(hash) & BitsOf(hash)) == 0;
+
+    public void Fetch(uint hash) => Volatile.Read(ref WordOf(hash));
 
     private static ulong BitsOf(uint hash)
     {
