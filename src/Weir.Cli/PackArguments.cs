@@ -36,7 +36,7 @@ internal sealed class PackArguments
 
     public static void Report(IReadOnlyList<Diagnostic> diagnostics)
     {
-        foreach (var diagnostic in diagnostics) Console.Error.WriteLine(diagnostic);
+        foreach (var diagnostic in diagnostics) Messages.Write(diagnostic + Environment.NewLine);
         int errors = diagnostics.Count(diagnostic => diagnostic.Severity == Severity.Error);
         if (errors > 0) Messages.Note($"{Wording.Count(errors, "error")}.");
     }

@@ -31,8 +31,22 @@ internal sealed class RunCommand : Command
         SetAction(Run);
     }
 
-    private static FileStream Create(string folder, string name) =>
-        new(Path.Combine(folder, name), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+    private static FileStream Create(string folder, string name)
+    {
+        // Standard input may be reading the old file, and can go on if that is unlinked and not emptied.
+        string path = Path.Combine(folder, name);
+        if (new FileInfo(path) is { Exists: true, LinkTarget: null, Length: > 0 }) File.Delete(path);
+        return new(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+    }
+
+    /// <summary>The path with every link in it followed.</summary>
+    private static string Resolve(string path)
+    {
+        path = Path.GetFullPath(path);
+        if (Path.GetDirectoryName(path) is not { } parent) return path;
+        var file = new FileInfo(Path.Combine(Resolve(parent), Path.GetFileName(path)));
+        return file.LinkTarget is null ? file.FullName : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+    }
 
     private int Run(ParseResult parsed)
     {
@@ -70,8 +84,6 @@ internal sealed class RunCommand : Command
 
     private static void PrepareFolder(string folder, string[] outputs, InputSet inputs)
     {
-        static string Resolve(string path) => (File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
-
         if (folder.Length == 0 || File.Exists(folder)) throw new UsageException($"--out takes a folder, and `{folder}` is not one");
         if (outputs.Select(name => Path.Combine(folder, name)).FirstOrDefault(path => inputs.Paths.Any(input => Resolve(input) == Resolve(path))) is { } both)
             throw new UsageException($"{both} is an input, and --out would overwrite it; choose another folder");

@@ -86,6 +86,7 @@ internal sealed record NodeSettings(string Folder, NodeOptions Options, bool IsF
     /// <summary>Opens the folder. A pack of another name there is far more likely a wrong folder than a change.</summary>
     public async Task<Node> Open(PackProposal? proposal)
     {
+        NativeHeap.TryTune();
         var node = Node.Open(Folder, Options, proposal);
         string stored = node.Active.Pack.Name;
         if (proposal is null || IsForced || proposal.Pack.Name == stored || proposal.Pack.Version == await node.Sequencer.Run(ledger => ledger.Journal.Facts.StartPack)) return node;

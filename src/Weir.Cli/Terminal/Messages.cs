@@ -16,7 +16,7 @@ internal static class Messages
         lock (Gate)
         {
             Status(null);
-            Console.Error.WriteLine(Wording.Printable(line));
+            Write(Wording.Printable(line) + Environment.NewLine);
         }
     }
 
@@ -25,8 +25,21 @@ internal static class Messages
     {
         lock (Gate)
         {
-            if (line is not null || ShowsStatus) Console.Error.Write($"\r{line}\e[K");
+            if (line is not null || ShowsStatus) Write($"\r{line}\e[K");
             ShowsStatus = line is not null;
+        }
+    }
+
+    /// <summary>Text that is safe to show as it is.</summary>
+    public static void Write(string text)
+    {
+        try
+        {
+            Console.Error.Write(text);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // There is nowhere left to say so, and the decisions matter more than the messages.
         }
     }
 

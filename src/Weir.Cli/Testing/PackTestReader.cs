@@ -53,6 +53,9 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
         json.Append((byte)(node is YamlMap ? '}' : ']'));
     }
 
+    private static bool CanFail(YamlEntry check) =>
+        check.Key.Text == "fires" || check.Value is not (YamlMap { Entries.Count: 0 } or YamlSequence { Items.Count: 0 } or YamlScalar { IsNull: true });
+
     private PackTest ReadTest(YamlEntry entry, IReadOnlyList<YamlEntry> fileDefaults)
     {
         int errorsBefore = diagnostics.ErrorCount;
@@ -63,7 +66,8 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
         var events = (section.Node("events") as YamlSequence)?.Items ?? [];
         List<TestStep> steps = [.. events.Select(item => ReadStep(item, defaults))];
 
-        bool expects = events.OfType<YamlMap>().Any(step => step.Entries.Any(part => part is { Key.Text: "expect", Value: YamlMap { Entries.Count: > 0 } }));
+        bool expects = events.OfType<YamlMap>().SelectMany(step => step.Entries).Any(part => part is { Key.Text: "expect", Value: YamlMap checks } && checks.Entries.Any(CanFail));
+        foreach (var param in section.Entries("params")) Known(param.Key, "param", pack.ParamNames);
         if (!expects && diagnostics.ErrorCount == errorsBefore) diagnostics.Error(entry.Key.Span, "this test expects nothing", "add `expect` to one of its events");
         var parameters = section.Entries("params").ToDictionary(
             param => param.Key.Text, param => string.Join(',', YamlSection.ScalarsOf(param, diagnostics).Select(value => value.Text)));

@@ -8,8 +8,8 @@ namespace Weir.Engine.State;
 /// </summary>
 internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend backend)
 {
-    // A key's place in the table's arrays and its first objects; then about three bytes in memory for each one saved.
-    private const int KeyBytes = 200, BytesPerSavedByte = 3;
+    // A key's place in the table's arrays, its first objects in each store, and about three bytes in memory for each one saved.
+    private const int KeyBytes = 120, StoreBytes = 110, BytesPerSavedByte = 3;
 
     private readonly ByteBuffer _saved = new();
     private List<int> _changed = [], _snapshot = [];
@@ -123,7 +123,7 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
     private void Measure(int slot, int savedBytes)
     {
         var key = table.KeyAt(slot);
-        int bytes = (int)Math.Min(int.MaxValue, KeyBytes + (key.IsPooled ? KeyBytes / 2 + pool.Bytes(in key).Length : 0) + (long)BytesPerSavedByte * savedBytes);
+        int bytes = (int)Math.Min(int.MaxValue, KeyBytes + StoreBytes * table.StoreCount + (key.IsPooled ? KeyBytes + pool.Bytes(in key).Length : 0) + (long)BytesPerSavedByte * savedBytes);
         Bytes += bytes - _slots[slot].Bytes;
         _slots[slot].Bytes = bytes;
     }

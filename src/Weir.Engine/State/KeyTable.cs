@@ -22,6 +22,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     /// <summary>Null where all state stays in memory.</summary>
     public KeyCache? Cache { get; set; }
 
+    public int StoreCount => stores.Length;
     public int Count => _slots.Count;
     public IEnumerable<Value> Keys => _slots.Keys;
 

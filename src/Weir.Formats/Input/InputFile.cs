@@ -110,9 +110,9 @@ internal sealed class InputFile : IDisposable
     {
         if (!_splitter.TryRead(mayWait: true, out var first)) return null;
         var line = first.Text.Span[Ascii.Trim(first.Text.Span)];
-        if (line is [(byte)'['] || line.StartsWith("[{"u8) || line.StartsWith("[ {"u8) || line is [(byte)'{'])
+        if (line is [(byte)'['] || line.StartsWith("[{"u8) || line.StartsWith("[ {"u8) || line is [(byte)'{'] && !_splitter.IsObjectNext)
             throw new InputException($"{Name} is a JSON array or indented JSON; Weir reads one object on each line, which `jq -c` can write");
-        if (line is [(byte)'{', ..] || IsNamedAsJson())
+        if (line is [(byte)'{', ..] || IsNamedAsJson() || _splitter.IsObjectNext)
         {
             _splitter.Unread(first);
             return null;

@@ -39,6 +39,9 @@ internal sealed class RecordSplitter(Stream text)
         return true;
     }
 
+    /// <summary>Whether the next record, as far as it has arrived, starts as a JSON object does.</summary>
+    public bool IsObjectNext => _buffer.AsSpan(_start, _end - _start).StartsWith("{\""u8);
+
     /// <summary>Puts back the record that was just read.</summary>
     public void Unread(RawRecord record) => (_start, _line, _isDiscarding) = ((int)(record.Offset - _bufferOffset), record.Line, false);
 
@@ -77,14 +80,13 @@ internal sealed class RecordSplitter(Stream text)
     // 0x1A is the end-of-file mark that DOS programs write.
     private static bool IsBlank(ReadOnlySpan<byte> line) => line is not [> (byte)' ', ..] && line[Ascii.Trim(line)] is [] or [0x1A];
 
-    /// <summary>The first line ending says whether lines end in a line feed or, as on old Macs, in a carriage return alone.</summary>
+    /// <summary>Lines end in a line feed unless, as from old Macs, carriage returns far outnumber those.</summary>
     private bool TryFindNewline()
     {
+        const int ReturnsPerFeed = 4;
         var data = _buffer.AsSpan(_start, _end - _start);
-        int at = data.IndexOfAny("\r\n"u8);
-        var after = at < 0 ? default : data[at..].TrimStart((byte)'\r');
-        if (after.IsEmpty && !_isAll && data.Length < LookAheadBytes) return false;
-        _newline = at < 0 || after is [(byte)'\n', ..] ? (byte)'\n' : (byte)'\r';
+        if (!data.Contains((byte)'\n') && !_isAll && data.Length < LookAheadBytes) return false;
+        _newline = data.Count((byte)'\r') > ReturnsPerFeed * data.Count((byte)'\n') ? (byte)'\r' : (byte)'\n';
         return true;
     }
 

@@ -10,6 +10,8 @@ namespace Weir.Language.Binding;
 /// <summary>Binds a pack's rules for their event types, and its <c>decision</c> section.</summary>
 internal sealed class RuleBinder(PackScope pack)
 {
+    private const double LargestFloatScore = 1e20;
+
     private static readonly string[] RuleKeys = ["when", "of", "score", "outcome", "reason", "shadow"];
 
     private SourceSpan? _firstThatOnlyScores;
@@ -61,7 +63,7 @@ internal sealed class RuleBinder(PackScope pack)
     private static Value AsScore(Value number) => number.Kind switch
     {
         ValueKind.Null => Value.Of(0L),
-        ValueKind.Float => Value.Of((decimal)number.Float),
+        ValueKind.Float => Value.Of((decimal)Math.Clamp(number.Float, -LargestFloatScore, LargestFloatScore)),
         _ => number,
     };
 

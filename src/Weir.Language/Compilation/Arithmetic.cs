@@ -5,6 +5,8 @@ namespace Weir.Language.Compilation;
 /// <summary>The operators <c>+ - * / %</c> for each pair of types. Neither operand is null by the time these run.</summary>
 internal static class Arithmetic
 {
+    private const decimal LargestQuotient = 1e20m;
+
     public delegate Value Operation(Value left, Value right);
 
     /// <summary>Null where the operator does not apply to the types.</summary>
@@ -59,9 +61,16 @@ internal static class Arithmetic
         "+" => (a, b) => Value.Of(Numbers.ToDecimal(a) + Numbers.ToDecimal(b)),
         "-" => (a, b) => Value.Of(Numbers.ToDecimal(a) - Numbers.ToDecimal(b)),
         "*" => (a, b) => Value.Of(Numbers.ToDecimal(a) * Numbers.ToDecimal(b)),
-        "/" => (a, b) => Numbers.ToDecimal(b) is not 0 and var divisor ? Value.Of(Numbers.ToDecimal(a) / divisor) : Value.Null,
+        "/" => (a, b) => Divide(Numbers.ToDecimal(a), Numbers.ToDecimal(b)),
         _ => (a, b) => Numbers.ToDecimal(b) is not 0 and var divisor ? Value.Of(Numbers.ToDecimal(a) % divisor) : Value.Null,
     };
+
+    /// <summary>
+    /// A divisor so small that the quotient reaches 10²⁰ counts as zero. Were that an overflow, one tiny amount in a key's
+    /// history would get all its later events rejected.
+    /// </summary>
+    private static Value Divide(decimal dividend, decimal divisor) =>
+        Math.Abs(divisor) < 1 && Math.Abs(dividend) >= Math.Abs(divisor) * LargestQuotient ? Value.Null : Value.Of(dividend / divisor);
 
     private static Operation OfFloats(string symbol) => symbol switch
     {

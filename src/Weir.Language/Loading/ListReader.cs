@@ -22,6 +22,8 @@ internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
             _ => YamlSection.ScalarsOf(entry, diagnostics).Select(item => new Row(item, null)).ToList(),
         };
         bool isTable = entry.Value is YamlMap || rows.Any(row => row.Value is not null);
+        foreach (var (key, _) in rows.Where(row => row.Value is { IsNull: true }))
+            diagnostics.Error(key.Span, $"`{Wording.Shorten(key.Text)}` has no value", "leave the entry out, and `lookup` gives null for it");
         var list = new PackList(index, entry.Key.Text, isTable ? TypeOfValues(rows) : null);
         foreach (var (key, value) in rows)
         {

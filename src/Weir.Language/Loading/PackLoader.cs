@@ -95,7 +95,7 @@ internal sealed class PackLoader
         var zones = DateTimeZoneProviders.Tzdb;
         if (zones.GetZoneOrNull(name.Text) is { } zone) return zone;
         string? city = zones.Ids.FirstOrDefault(id => id.EndsWith("/" + name.Text.Replace(' ', '_'), StringComparison.OrdinalIgnoreCase));
-        _diagnostics.Error(name.Span, $"no time zone `{name.Text}`", Wording.DidYouMean(city ?? name.Text, zones.Ids) ?? "use an IANA name such as `Europe/Belgrade`");
+        _diagnostics.Error(name.Span, $"no time zone `{name.Text}`", Wording.DidYouMean(city ?? name.Text, zones.Ids.Where(id => id == "UTC" || id.Contains('/', StringComparison.Ordinal))) ?? "use an IANA name such as `Europe/Belgrade`");
         return DateTimeZone.Utc;
     }
 

@@ -46,6 +46,8 @@ internal sealed class ParamReader(PackInputs inputs, IReadOnlyDictionary<string,
     {
         if (scalar.IsNull) return Literal(entry, given is null ? SyntaxKind.Keyword : KindOf(given), given ?? "null", check: false);
         if (inputs.Expand(scalar) is not var (fallback, actual)) return null;
+        if (scalar.IsPlain && fallback is [_, .., 'd' or 'h' or 'm' or 's'] && fallback[..^1].All(char.IsAsciiDigit) && KindOf(fallback) == SyntaxKind.Text)
+            diagnostics.Error(scalar.Span, $"a duration may be at most {Limits.DurationDays}d", "put it in quotes if it is text");
         // A variable has to be quoted inside brackets, so quotes around one do not make it text.
         return Literal(entry, scalar.IsPlain || fallback != scalar.Text ? KindOf(fallback) : SyntaxKind.Text, given ?? actual);
     }

@@ -85,7 +85,8 @@ internal static class IsoTime
         int second = 0;
         if (!TryDigits(ref text, 1, 2, out int hour)) return false;
         bool colons = Skip(ref text, ':');
-        if (!TryDigits(ref text, 2, 2, out int minute)) return false;
+        int minute = 0;
+        if ((colons || StartsWithDigit(text)) && !TryDigits(ref text, 2, 2, out minute)) return false;
         if (colons ? Skip(ref text, ':') : StartsWithDigit(text))
         {
             if (!TryDigits(ref text, 2, 2, out second)) return false;

@@ -6,7 +6,7 @@ namespace Weir.Storage.Stores;
 /// <summary>One RocksDB database, with a column family for each of its key spaces.</summary>
 internal sealed class RocksStore : IStore
 {
-    private const ulong WriteBufferBytes = 32 << 20, BlockBytes = 16 << 10, InfoLogBytes = 4 << 20;
+    private const ulong WriteBufferBytes = 24 << 20, BlockBytes = 16 << 10, InfoLogBytes = 4 << 20;
     private const int OpenFiles = 512, FilterBitsPerKey = 10;
 
     private readonly string _folder;
@@ -96,7 +96,12 @@ internal sealed class RocksStore : IStore
 
     public void Reclaim(Family family, byte[] from, byte[] to) => Use(() =>
     {
-        _db.CompactRange(from, to, _families[family]);
+        // Unless forced, a file of nothing but deletions is moved to the last level and left there.
+        const byte ForceLastLevel = 2;
+        nint options = Native.Instance.rocksdb_compactoptions_create();
+        Native.Instance.rocksdb_compactoptions_set_bottommost_level_compaction(options, ForceLastLevel);
+        Native.Instance.rocksdb_compact_range_cf_opt(_db.Handle, _families[family].Handle, options, from, (nuint)from.Length, to, (nuint)to.Length);
+        Native.Instance.rocksdb_compactoptions_destroy(options);
         // The write-ahead log goes only when every family has been flushed.
         var flush = new FlushOptions().SetWaitForFlush(true);
         foreach (var other in _families.Values) Native.Instance.rocksdb_flush_cf(_db.Handle, flush.Handle, other.Handle);

@@ -76,6 +76,7 @@ public sealed partial class CheckAndTestTests : IDisposable
     [Theory]
     [InlineData("{send: {}, expect: {does_not_fire: fsat}}", "no rule `fsat`; did you mean `fast`?")]
     [InlineData("{send: {}, expect: {features: {hit: 1}}}", "no feature `hit`; did you mean `hits`?")]
+    [InlineData("{send: {}, expect: {features: {}, does_not_fire: []}}", "this test expects nothing")]
     [InlineData("{send: {}}", "this test expects nothing")]
     [InlineData("{send: {}, expect: {rejected: true, outcome: FLAG}}", "a record that is rejected or skipped has no `outcome`")]
     public void A_test_that_could_not_fail_is_an_error(string step, string message)

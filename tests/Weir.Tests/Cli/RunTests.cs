@@ -64,6 +64,16 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
+    public void Out_never_empties_what_is_being_read_and_a_full_standard_error_loses_no_decision()
+    {
+        _folder.Write("out/rejected.jsonl", """{"id":"a","at":1,"user":"u"}""");
+        Directory.CreateSymbolicLink(_folder["link"], "out");
+        Assert.Equal(2, Run("run . link/rejected.jsonl --out out").Status);
+        var run = WeirProcess.Finish(WeirProcess.Start(_folder.Root, ["-c", "exec \"$0\" run . - --out out <out/rejected.jsonl 2>/dev/full", WeirProcess.Program], program: "sh"));
+        Assert.Equal((0, "a"), (run.Status, JsonLines.Parse(File.ReadAllText(_folder["out/decisions.jsonl"])).Column("id")));
+    }
+
+    [Fact]
     public void Map_and_type_say_how_to_read_a_file()
     {
         _folder.Write("typed.yaml", Packs.Pay.Replace("id: id", "match: {kind: pay}, id: id", StringComparison.Ordinal));

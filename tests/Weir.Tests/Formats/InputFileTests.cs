@@ -19,6 +19,7 @@ public class InputFileTests
     [InlineData("sep=|\nuser|note\nZoë|hi\nb|\n", 3)]
     [InlineData("\"user\"\t\"a, b, c\"\tnote\n\" Zoë \"\t\t \"hi\" \nb\t\t\"\"\n", 2)]
     [InlineData("user,note,,\nZoë,hi,,\nb,\n", 2)]
+    [InlineData("{\"user\":\"Zoë\",\r\"note\":\"hi\"}\n{\"user\":\"b\"}", 1)]
     [InlineData("\n" + Json + " \n", 2)]
     public void Layouts_give_the_same_events(string text, int firstLine) =>
         Assert.Equal([$"{firstLine}: Zoë|hi", $"{firstLine + 1}: b|null"], Read(Encoding.UTF8.GetBytes(text)));
@@ -39,6 +40,12 @@ public class InputFileTests
             Assert.Equal(Read(Encoding.UTF8.GetBytes(text)), Read([.. Gzip(bytes[..10]), .. Gzip(bytes[10..])]));
         }
     }
+
+    [Theory]
+    [InlineData("ser\":\"cut\"}")]
+    [InlineData("{")]
+    public void A_damaged_first_line_of_JSON_costs_only_itself(string line) =>
+        Assert.Equal(["2: Zoë|hi", "3: b|null"], Read(Encoding.UTF8.GetBytes($"{line}\n{Json}"), trickle: false).Skip(1));
 
     [Fact]
     public void Quotes_hold_separators_quotes_and_line_breaks() =>

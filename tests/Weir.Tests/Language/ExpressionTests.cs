@@ -30,6 +30,7 @@ public class ExpressionTests
     [InlineData("x + loss", "0")]
     [InlineData("f * 2", "2.01")]
     [InlineData("n / 0", "null")]
+    [InlineData("n / 0.0000000000000000000000000001", "null")]
     [InlineData("n % 0", "null")]
     [InlineData("f / 0", "null")]
     [InlineData("ln(n - 7)", "null")]

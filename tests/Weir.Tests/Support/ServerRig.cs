@@ -1,0 +1,123 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Net.Http.Headers;
+using System.Text.Json.Nodes;
+
+namespace Weir.Tests.Support;
+
+internal sealed record Answer(int Status, string Text, HttpResponseHeaders Headers, string? MediaType)
+{
+    public JsonNode Json => JsonNode.Parse(Text)!;
+    public string Detail => Json["detail"]!.ToString();
+    public List<JsonNode> Lines => JsonLines.Parse(Text);
+    public List<JsonNode> Rows => [.. Json["rows"]!.AsArray().OfType<JsonNode>()];
+}
+
+/// <summary>A real <c>weir serve</c> on a free loopback port, with its pack and data in a temporary folder.</summary>
+internal sealed class ServerRig : IDisposable
+{
+    public const string AdminKey = "the-admin-key-of-the-tests";
+
+    public const string LimitPack = Packs.Pay + """
+        params: {most: 500}
+        lists: {banned: [bad], caps: {vip: 9000}}
+        rules:
+          limit: {when: "spent + amount > (lookup(@caps, user) ?? most) or event.late", outcome: BLOCK}
+          banned: {when: user in @banned, outcome: FLAG}
+        features:
+          spent: prior sum(amount) where decision.outcome != "BLOCK" per user over 24h
+          hits: count() per user
+
+        """;
+
+    private readonly ConcurrentQueue<string> _log = [];
+    private Process? _process;
+    private volatile string _url = "";
+
+    public ServerRig(string pack = LimitPack) => Folder.Write("pack.yaml", pack);
+
+    public TempFolder Folder { get; } = new();
+    public HttpClient Client { get; set; } = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = WeirProcess.Patience };
+    public Dictionary<string, string> Variables { get; } = new() { ["WEIR_API_KEY"] = AdminKey, ["WEIR_URLS"] = "http://127.0.0.1:0" };
+    public string Url => _url;
+    public int ProcessId => _process!.Id;
+
+    /// <summary>All that its processes have printed.</summary>
+    public string Log => string.Join('\n', _log);
+
+    public static string Pay(string id, decimal seconds = 0, string user = "u", decimal amount = 1) =>
+        new JsonObject { ["id"] = id, ["at"] = EngineRig.Noon + seconds, ["user"] = user, ["amount"] = amount }.ToJsonString();
+
+    public static async Task Eventually(Func<Task<bool>> holds)
+    {
+        for (long started = Stopwatch.GetTimestamp(); !await holds(); await Task.Delay(100)) Assert.True(Stopwatch.GetElapsedTime(started) < WeirProcess.Patience, "it never came true");
+    }
+
+    public async Task<ServerRig> Start(string options = "")
+    {
+        // A write beyond the limit on file size then fails, as on a full disk, and does not end the process.
+        var process = _process = WeirProcess.Start(Folder.Root, ["-c", $"trap '' XFSZ; exec \"$0\" serve pack.yaml --data data {options}", WeirProcess.Program], Variables, "sh");
+        var url = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
+        void Read(StreamReader output)
+        {
+            while (output.ReadLine() is { } line)
+            {
+                _log.Enqueue(line);
+                if (line.Contains("\"EventId\":1,", StringComparison.Ordinal)) url.TrySetResult(JsonNode.Parse(line)!["State"]!["Urls"]!.ToString());
+            }
+
+            if (output == process.StandardError) url.TrySetException(new InvalidOperationException($"the server did not start: {Log}"));
+        }
+
+        foreach (var output in new[] { process.StandardOutput, process.StandardError }) new Thread(() => Read(output)) { IsBackground = true }.Start();
+        _url = await url.Task.WaitAsync(WeirProcess.Patience);
+        return this;
+    }
+
+    public void Kill()
+    {
+        _process?.Kill();
+        _process?.WaitForExit();
+    }
+
+    public async Task Restart(string options = "")
+    {
+        Kill();
+        await Start(options);
+    }
+
+    /// <summary>Sends SIGTERM, and gives the exit status.</summary>
+    public async Task<int> Terminate()
+    {
+        Tool("sh", "-c", $"kill -TERM {ProcessId}");
+        await _process!.WaitForExitAsync().WaitAsync(WeirProcess.Patience);
+        return _process.ExitCode;
+    }
+
+    public void Tool(string program, params string[] arguments) => Assert.Equal(0, WeirProcess.Finish(WeirProcess.Start(Folder.Root, arguments, program: program)).Status);
+
+    public Finished Command(string arguments) => WeirProcess.Run(Folder.Root, arguments, variables: Variables);
+
+    public Task<Answer> Get(string path) => Send("GET", path);
+
+    public Task<Answer> Post(string json) => Send("POST", "/v1/events", json);
+
+    public Task<Answer> PostMany(IEnumerable<string> lines) => Send("POST", "/v1/events", string.Join('\n', lines), "application/x-ndjson");
+
+    public async Task<Answer> Send(string method, string path, string? body = null, string media = "application/json", string? key = AdminKey, string? idempotencyKey = null)
+    {
+        using var request = new HttpRequestMessage(new(method), Url + path) { Content = body is null ? null : new StringContent(body, new MediaTypeHeaderValue(media)) };
+        if (key is not null) request.Headers.Authorization = new("Bearer", key);
+        if (idempotencyKey is not null) request.Headers.Add("Idempotency-Key", idempotencyKey);
+        request.Headers.ExpectContinue = body?.Length > 1 << 20;
+        using var response = await Client.SendAsync(request);
+        return new((int)response.StatusCode, await response.Content.ReadAsStringAsync(), response.Headers, response.Content.Headers.ContentType?.MediaType);
+    }
+
+    public void Dispose()
+    {
+        Kill();
+        Client.Dispose();
+        Folder.Dispose();
+    }
+}
