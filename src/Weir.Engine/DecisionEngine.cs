@@ -74,8 +74,7 @@ internal sealed class DecisionEngine
         var id = type.IdSlot < 0 ? Value.Null : ValueText.AsText(frame.Slots[type.IdSlot], frame.Text);
         if (id.IsNull && !options.FallbackId.IsEmpty) id = frame.Text.Add(options.FallbackId);
         bool hasId = !id.IsNull;
-        if (hasId && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first && (options.IsImport || IsRemembered(new(first))))
-            return Repeat(type, first, output);
+        if (hasId && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first && Repeat(type, first, options.IsImport, output) is { } repeated) return repeated;
         if (input.Time - FurthestAhead > Progress.WallClock) return Reject(Verdict.Future, Rejections.Future(type, input.Time, Progress.WallClock));
 
         var step = Progress.Preview(input.Time, movesClock: !input.IsTimeless || _timelessMovesClock, _pack.LatenessMicros);
@@ -97,8 +96,6 @@ internal sealed class DecisionEngine
         State.Pool.ReleaseBorrowed();
         return verdict;
     }
-
-    private bool IsRemembered(DecisionRecord first) => first.KnownSince + _pack.RememberMicros > Progress.Clock;
 
     private Verdict Reject(Verdict verdict, string error)
     {
@@ -137,10 +134,13 @@ internal sealed class DecisionEngine
         }
     }
 
-    private Verdict Repeat(EventType type, ReadOnlySpan<byte> earlier, ByteBuffer output)
+    /// <summary>Null if the earlier event has been forgotten, and this one is new.</summary>
+    private Verdict? Repeat(EventType type, ReadOnlySpan<byte> earlier, bool isImport, ByteBuffer output)
     {
         var first = new DecisionRecord(earlier);
-        if (Rejections.Conflict(first, _shapes[first.Shape], type, _frame) is { } conflict) return Reject(Verdict.Conflict, conflict);
+        bool isRemembered = first.KnownSince + _pack.RememberMicros > Progress.Clock;
+        if (!isRemembered && !isImport) return null;
+        if (Rejections.Conflict(first, _shapes[first.Shape], type, _frame) is { } conflict) return isRemembered ? Reject(Verdict.Conflict, conflict) : null;
         DecisionRecord.WriteAsDuplicate(output, earlier);
         return Verdict.Duplicate;
     }

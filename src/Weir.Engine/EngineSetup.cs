@@ -19,7 +19,7 @@ internal readonly ref struct DecideOptions
     /// <summary>Gives the decision, and changes nothing.</summary>
     public bool IsDryRun { get; init; }
 
-    /// <summary>An import may be run again after any time, so it takes every id that the archive still has as known.</summary>
+    /// <summary>An import may be run again after any time, so an event that the archive still has is a duplicate even past <c>remember</c>.</summary>
     public bool IsImport { get; init; }
 
     /// <summary>The id of an event that has none of its own.</summary>

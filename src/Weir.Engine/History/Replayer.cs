@@ -21,11 +21,18 @@ internal sealed class Replayer(Pack pack, FeatureState state, StreamProgress pro
     /// <summary>Whether a logged field has the values that a pack's field would have had.</summary>
     public static bool Supplies(FieldShape logged, Field field) => logged.Name == field.Name && DataTypes.Common(logged.Type, field.Type) == field.Type;
 
-    /// <summary>False if a feature overflows on the event, which then is left out.</summary>
-    public bool Replay(DecisionRecord decision)
+    /// <summary>Moves the stream clock, and adds nothing. Leaving an event out altogether could put stray times next to each other.</summary>
+    public StreamProgress.Step Pass(DecisionRecord decision)
     {
         var step = progress.Preview(decision.Time, movesClock: !decision.Is(DecisionMarks.Timeless) || _timelessMovesClock, pack.LatenessMicros);
         progress.Take(step);
+        return step;
+    }
+
+    /// <summary>False if a feature overflows on the event, which then is left out.</summary>
+    public bool Replay(DecisionRecord decision)
+    {
+        var step = Pass(decision);
         if ((_mappings[decision.Shape] ??= Map(shapes[decision.Shape])) is not { Type: { } type } mapping) return true;
 
         Fill(decision, type, mapping);

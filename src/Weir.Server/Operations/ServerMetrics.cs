@@ -53,6 +53,7 @@ internal sealed class ServerMetrics
         Gauge("weir.state.disk", "By", "Checkpoints and indexes on disk.", () => SizeOf(node.Stores.State));
         Gauge("weir.log.disk", "By", "The log on disk.", () => SizeOf(node.Stores.Log));
         Gauge("process.resident.memory", "By", "The process's memory.", () => Environment.WorkingSet);
+        _meter.CreateObservableCounter("process.gc.pause", () => GC.GetTotalPauseDuration().TotalSeconds, "s", "Time that the garbage collector has stopped the process for.");
     }
 
     public static void Register(IServiceCollection services) => services.AddSingleton<ServerMetrics>().AddOpenTelemetry()

@@ -74,13 +74,25 @@ internal sealed class ListService(Node node)
         return true;
     }
 
+    private static string? TextOf(JsonElement value)
+    {
+        try
+        {
+            return value.GetString();
+        }
+        catch (InvalidOperationException)
+        {
+            throw ApiException.BadRequest("`value` is not valid Unicode text");
+        }
+    }
+
     private ListEdit Read(string list, NewEntry entry, string author)
     {
         if (Encoding.UTF8.GetByteCount(entry.Key) is 0 or > Limits.IdBytes) throw ApiException.BadRequest($"an entry is 1 to {Limits.IdBytes:N0} bytes");
         string? value = entry.Value?.ValueKind switch
         {
             null or JsonValueKind.Null => null,
-            JsonValueKind.String => entry.Value.Value.GetString(),
+            JsonValueKind.String => TextOf(entry.Value.Value),
             JsonValueKind.Object or JsonValueKind.Array => throw ApiException.BadRequest("`value` is text, a number, true or false"),
             _ => entry.Value.Value.GetRawText(),
         };

@@ -115,7 +115,12 @@ internal sealed class FeatureFill
         while (block.TryRead(out _, out var bytes))
         {
             var decision = new DecisionRecord(bytes);
-            if (decision.Time < NeededFrom) continue;
+            if (decision.Time < NeededFrom)
+            {
+                _replayer.Pass(decision);
+                continue;
+            }
+
             _unsavedEvents++;
             if (_lacking[decision.Shape] is { Length: > 0 } fields)
             {

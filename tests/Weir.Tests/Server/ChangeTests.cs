@@ -30,6 +30,17 @@ public sealed class ChangeTests : IDisposable
     }
 
     [Fact]
+    public async Task Stray_times_in_the_log_do_not_make_a_fill_drop_what_it_needs()
+    {
+        await _server.Start();
+        const int Day = 86_400;
+        var strays = Enumerable.Range(0, 900).Select(i => Pay($"s{i}", i % 3 == 0 ? 9 * Day : -Day, "v"));
+        await _server.PostMany([.. Enumerable.Range(0, 5).Select(i => Pay($"a{i}", amount: 7)), .. strays]);
+        await _server.Send("PUT", "/v1/pack", WithPeak);
+        Assert.Equal("7", (await _server.Post(Pay("b", 1))).Lines.Column("peak"));
+    }
+
+    [Fact]
     public async Task A_pack_that_is_bad_or_would_lose_history_leaves_the_old_one_serving()
     {
         await _server.Start();
