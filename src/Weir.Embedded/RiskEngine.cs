@@ -32,7 +32,7 @@ public sealed class RiskEngine : IAsyncDisposable
             if (loaded.Pack is null) throw new WeirException(string.Join('\n', loaded.Diagnostics.Where(found => found.Severity == Severity.Error)));
             var proposal = new PackProposal(loaded.Pack, PackFiles.Of(loaded, options.Params), Author, null, options.Force);
             node = await Task.Run(() => options.DataFolder is { } folder ? Node.Open(folder, new(), proposal) : Node.InMemory(new(), proposal)).ConfigureAwait(false);
-            await node.Maintenance.Change(proposal with { IsFromStart = true }).ConfigureAwait(false);
+            if (node.Active.Version.Pack != loaded.Pack.Version) await node.Maintenance.Change(proposal with { IsFromStart = true }).ConfigureAwait(false);
             return new(node);
         }
         catch (Exception error) when (error is PackSourceException or PackRefusedException or IOException or UnauthorizedAccessException or UnavailableException)

@@ -18,7 +18,8 @@ internal static class Rejections
     public static string Future(EventType type, long time, long wallClock) =>
         $"field `{type.Fields[type.TimeSlot].Name}` is {IsoTime.ToString(time)}, which is more than an hour ahead of the server's clock ({IsoTime.ToString(wallClock)})";
 
-    /// <summary>Null if the event repeats the first. That may have been decided by another version, so only the fields that both declare count.</summary>
+    /// <summary>Null if the event repeats the first. That may have been decided by another version, so only the fields that both declare
+    /// count, and one whose type has changed is compared as text.</summary>
     public static string? Conflict(DecisionRecord first, DecisionShape shape, EventType type, Frame frame)
     {
         var fields = new ByteReader(first.Fields);
@@ -27,9 +28,9 @@ internal static class Rejections
             var (name, itsType) = shape.Fields[i];
             var before = ValueCodec.Read(ref fields, frame.Text);
             int slot = i < type.Fields.Length && type.Fields[i].Name == name ? i : type.SlotOf(name);
-            if (slot < 0 || DataTypes.Common(itsType, type.Fields[slot].Type) is not { } common) continue;
+            if (slot < 0) continue;
             var now = frame.Slots[slot];
-            if (common.IsNumber() ? Numbers.Widen(before, common) == Numbers.Widen(now, common) : frame.Text.AreEqual(before, now)) continue;
+            if (itsType == type.Fields[slot].Type ? frame.Text.AreEqual(before, now) : frame.Text.AreEqual(ValueText.AsText(before, frame.Text), ValueText.AsText(now, frame.Text))) continue;
             return $"the id {Wording.Quote(first.Id)} was used for another event: `{name}` was {Show(before, frame.Text)}, and is now {Show(now, frame.Text)}";
         }
 

@@ -11,6 +11,9 @@ internal static class ServerLimits
     /// <summary>What the event requests in progress may hold together: their bodies, and a charge for each request and record.</summary>
     public const long InFlightBytes = 64 << 20;
 
+    /// <summary>Batches leave this much of it to single events, so that a backfill cannot shut payments out.</summary>
+    public const long SingleEventReserveBytes = 8 << 20;
+
     public const int RequestCharge = 16 << 10, RecordCharge = 256;
 
     public const int Connections = 10_000;

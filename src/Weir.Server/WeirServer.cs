@@ -48,7 +48,7 @@ internal static class WeirServer
         var log = app.Services.GetRequiredService<ILogger<Node>>();
         node.Troubled += trouble => ServerLog.Trouble(log, trouble, isStopped: node.Trouble is not null);
         app.UseRouting();
-        app.Use(next => new Gate(next, keys, log).Handle);
+        app.Use(next => new Gate(next, keys, node, log).Handle);
         EventEndpoints.Map(app);
         DecisionEndpoints.Map(app);
         ListEndpoints.Map(app);

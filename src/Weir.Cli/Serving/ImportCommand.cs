@@ -85,7 +85,8 @@ internal sealed class ImportCommand : Command
         var inputs = _input.Open(parsed, pack);
         var proposal = new PackProposal(pack, PackFiles.Of(loaded, _pack.Overrides(parsed)), ControlSocket.LocalUser, null, settings.IsForced);
         await using var node = await settings.Open(proposal);
-        await node.AdoptStartPack(proposal);
+        // Noting a pack that is in force already as the start pack would make the next start undo a change made over the API.
+        if (node.Active.Version.Pack != pack.Version) await node.AdoptStartPack(proposal);
         if (node.Active.Version.Pack != pack.Version)
             throw new UsageException($"{node.Active.Version.Pack} has replaced this pack over the API; import with the text that GET /v1/pack gives");
         await node.Sequencer.Run(ledger =>

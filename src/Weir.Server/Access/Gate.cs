@@ -10,7 +10,7 @@ using Weir.Storage.Stores;
 namespace Weir.Server.Access;
 
 /// <summary>Every request passes here: its key is checked before its body is read, and any failure becomes a problem document.</summary>
-internal sealed class Gate(RequestDelegate next, KeyRing keys, ILogger log)
+internal sealed class Gate(RequestDelegate next, KeyRing keys, Node node, ILogger log)
 {
     private const string Scheme = "Bearer ";
 
@@ -26,6 +26,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, ILogger log)
             }
 
             if (context.GetEndpoint()?.Metadata.GetMetadata<Needs>() != Needs.Ingest) await Task.Yield();
+            Requests.CheckChange(context.Request);
             await next(context);
             if (response is { StatusCode: >= 400, HasStarted: false, ContentType: null }) await Problems.Write(response, ExplainEmpty(context));
         }
@@ -73,11 +74,12 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, ILogger log)
         return error switch
         {
             ApiException known => known,
-            BadHttpRequestException { InnerException: JsonException json } => ApiException.BadRequest($"the body is not the JSON that this route takes: {json.Message}"),
+            BadHttpRequestException { InnerException: JsonException json } => ApiException.BadRequest($"the body is not the JSON that this route takes: {json.Message.Split(" Consider updating")[0]}"),
+            BadHttpRequestException when error.Message.StartsWith("Implicit body", StringComparison.Ordinal) => ApiException.BadRequest("this route takes a JSON object as its body"),
             BadHttpRequestException bad => new(bad.StatusCode, bad.Message),
             UnknownTypeException => ApiException.BadRequest(error.Message),
             PackRefusedException => new(StatusCodes.Status409Conflict, error.Message),
-            UnavailableException or StorageException => new(StatusCodes.Status503ServiceUnavailable, error.Message),
+            UnavailableException or StorageException => new(StatusCodes.Status503ServiceUnavailable, node.Trouble ?? error.Message),
             _ => new(StatusCodes.Status500InternalServerError, "Weir failed on this request; its log has the cause"),
         };
     }

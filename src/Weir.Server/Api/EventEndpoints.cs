@@ -12,14 +12,7 @@ internal static class EventEndpoints
     public static void Map(WebApplication app)
     {
         var events = app.Services.GetRequiredService<EventHandling>();
-        Task Handle(HttpContext context, Caller caller, string? type, string? idempotencyKey, bool isDryRun)
-        {
-            // Above all, `?dry_run=true` must not be taken for a real event.
-            if (context.Request.QueryString.HasValue) Requests.AllowOnly(context.Request, "type");
-            return events.Handle(context, caller, type, idempotencyKey, isDryRun);
-        }
-
-        app.MapPost("/v1/events", (HttpContext context, Caller caller, string? type, [FromHeader(Name = "Idempotency-Key")] string? key) => Handle(context, caller, type, key, false))
+        app.MapPost("/v1/events", (HttpContext context, Caller caller, string? type, [FromHeader(Name = "Idempotency-Key")] string? key) => events.Handle(context, caller, type, key, isDryRun: false))
             .For(Needs.Ingest, Events, "Decide one event, or one on each line", ServerLimits.BatchBytes)
             .WithDescription(
                 "The answer leaves once the decision is on disk, and sending an event again gets the same decision. `type` pins the event type. "
@@ -27,7 +20,7 @@ internal static class EventEndpoints
             .WithMetadata(new RawBody(EventHandling.OneEvent, EventHandling.ManyEvents))
             .Produces<DecisionSchema>(StatusCodes.Status200OK, EventHandling.OneEvent, EventHandling.ManyEvents)
             .Produces<SkippedSchema>(StatusCodes.Status202Accepted);
-        app.MapPost("/v1/events/dry-run", (HttpContext context, Caller caller, string? type) => Handle(context, caller, type, null, true))
+        app.MapPost("/v1/events/dry-run", (HttpContext context, Caller caller, string? type) => events.Handle(context, caller, type, null, isDryRun: true))
             .For(Needs.IngestOrAnalyst, Events, "Show what one event would get, and change nothing")
             .WithMetadata(new RawBody(EventHandling.OneEvent))
             .Produces<DecisionSchema>();

@@ -41,7 +41,7 @@ internal sealed class EventHandling(Intake intake, ServerMetrics metrics)
         void Charge(long bytes)
         {
             charged += bytes;
-            if (Interlocked.Add(ref _inFlightBytes, bytes) <= ServerLimits.InFlightBytes) return;
+            if (Interlocked.Add(ref _inFlightBytes, bytes) <= ServerLimits.InFlightBytes - (isBatch ? ServerLimits.SingleEventReserveBytes : 0)) return;
             metrics.Overloaded();
             throw new ApiException(StatusCodes.Status429TooManyRequests, "Weir has as many events in progress as it takes; nothing of this request was decided, so send it again");
         }

@@ -25,7 +25,7 @@ internal static class PackEndpoints
             .WithDescription($"It may name only the files and variables that the pack in force does. Overridden params stay so, unless `set=PARAM=VALUE` changes one or `set=PARAM` clears it. {HowItEnds}")
             .WithMetadata(new RawBody("application/yaml"))
             .Produces<PackChange>();
-        app.MapPost("/v1/pack/check", async (HttpRequest request, [FromQuery] string[] set) => packs.Check(await ReadYaml(request, "set"), set))
+        app.MapPost("/v1/pack/check", async (HttpRequest request, [FromQuery] string[] set) => packs.Check(await ReadYaml(request), set))
             .For(Needs.Analyst, Tag, "Check the YAML in the body, and change nothing")
             .WithMetadata(new RawBody("application/yaml"));
         app.MapGet("/v1/pack/versions", packs.Versions).For(Needs.Viewer, Tag, "List every version that has served, the latest first");
@@ -37,10 +37,8 @@ internal static class PackEndpoints
             .Produces<PackChange>();
     }
 
-    private static async Task<string> ReadYaml(HttpRequest request, params string[] only)
+    private static async Task<string> ReadYaml(HttpRequest request)
     {
-        string[] allowed = only.Length > 0 ? only : ["force", "comment", "set"];
-        if (request.Query.Keys.FirstOrDefault(name => !allowed.Contains(name)) is not null) Requests.AllowOnly(request, allowed);
         var body = new ByteBuffer();
         await Requests.ReadBody(request, body);
         return Utf8.IsValid(body.Written) ? body.ToString() : throw ApiException.BadRequest("the pack is not UTF-8 text");

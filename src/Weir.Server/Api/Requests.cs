@@ -40,13 +40,28 @@ internal static class Requests
             : throw ApiException.BadRequest($"`{name}` is \"{Wording.Shorten(text)}\", which is not a time such as 2026-03-01T12:00:00Z");
     }
 
+    /// <summary>A request that changes something must not have any part ignored: <c>?dry_run=true</c> is no dry run.</summary>
+    public static void CheckChange(HttpRequest request)
+    {
+        if (HttpMethods.IsGet(request.Method) || request.HttpContext.GetEndpoint() is not RouteEndpoint route) return;
+        if (request.QueryString.HasValue)
+        {
+            var parameters = route.Metadata.OfType<IParameterBindingMetadata>()
+                .Where(found => found.HasTryParse || found.ParameterInfo.ParameterType == typeof(string) || found.ParameterInfo.ParameterType == typeof(string[]));
+            AllowOnly(request, [.. parameters.Select(found => found.Name).Where(name => name != "key" && route.RoutePattern.GetParameter(name) is null)]);
+        }
+
+        // JSON is UTF-8 whatever its charset says, and the framework fails on some valid spellings of that.
+        if (request.ContentType?.Split(';', 2) is [var media, _]) request.ContentType = media;
+    }
+
     /// <summary>A misspelt filter would otherwise be ignored, and the answer taken for a filtered one.</summary>
     public static void AllowOnly(HttpRequest request, params string[] names)
     {
         foreach (var (name, values) in request.Query)
         {
             if (!names.Contains(name)) throw ApiException.BadRequest($"no parameter `{Wording.Shorten(name)}`; {Wording.Choose(name, names)}");
-            if (values.Count > 1) throw ApiException.BadRequest($"`{name}` is given more than once");
+            if (values.Count > 1 && name != "set") throw ApiException.BadRequest($"`{name}` is given more than once");
         }
     }
 
@@ -57,6 +72,7 @@ internal static class Requests
     public static string PathFrom(HttpRequest request, int segment)
     {
         string target = request.HttpContext.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0];
+        if (target.Split('/').Any(part => Uri.UnescapeDataString(part) is "." or "..")) throw ApiException.BadRequest("a path cannot have `.` or `..` as a segment");
         return Uri.UnescapeDataString(target.Split('/', segment + (target.StartsWith('/') ? 2 : 4))[^1]);
     }
 

@@ -120,7 +120,7 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
     {
         var old = Ledger.Active;
         if (proposal.Pack.Version == old.Version.Pack) return await Keep(proposal);
-        var start = new FillStart(old, [.. Ledger.Lists.Edits], Ledger.Journal.NextListChange, Ledger.Engine.Progress.Horizon);
+        var start = new FillStart(old, [.. Ledger.Lists.Edits], Ledger.Journal.NextListChange, Ledger.Engine.Progress.Horizon, Ledger.Engine.Progress.Decided > 0);
         await sequencer.Sync();
         var fill = await Lanes.Chores.Run(() => new FeatureFill(Ledger.Stores, proposal, start, options.FeatureBytes / 2));
 
@@ -153,6 +153,8 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
     private async Task<PackSwitch> Keep(PackProposal proposal)
     {
         if (proposal.IsFromStart) Ledger.Journal.Facts = Ledger.Journal.Facts with { StartPack = proposal.Pack.Version };
+        // The same params may now be overrides, which later versions keep.
+        Shelves.PackFiles.Put(Ledger.Log.Writes, Shelves.PackFiles.KeyOf(Ledger.Active.Version.Number), proposal.Files);
         await sequencer.Sync();
         return new(Ledger.Active.Version, IsChanged: false, [], []);
     }
@@ -174,7 +176,7 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
         var (old, pack) = (Ledger.Active, proposal.Pack);
         Ledger.BeginBatch();
         var lists = new EditedLists(pack, Ledger.Lists.Edits);
-        if (lists.FindMisfit() is { } misfit) throw new PackRefusedException(misfit);
+        if (!proposal.IsForced && lists.FindMisfit() is { } misfit) throw new PackRefusedException(misfit);
 
         var version = new PackVersion(
             old.Version.Number + 1, pack.Version, proposal.Author, Ledger.Now, proposal.Comment, Ledger.Log.NextBlock, DecisionShape.Of(pack), [.. fill.Layout.Select(StoredPlan.Of)], fill.NextTable);

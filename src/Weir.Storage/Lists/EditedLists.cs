@@ -43,7 +43,7 @@ internal sealed class EditedLists
 
     /// <summary>The first edit that does not fit its list, as a table's value may not once its type has changed.</summary>
     public string? FindMisfit() => Edits.Where(edit => !edit.IsRemoved)
-        .Select(edit => Named(edit.List)?.Check(edit.Key, edit.Value) is { } problem ? $"the entry \"{edit.Key}\" that was added to a list no longer fits: {problem}; remove it first" : null)
+        .Select(edit => Named(edit.List)?.Check(edit.Key, edit.Value) is { } problem ? $"the entry \"{edit.Key}\" that was added to a list would be ignored, since {problem}" : null)
         .FirstOrDefault(problem => problem is not null);
 
     public void Apply(string list, string key, ListEdit? edit)
@@ -53,6 +53,7 @@ internal sealed class EditedLists
         if (edit?.Expires is { } expires) _expiring.Add((expires, list, key));
         if (!_lists.TryGetValue(list, out var found)) return;
 
+        if (edit is { IsRemoved: false } && found.Edited.Check(key, edit.Value) is not null) edit = null;
         string? value = edit?.Value;
         if (edit is null ? found.Original.TryGet(key, out value) : !edit.IsRemoved) found.Edited.Set(key, value);
         else found.Edited.Remove(key);

@@ -14,7 +14,7 @@ using Weir.Storage.Stores;
 namespace Weir.Storage.Packs;
 
 /// <summary>What the deciding thread knew when a change of pack began.</summary>
-internal sealed record FillStart(ActivePack Active, IReadOnlyList<ListEdit> Edits, long NextListChange, long Horizon);
+internal sealed record FillStart(ActivePack Active, IReadOnlyList<ListEdit> Edits, long NextListChange, long Horizon, bool HasDecided);
 
 /// <summary>
 /// Builds a new pack's new aggregations from the log, in tables of their own, while the old pack serves. Aggregations whose
@@ -44,7 +44,8 @@ internal sealed class FeatureFill
         (_stores, _proposal, _start, _memoryBytes, _rows) = (stores, proposal, start, memoryBytes, new(stores.State));
         var (old, logStart) = (start.Active, Retention.StartOf(stores.Log));
         var lists = new EditedLists(proposal.Pack, start.Edits);
-        if (lists.FindMisfit() is { } misfit) throw new PackRefusedException(misfit);
+        if (lists.FindMisfit() is { } misfit) Lose(misfit);
+        CheckTypes(old.Pack);
 
         var logged = old.Versions.Where((_, i) => i + 1 == old.Versions.Count || old.Versions[i + 1].FirstBlock > Math.Max(logStart.Block, old.Versions[i].FirstBlock))
             .SelectMany(version => version.Shapes).ToList();
@@ -96,6 +97,14 @@ internal sealed class FeatureFill
     private static List<Aggregation> Unknown(Pack pack, Pack other) =>
         [.. pack.Aggregations.Where(aggregation => other.Aggregations.All(known => known.Signature != aggregation.Signature))];
 
+    /// <summary>History and ids go by a type's name, so a renamed type would start with every limit unspent.</summary>
+    private void CheckTypes(Pack old)
+    {
+        string[] before = [.. old.Types.Select(type => type.Name)], after = [.. _proposal.Pack.Types.Select(type => type.Name)];
+        if (_start.HasDecided && before.Except(after).Any() && after.Except(before).Any())
+            Lose($"the event type {Wording.List(after.Except(before))} would start without the history and ids of {Wording.List(before.Except(after))}");
+    }
+
     private void CheckReach(LogStart logStart, List<DecisionShape> logged)
     {
         if (logStart.RemovedThrough is not { } removed) return;
@@ -124,7 +133,7 @@ internal sealed class FeatureFill
             _unsavedEvents++;
             if (_lacking[decision.Shape] is { Length: > 0 } fields)
             {
-                Lose($"{Wording.List(Filled)} would start with part of its history, since earlier events were logged without {Wording.List(fields)}");
+                Lose($"{Wording.List(Filled)} would start with part of its history, since earlier events were logged without {Wording.List(fields)}, or with another type");
                 _lacking[decision.Shape] = [];
             }
 

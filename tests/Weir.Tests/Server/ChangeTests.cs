@@ -30,6 +30,23 @@ public sealed class ChangeTests : IDisposable
     }
 
     [Fact]
+    public async Task A_change_over_the_API_outlives_an_import_and_ids_outlive_a_change_of_type()
+    {
+        string changed = LimitPack.Replace("user: text", "user: int", StringComparison.Ordinal).Replace("500", "5", StringComparison.Ordinal);
+        await _server.Start();
+        await _server.Post(Pay("a", user: "1"));
+        Assert.Equal(200, (await _server.Send("PUT", "/v1/pack?force=true&set=most=5", changed)).Status);
+        _server.Kill();
+        _server.Folder.Write("changed.yaml", changed);
+        _server.Folder.Write("history.jsonl", Pay("b", user: "1"));
+        Assert.Equal(0, _server.Command("import changed.yaml history.jsonl --data data").Status);
+
+        await _server.Start();
+        var got = (await _server.PostMany([Pay("c", user: "1", amount: 6), Pay("a", user: "1"), Pay("a", user: "2")])).Lines;
+        Assert.Equal(("BLOCK ALLOW -", "- true -", "- - 409"), (got.Column("outcome"), got.Column("duplicate"), got.Column("status")));
+    }
+
+    [Fact]
     public async Task Stray_times_in_the_log_do_not_make_a_fill_drop_what_it_needs()
     {
         await _server.Start();
@@ -51,7 +68,8 @@ public sealed class ChangeTests : IDisposable
             (LimitPack + "  x: amout", 400, "did you mean `amount`?"),
             (LimitPack.Replace("500", "'${HOME:-500}'", StringComparison.Ordinal), 400, "cannot name a new variable"),
             (LimitPack.Replace("[bad]", "pack.yaml.bak", StringComparison.Ordinal), 400, "there is no file"),
-            (withCity, 409, "earlier events were logged without `city`; force the change"),
+            (LimitPack.Replace("  pay:", "  payment:", StringComparison.Ordinal), 409, "`payment` would start without the history and ids of `pay`"),
+            (withCity, 409, "earlier events were logged without `city`, or with another type; force the change"),
         ];
         _server.Folder.Write("pack.yaml.bak", "x");
         foreach (var (pack, status, words) in refused)
@@ -93,7 +111,7 @@ public sealed class ChangeTests : IDisposable
         await Eventually(async () => await Outcomes("soon") == "ALLOW");
         Assert.Equal(
             "list.expire list.add pack.change list.add list.remove list.add list.add pack.change", (await _server.Get("/v1/audit")).Rows.Column("action"));
-        foreach (var (path, body, status) in new[] { ("caps/x", """{"value":"lots"}""", 400), ("banned/x", """{"expires":"1h"}""", 400), ("baned/x", "{}", 404) })
+        foreach (var (path, body, status) in new[] { ("caps/x", """{"value":"lots"}""", 400), ("banned/x", """{"expires":"1h"}""", 400), ("banned/x?expires_in=1h", "{}", 400), ("caps/x", """{"value":"\ud800"}""", 400), ("baned/x", "{}", 404) })
             Assert.Equal(status, (await _server.Send("PUT", $"/v1/lists/{path}", body)).Status);
     }
 }

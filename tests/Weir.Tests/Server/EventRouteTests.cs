@@ -95,7 +95,8 @@ public class EventRouteTests
         Assert.Equal(("3 2 1", "require unreadable require", "not json"), (rejected.Column("line"), rejected.Column("cause"), rejected[1]["text"]!.ToString()));
 
         await server.Send("PUT", "/v1/pack", TwoTypes.Replace("< 100", "< 1000", StringComparison.Ordinal));
-        Assert.Equal("200 400 200", (await server.Send("POST", "/v1/rejected/replay")).Rows.Column("status"));
+        Assert.Equal(400, (await server.Send("POST", "/v1/rejected/replay?dry_run=true")).Status);
+        Assert.Equal("200 400 200", (await server.Send("POST", "/v1/rejected/replay?limit=5")).Rows.Column("status"));
         Assert.Equal((404, 200), ((await server.Send("POST", "/v1/rejected/1/replay")).Status, (await server.Send("DELETE", "/v1/rejected/2")).Status));
         Assert.Equal(("", "b a"), ((await server.Get("/v1/rejected")).Rows.Column("number"), (await server.Get("/v1/decisions")).Rows.Column("id")));
     }
@@ -108,16 +109,23 @@ public class EventRouteTests
         Assert.Equal(413, (await server.PostMany([Pay("a"), new(' ', 16 << 20)])).Status);
         Assert.Equal(413, (await server.PostMany(Enumerable.Repeat("{}", 50_001))).Status);
 
-        // Four uploads that have only begun take the whole budget between them.
-        string head = $"POST /v1/events HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {AdminKey}\r\nContent-Type: application/x-ndjson\r\nContent-Length: {(16 << 20) - (16 << 10)}\r\n\r\n";
-        var uploads = Enumerable.Range(0, 4).Select(_ => new TcpClient("127.0.0.1", new Uri(server.Url).Port)).ToList();
-        foreach (var upload in uploads) await upload.GetStream().WriteAsync(Encoding.ASCII.GetBytes(head + new string(' ', 1 << 16)));
+        // Four uploads that have only begun take all that batches may.
+        string head = $"POST /v1/events HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {AdminKey}\r\nContent-Type: application/x-ndjson\r\nContent-Length: {(14 << 20) - (32 << 10)}\r\n\r\n";
+        List<TcpClient> uploads = [];
         Answer? refused = null;
-        await Eventually(async () => (refused = await server.Send("POST", "/v1/events/dry-run", Pay("a"))).Status == 429);
+        await Eventually(async () =>
+        {
+            // One at a time, since an upload that meets the probe may be the one that is refused.
+            uploads.Add(new("127.0.0.1", new Uri(server.Url).Port));
+            await uploads[^1].GetStream().WriteAsync(Encoding.ASCII.GetBytes(head + new string(' ', 1 << 15)));
+            await Task.Delay(100);
+            return (refused = await server.PostMany([new(' ', 64 << 10)])).Status == 429;
+        });
+        Assert.Equal(200, (await server.Post(Pay("a"))).Status);
         Assert.Equal(TimeSpan.FromSeconds(1), refused!.Headers.RetryAfter?.Delta);
 
         uploads.ForEach(upload => upload.Dispose());
-        await Eventually(async () => (await server.Post(Pay("a"))).Status == 200);
+        await Eventually(async () => (await server.PostMany([new(' ', 64 << 10)])).Status == 200);
         Assert.Equal("a", (await server.Get("/v1/decisions")).Rows.Column("id"));
     }
 }
