@@ -17,7 +17,10 @@ internal static class Orders
         for (int i = 0; i < count; i++)
         {
             int wide = userOf?.Invoke(i) ?? random.Next(100_000);
-            var (user, device) = hot ? (random.Next(50), random.Next(20)) : userOf is null && random.Next(50) == 0 ? (random.Next(400), 60_000 + random.Next(100)) : (wide, wide % 60_000);
+            var (user, device) =
+                hot ? (random.Next(50), random.Next(20))
+                : userOf is null && random.Next(50) == 0 ? (random.Next(400), 60_000 + random.Next(100))
+                : (wide, wide % 60_000);
             yield return $$"""{"order_id":"{{random.GetHexString(32, lowercase: true)}}","user_id":"u_{{user}}","device_id":"d_{{device}}","""
                 + $"\"restaurant_id\":\"r_{random.Next(5000)}\",\"amount\":{random.Next(9900, 250_000) / 100m:F2},"
                 + $"\"city\":\"{Cities[random.Next(Cities.Length)]}\",\"payment_method\":\"{Payments[random.Next(Payments.Length)]}\","

@@ -5,12 +5,24 @@ try
 {
     switch (args)
     {
-        case ["run"]: FileBenchmark.AgainstHandwritten(folder.FullName); break;
-        case ["windows"]: FileBenchmark.ByWindowSize(folder.FullName); break;
-        case ["single"]: ServeBenchmark.SingleRequests(folder.FullName); break;
-        case ["batch"]: await ServeBenchmark.Batches(folder.FullName); break;
-        case ["same"]: await ServeChecks.SameAsRun(folder.FullName); break;
-        case ["keys"]: await ServeChecks.ManyKeys(folder.FullName); break;
+        case ["run"]:
+            FileBenchmark.AgainstHandwritten(folder.FullName);
+            break;
+        case ["windows"]:
+            FileBenchmark.ByWindowSize(folder.FullName);
+            break;
+        case ["single"]:
+            ServeBenchmark.SingleRequests(folder.FullName);
+            break;
+        case ["batch"]:
+            await ServeBenchmark.Batches(folder.FullName);
+            break;
+        case ["same"]:
+            await ServeChecks.SameAsRun(folder.FullName);
+            break;
+        case ["keys"]:
+            await ServeChecks.ManyKeys(folder.FullName);
+            break;
         default:
             Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys");
             return 2;

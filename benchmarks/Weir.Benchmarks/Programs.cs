@@ -21,8 +21,11 @@ internal static class Programs
 
     public static IEnumerable<string> Lines(params string[] command)
     {
-        using var process = Process.Start(new ProcessStartInfo("sh", ["-c", "exec \"$@\" 2>/dev/null", "sh", .. command]) { RedirectStandardOutput = true })!;
-        while (process.StandardOutput.ReadLine() is { } line) yield return line;
+        using var process = Process.Start(
+            new ProcessStartInfo("sh", ["-c", "exec \"$@\" 2>/dev/null", "sh", .. command]) { RedirectStandardOutput = true }
+        )!;
+        while (process.StandardOutput.ReadLine() is { } line)
+            yield return line;
         Finish(process, command);
     }
 
@@ -31,6 +34,7 @@ internal static class Programs
     private static void Finish(Process process, string[] command)
     {
         process.WaitForExit();
-        if (process.ExitCode != 0) throw new InvalidOperationException($"`{string.Join(' ', command)}` ended with status {process.ExitCode}");
+        if (process.ExitCode != 0)
+            throw new InvalidOperationException($"`{string.Join(' ', command)}` ended with status {process.ExitCode}");
     }
 }

@@ -6,7 +6,9 @@ namespace Weir.Benchmarks;
 /// <summary>Measures <c>weir serve</c> in turns with the same job as a script on Redis. Both sync before they answer.</summary>
 internal static class ServeBenchmark
 {
-    private const int Rounds = 3, BatchSize = 1000, BatchConnections = 4;
+    private const int Rounds = 3,
+        BatchSize = 1000,
+        BatchConnections = 4;
 
     public static void SingleRequests(string folder)
     {
@@ -14,11 +16,26 @@ internal static class ServeBenchmark
         using var redis = new RedisServer(Path.Combine(folder, "redis"));
         double Wrk(int seconds)
         {
-            string[] report = [.. Programs.Lines("wrk", "-t1", "-c64", $"-d{seconds}s", "--latency", "-s", "benchmarks/orders.wrk.lua", weir.Url).Select(line => line.Trim())];
-            if (report.Any(line => line.StartsWith("Non-2xx", StringComparison.Ordinal) || line.StartsWith("Socket errors", StringComparison.Ordinal)))
+            string[] report =
+            [
+                .. Programs
+                    .Lines("wrk", "-t1", "-c64", $"-d{seconds}s", "--latency", "-s", "benchmarks/orders.wrk.lua", weir.Url)
+                    .Select(line => line.Trim()),
+            ];
+            if (
+                report.Any(line =>
+                    line.StartsWith("Non-2xx", StringComparison.Ordinal) || line.StartsWith("Socket errors", StringComparison.Ordinal)
+                )
+            )
+            {
                 throw new InvalidOperationException(string.Join('\n', report));
+            }
+
             Console.WriteLine($"  latency: {string.Join(", ", report.Where(line => line is ['5', '0', '%', ..] or ['9', '9', '%', ..]))}");
-            return double.Parse(report.Single(line => line.StartsWith("Requests/sec:", StringComparison.Ordinal)).Split(':')[1], CultureInfo.InvariantCulture);
+            return double.Parse(
+                report.Single(line => line.StartsWith("Requests/sec:", StringComparison.Ordinal)).Split(':')[1],
+                CultureInfo.InvariantCulture
+            );
         }
 
         Wrk(5);
@@ -29,14 +46,18 @@ internal static class ServeBenchmark
     public static async Task Batches(string folder)
     {
         const int BatchesPerRound = 1000;
-        var rounds = WeirServer.InBatches(Orders.Make(hot: false, (Rounds + 1) * BatchesPerRound * BatchSize), BatchSize).Chunk(BatchesPerRound);
+        var rounds = WeirServer
+            .InBatches(Orders.Make(hot: false, (Rounds + 1) * BatchesPerRound * BatchSize), BatchSize)
+            .Chunk(BatchesPerRound);
         using var weir = new WeirServer(Path.Combine(folder, "weir"));
         using var redis = new RedisServer(Path.Combine(folder, "redis"));
         List<(double, double)> rates = [];
         foreach (byte[][] batches in rounds)
         {
             long started = Stopwatch.GetTimestamp();
-            await Parallel.ForEachAsync(batches, new ParallelOptions { MaxDegreeOfParallelism = BatchConnections }, async (batch, _) => await weir.Post(batch));
+            await Parallel.ForEachAsync(batches, new ParallelOptions { MaxDegreeOfParallelism = BatchConnections }, async (batch, _) =>
+                await weir.Post(batch)
+            );
             double rate = BatchesPerRound * BatchSize / Stopwatch.GetElapsedTime(started).TotalSeconds;
             // Weir's compaction must not run on into the peer's turn.
             await Task.Delay(TimeSpan.FromSeconds(3));
@@ -51,6 +72,7 @@ internal static class ServeBenchmark
         var ratios = rounds.ConvertAll(round => round.Weir / round.Redis);
         Console.WriteLine(
             $"{title}: weir {Programs.Median(rounds.Select(round => round.Weir)):N0}/s, redis {Programs.Median(rounds.Select(round => round.Redis)):N0}/s, "
-            + $"ratio {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})");
+                + $"ratio {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})"
+        );
     }
 }

@@ -20,8 +20,19 @@ internal abstract class Server : IDisposable
         }
 
         long started = Stopwatch.GetTimestamp();
-        _process = Process.Start(new ProcessStartInfo("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command(Port)]) { Environment = { ["WEIR_API_KEY"] = "benchmark" } })!;
-        while (!Accepts()) Thread.Sleep(_process.HasExited ? throw new InvalidOperationException($"`{string.Join(' ', command(Port))}` did not start") : 20);
+        _process = Process.Start(
+            new ProcessStartInfo("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command(Port)])
+            {
+                Environment = { ["WEIR_API_KEY"] = "benchmark" },
+            }
+        )!;
+        while (!Accepts())
+        {
+            Thread.Sleep(
+                _process.HasExited ? throw new InvalidOperationException($"`{string.Join(' ', command(Port))}` did not start") : 20
+            );
+        }
+
         StartSeconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
     }
 
@@ -31,7 +42,10 @@ internal abstract class Server : IDisposable
     public double StartSeconds { get; }
 
     public long PeakResidentMegabytes =>
-        long.Parse(File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith("VmHWM", StringComparison.Ordinal))[6..^2], CultureInfo.InvariantCulture) / 1024;
+        long.Parse(
+            File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith("VmHWM", StringComparison.Ordinal))[6..^2],
+            CultureInfo.InvariantCulture
+        ) / 1024;
 
     public void Dispose()
     {
@@ -57,31 +71,84 @@ internal abstract class Server : IDisposable
 internal sealed class WeirServer(string folder, string pack = Programs.VelocityPack)
     : Server(port => [Programs.Weir, "serve", pack, "--data", folder, "--urls", $"http://127.0.0.1:{port}"])
 {
-    private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false }) { DefaultRequestHeaders = { Authorization = new("Bearer", "benchmark") } };
+    private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        DefaultRequestHeaders = { Authorization = new("Bearer", "benchmark") },
+    };
 
     public string Url => $"http://127.0.0.1:{Port}";
 
-    public static IEnumerable<byte[]> InBatches(IEnumerable<string> events, int size) => events.Chunk(size).Select(batch => Encoding.UTF8.GetBytes(string.Join('\n', batch)));
+    public static IEnumerable<byte[]> InBatches(IEnumerable<string> events, int size) =>
+        events.Chunk(size).Select(batch => Encoding.UTF8.GetBytes(string.Join('\n', batch)));
 
     public async Task<byte[]> Post(byte[] batch)
     {
-        using var response = await Client.PostAsync($"{Url}/v1/events", new ByteArrayContent(batch) { Headers = { ContentType = new("application/x-ndjson") } });
+        using var response = await Client.PostAsync(
+            $"{Url}/v1/events",
+            new ByteArrayContent(batch) { Headers = { ContentType = new("application/x-ndjson") } }
+        );
         byte[] answer = await response.Content.ReadAsByteArrayAsync();
         return response.IsSuccessStatusCode && answer.AsSpan().IndexOf("\"error\""u8) < 0
             ? answer
-            : throw new InvalidOperationException($"a batch failed: {Encoding.UTF8.GetString(answer.AsSpan(0, Math.Min(answer.Length, 300)))}");
+            : throw new InvalidOperationException(
+                $"a batch failed: {Encoding.UTF8.GetString(answer.AsSpan(0, Math.Min(answer.Length, 300)))}"
+            );
     }
 }
 
-internal sealed class RedisServer(string folder) : Server(port =>
-    ["redis-server", "--bind", "127.0.0.1", "--port", $"{port}", "--dir", Directory.CreateDirectory(folder).FullName, "--save", "", "--appendonly", "yes", "--appendfsync", "always"])
+internal sealed class RedisServer(string folder)
+    : Server(port =>
+        [
+            "redis-server",
+            "--bind",
+            "127.0.0.1",
+            "--port",
+            $"{port}",
+            "--dir",
+            Directory.CreateDirectory(folder).FullName,
+            "--save",
+            "",
+            "--appendonly",
+            "yes",
+            "--appendfsync",
+            "always",
+        ]
+    )
 {
     /// <summary>Script calls a second. Two random numbers make an id, so that hardly any is a repeat.</summary>
     public double Measure(int calls, int connections, int pipelined)
     {
-        string script = Programs.Lines("redis-cli", "-p", $"{Port}", "script", "load", File.ReadAllText("benchmarks/velocity.lua")).Single();
-        string[] call = ["evalsha", script, "3", "o___rand_int____rand_int__", "u___rand_int__", "d___rand_int__", "o___rand_int____rand_int__", "u___rand_int__"];
-        string row = Programs.Lines(["redis-benchmark", "-p", $"{Port}", "-n", $"{calls}", "-c", $"{connections}", "-P", $"{pipelined}", "-r", "100000", "--csv", .. call]).Last();
+        string script = Programs
+            .Lines("redis-cli", "-p", $"{Port}", "script", "load", File.ReadAllText("benchmarks/velocity.lua"))
+            .Single();
+        string[] call =
+        [
+            "evalsha",
+            script,
+            "3",
+            "o___rand_int____rand_int__",
+            "u___rand_int__",
+            "d___rand_int__",
+            "o___rand_int____rand_int__",
+            "u___rand_int__",
+        ];
+        string row = Programs
+            .Lines([
+                "redis-benchmark",
+                "-p",
+                $"{Port}",
+                "-n",
+                $"{calls}",
+                "-c",
+                $"{connections}",
+                "-P",
+                $"{pipelined}",
+                "-r",
+                "100000",
+                "--csv",
+                .. call,
+            ])
+            .Last();
         return double.Parse(row.Split(',')[1].Trim('"'), CultureInfo.InvariantCulture);
     }
 }

@@ -6,7 +6,14 @@ await using var engine = await RiskEngine.OpenAsync("delivery", new() { DataFold
 
 for (int i = 0; i < 4; i++)
 {
-    var order = new { order_id = Guid.NewGuid(), user_id = "u1", device_id = "d1", amount = 249.50m, event_time = DateTimeOffset.UtcNow };
+    var order = new
+    {
+        order_id = Guid.NewGuid(),
+        user_id = "u1",
+        device_id = "d1",
+        amount = 249.50m,
+        event_time = DateTimeOffset.UtcNow,
+    };
     var decision = await engine.DecideAsync(JsonSerializer.Serialize(order));
     Console.WriteLine($"{decision!.Outcome} {string.Join("; ", decision.Reasons.Select(reason => reason.Text))}");
 }

@@ -16,8 +16,10 @@ internal sealed class CheckCommand : Command
 
     private int Check(ParseResult parsed)
     {
-        if (_pack.Load(parsed) is not { Pack: { } pack, Diagnostics.Count: var warnings }) return ExitStatus.WrongUsage;
-        string parts = $"{Wording.Count(pack.Types.Count, "event type")}, {Wording.Count(pack.FeatureNames.Count, "feature")}, {Wording.Count(pack.Rules.Count, "rule")}";
+        if (_pack.Load(parsed) is not { Pack: { } pack, Diagnostics.Count: var warnings })
+            return ExitStatus.WrongUsage;
+        string parts =
+            $"{Wording.Count(pack.Types.Count, "event type")}, {Wording.Count(pack.FeatureNames.Count, "feature")}, {Wording.Count(pack.Rules.Count, "rule")}";
         Console.WriteLine($"{pack.Version} is valid: {parts}{(warnings == 0 ? "" : $"; {Wording.Count(warnings, "warning")}")}.");
         return ExitStatus.Done;
     }

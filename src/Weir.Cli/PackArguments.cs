@@ -8,8 +8,16 @@ namespace Weir.Cli;
 /// <summary>The <c>PACK</c> argument and <c>--set</c>, which every command that loads a pack takes.</summary>
 internal sealed class PackArguments
 {
-    private readonly Argument<string> _pack = new("PACK") { Description = "A YAML file, a folder with pack.yaml, or the name of a built-in pack" };
-    private readonly Option<string[]> _set = new("--set") { Description = "Overrides a param; may be repeated", HelpName = "PARAM=VALUE", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string> _pack = new("PACK")
+    {
+        Description = "A YAML file, a folder with pack.yaml, or the name of a built-in pack",
+    };
+    private readonly Option<string[]> _set = new("--set")
+    {
+        Description = "Overrides a param; may be repeated",
+        HelpName = "PARAM=VALUE",
+        Arity = ArgumentArity.OneOrMore,
+    };
 
     private readonly bool _readsEnvironment;
 
@@ -27,7 +35,8 @@ internal sealed class PackArguments
         Dictionary<string, string> pairs = [];
         foreach (string given in (defaults ?? "").Split(';', StringSplitOptions.RemoveEmptyEntries).Concat(parsed.GetValue(option) ?? []))
         {
-            if (given.Split('=', 2) is not [{ Length: > 0 } name, var value]) throw new UsageException($"{option.Name} takes {option.HelpName}, and got `{given}`");
+            if (given.Split('=', 2) is not [{ Length: > 0 } name, var value])
+                throw new UsageException($"{option.Name} takes {option.HelpName}, and got `{given}`");
             pairs[name] = value;
         }
 
@@ -36,14 +45,17 @@ internal sealed class PackArguments
 
     public static void Report(IReadOnlyList<Diagnostic> diagnostics)
     {
-        foreach (var diagnostic in diagnostics) Messages.Write(diagnostic + Environment.NewLine);
+        foreach (var diagnostic in diagnostics)
+            Messages.Write(diagnostic + Environment.NewLine);
         int errors = diagnostics.Count(diagnostic => diagnostic.Severity == Severity.Error);
-        if (errors > 0) Messages.Note($"{Wording.Count(errors, "error")}.");
+        if (errors > 0)
+            Messages.Note($"{Wording.Count(errors, "error")}.");
     }
 
     public PackSource Source(ParseResult parsed) => PackSource.Find(parsed.GetRequiredValue(_pack));
 
-    public Dictionary<string, string> Overrides(ParseResult parsed) => Pairs(parsed, _set, _readsEnvironment ? Environment.GetEnvironmentVariable("WEIR_SET") : null);
+    public Dictionary<string, string> Overrides(ParseResult parsed) =>
+        Pairs(parsed, _set, _readsEnvironment ? Environment.GetEnvironmentVariable("WEIR_SET") : null);
 
     /// <summary>Loads the pack, and shows its errors and warnings.</summary>
     public LoadedPack Load(ParseResult parsed)

@@ -10,15 +10,35 @@ using Weir.Server;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
 
-RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and its reasons.") { new RunCommand(), new CheckCommand(), new TestCommand() };
-foreach (var command in new Command[] { new ServeCommand(), new ImportCommand(), new KeysCommand(), new HealthCommand(), new BackupCommand(), new RestoreCommand() }) weir.Add(command);
+RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and its reasons.")
+{
+    new RunCommand(),
+    new CheckCommand(),
+    new TestCommand(),
+};
+foreach (
+    var command in new Command[]
+    {
+        new ServeCommand(),
+        new ImportCommand(),
+        new KeysCommand(),
+        new HealthCommand(),
+        new BackupCommand(),
+        new RestoreCommand(),
+    }
+)
+{
+    weir.Add(command);
+}
+
 weir.Directives.Clear();
 
 // Without response files, a path that starts with @ is just a path.
 var parsed = weir.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
 try
 {
-    if (parsed.Errors.Count == 0) return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    if (parsed.Errors.Count == 0)
+        return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
     var names = args.TakeWhile(word => word != parsed.CommandResult.Command.Name).Append(parsed.CommandResult.Command.Name);
     string help = parsed.CommandResult.Command == weir ? "weir" : $"weir {string.Join(' ', names)}";
     Messages.Error((parsed.Errors.FirstOrDefault(error => parsed.UnmatchedTokens.Any(error.Message.Contains)) ?? parsed.Errors[0]).Message);

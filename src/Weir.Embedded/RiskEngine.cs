@@ -29,15 +29,23 @@ public sealed class RiskEngine : IAsyncDisposable
         try
         {
             var loaded = PackLoader.Load(PackSource.Find(pack), options.Params);
-            if (loaded.Pack is null) throw new WeirException(string.Join('\n', loaded.Diagnostics.Where(found => found.Severity == Severity.Error)));
+            if (loaded.Pack is null)
+                throw new WeirException(string.Join('\n', loaded.Diagnostics.Where(found => found.Severity == Severity.Error)));
             var proposal = new PackProposal(loaded.Pack, PackFiles.Of(loaded, options.Params), Author, null, options.Force);
-            node = await Task.Run(() => options.DataFolder is { } folder ? Node.Open(folder, new(), proposal) : Node.InMemory(new(), proposal)).ConfigureAwait(false);
-            if (node.Active.Version.Pack != loaded.Pack.Version) await node.Maintenance.Change(proposal with { IsFromStart = true }).ConfigureAwait(false);
+            node = await Task.Run(() =>
+                    options.DataFolder is { } folder ? Node.Open(folder, new(), proposal) : Node.InMemory(new(), proposal)
+                )
+                .ConfigureAwait(false);
+            if (node.Active.Version.Pack != loaded.Pack.Version)
+                await node.Maintenance.Change(proposal with { IsFromStart = true }).ConfigureAwait(false);
             return new(node);
         }
-        catch (Exception error) when (error is PackSourceException or PackRefusedException or IOException or UnauthorizedAccessException or UnavailableException)
+        catch (Exception error)
+            when (error is PackSourceException or PackRefusedException or IOException or UnauthorizedAccessException or UnavailableException
+            )
         {
-            if (node is not null) await node.DisposeAsync().ConfigureAwait(false);
+            if (node is not null)
+                await node.DisposeAsync().ConfigureAwait(false);
             throw new WeirException(error.Message, error);
         }
     }
@@ -54,7 +62,14 @@ public sealed class RiskEngine : IAsyncDisposable
         ArgumentNullException.ThrowIfNull(json);
         var submission = new Submission { Author = Author, PinnedType = type };
         submission.Text.AppendUtf8(json);
-        submission.Records.Add(new() { Text = .., Line = 1, FallbackId = idempotencyKey is null ? null : Intake.FallbackId(idempotencyKey, 1) });
+        submission.Records.Add(
+            new()
+            {
+                Text = ..,
+                Line = 1,
+                FallbackId = idempotencyKey is null ? null : Intake.FallbackId(idempotencyKey, 1),
+            }
+        );
         try
         {
             await _intake.Decide(submission).ConfigureAwait(false);
@@ -69,8 +84,10 @@ public sealed class RiskEngine : IAsyncDisposable
         }
 
         var record = submission.Records[0];
-        if (record.Fate.IsRejection()) throw new EventRejectedException(record.Error!);
-        if (record.Fate == Fate.Skipped) return null;
+        if (record.Fate.IsRejection())
+            throw new EventRejectedException(record.Error!);
+        if (record.Fate == Fate.Skipped)
+            return null;
         var text = new ByteBuffer();
         using var lease = _intake.RentFormat();
         lease.Format.WriteLine(new(submission.Decisions.Written), text);

@@ -4,16 +4,12 @@ namespace Weir;
 public class WeirException : Exception
 {
     internal WeirException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }
 
 /// <summary>An event cannot be read, fails its type's <c>require</c>, or reuses an id with other values. Sending it again will not help.</summary>
 public sealed class EventRejectedException : WeirException
 {
     internal EventRejectedException(string message)
-        : base(message)
-    {
-    }
+        : base(message) { }
 }

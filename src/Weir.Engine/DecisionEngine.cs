@@ -69,13 +69,24 @@ internal sealed class DecisionEngine
         var frame = _frame;
         frame.Text.Clear();
         var fields = new ByteReader(input.Fields);
-        foreach (ref var slot in frame.Slots.AsSpan(0, type.Fields.Length)) slot = ValueCodec.Read(ref fields, frame.Text);
+        foreach (ref var slot in frame.Slots.AsSpan(0, type.Fields.Length))
+            slot = ValueCodec.Read(ref fields, frame.Text);
 
         var id = type.IdSlot < 0 ? Value.Null : ValueText.AsText(frame.Slots[type.IdSlot], frame.Text);
-        if (id.IsNull && !options.FallbackId.IsEmpty) id = frame.Text.Add(options.FallbackId);
+        if (id.IsNull && !options.FallbackId.IsEmpty)
+            id = frame.Text.Add(options.FallbackId);
         bool hasId = !id.IsNull;
-        if (hasId && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first && Repeat(type, first, options.IsImport, output) is { } repeated) return repeated;
-        if (input.Time - FurthestAhead > Progress.WallClock) return Reject(Verdict.Future, Rejections.Future(type, input.Time, Progress.WallClock));
+        if (
+            hasId
+            && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first
+            && Repeat(type, first, options.IsImport, output) is { } repeated
+        )
+        {
+            return repeated;
+        }
+
+        if (input.Time - FurthestAhead > Progress.WallClock)
+            return Reject(Verdict.Future, Rejections.Future(type, input.Time, Progress.WallClock));
 
         var step = Progress.Preview(input.Time, movesClock: !input.IsTimeless || _timelessMovesClock, _pack.LatenessMicros);
         frame.EventId = id = hasId ? id : AssignId();
@@ -84,10 +95,17 @@ internal sealed class DecisionEngine
         var verdict = Evaluate(type, step.Horizon);
         int start = output.Length;
         long knownSince = Math.Max(step.Time, step.Clock);
-        if (verdict == Verdict.Decided) WriteDecision(type, input, knownSince, options.IsImport, output);
+        if (verdict == Verdict.Decided)
+            WriteDecision(type, input, knownSince, options.IsImport, output);
         if (verdict == Verdict.Decided && !options.IsDryRun)
         {
-            _archive.Keep(type.Name, frame.Text.Bytes(in id), output.Written[start..], hasId ? knownSince + _pack.RememberMicros : null, step.Clock);
+            _archive.Keep(
+                type.Name,
+                frame.Text.Bytes(in id),
+                output.Written[start..],
+                hasId ? knownSince + _pack.RememberMicros : null,
+                step.Clock
+            );
             _features[type.Index].Commit(step.Time, step.Horizon);
             Progress.Take(step);
             State.Sweep(step.Horizon);
@@ -109,9 +127,12 @@ internal sealed class DecisionEngine
         bool readsFeatures = type.Require?.ReadsFrom(type.Fields.Length) == true;
         try
         {
-            if (readsFeatures) features.Evaluate(_frame, horizon);
-            if (type.Require is { } requirement && !Meets(requirement)) return Reject(Verdict.Unmet, Rejections.Unmet(requirement, _frame));
-            if (!readsFeatures) features.Evaluate(_frame, horizon);
+            if (readsFeatures)
+                features.Evaluate(_frame, horizon);
+            if (type.Require is { } requirement && !Meets(requirement))
+                return Reject(Verdict.Unmet, Rejections.Unmet(requirement, _frame));
+            if (!readsFeatures)
+                features.Evaluate(_frame, horizon);
             _rules.Run(type.Rules, _frame);
             features.PrepareCommit(_frame, horizon);
             return Verdict.Decided;
@@ -139,8 +160,10 @@ internal sealed class DecisionEngine
     {
         var first = new DecisionRecord(earlier);
         bool isRemembered = first.KnownSince + _pack.RememberMicros > Progress.Clock;
-        if (!isRemembered && !isImport) return null;
-        if (Rejections.Conflict(first, _shapes[first.Shape], type, _frame) is { } conflict) return isRemembered ? Reject(Verdict.Conflict, conflict) : null;
+        if (!isRemembered && !isImport)
+            return null;
+        if (Rejections.Conflict(first, _shapes[first.Shape], type, _frame) is { } conflict)
+            return isRemembered ? Reject(Verdict.Conflict, conflict) : null;
         DecisionRecord.WriteAsDuplicate(output, earlier);
         return Verdict.Duplicate;
     }
@@ -156,11 +179,22 @@ internal sealed class DecisionEngine
     private void WriteDecision(EventType type, EventRecord input, long knownSince, bool isImport, ByteBuffer output)
     {
         var frame = _frame;
-        Value id = frame.EventId, key = ValueText.AsText(frame.Slots[type.KeySlot], frame.Text);
-        var marks = (frame.IsLate ? DecisionMarks.Late : 0) | (input.IsTimeless ? DecisionMarks.Timeless : 0) | (isImport ? DecisionMarks.Imported : 0);
+        Value id = frame.EventId,
+            key = ValueText.AsText(frame.Slots[type.KeySlot], frame.Text);
+        var marks =
+            (frame.IsLate ? DecisionMarks.Late : 0)
+            | (input.IsTimeless ? DecisionMarks.Timeless : 0)
+            | (isImport ? DecisionMarks.Imported : 0);
         DecisionRecord.WriteHead(
-            output, (_firstShape + type.Index, frame.Outcome, marks, frame.Time, knownSince), frame.Text.Bytes(in id), frame.Text.Bytes(in key), input.Fields, _rules.Reasons);
+            output,
+            (_firstShape + type.Index, frame.Outcome, marks, frame.Time, knownSince),
+            frame.Text.Bytes(in id),
+            frame.Text.Bytes(in key),
+            input.Fields,
+            _rules.Reasons
+        );
         ValueCodec.Write(output, frame.Score, frame.Text);
-        foreach (var feature in type.Features) ValueCodec.Write(output, frame.Slots[feature.Slot], frame.Text);
+        foreach (var feature in type.Features)
+            ValueCodec.Write(output, frame.Slots[feature.Slot], frame.Text);
     }
 }

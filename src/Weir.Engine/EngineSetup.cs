@@ -8,7 +8,12 @@ namespace Weir.Engine;
 /// What a host that outlives one version of a pack tells the engine. <paramref name="Shapes"/> are those of every version so
 /// far, ending with this one's.
 /// </summary>
-internal sealed record EngineSetup(IReadOnlyList<StorePlan> Layout, IReadOnlyList<DecisionShape> Shapes, IStateBackend? Backend, StreamProgress Progress)
+internal sealed record EngineSetup(
+    IReadOnlyList<StorePlan> Layout,
+    IReadOnlyList<DecisionShape> Shapes,
+    IStateBackend? Backend,
+    StreamProgress Progress
+)
 {
     public static EngineSetup InMemory(Pack pack) => new(StateLayout.Of(pack.Aggregations), DecisionShape.Of(pack), null, new());
 }

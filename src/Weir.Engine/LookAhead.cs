@@ -29,12 +29,14 @@ internal sealed class LookAhead
         _fields = new Value[pack.Types.Max(type => type.Fields.Length)];
         _tables = [.. state.Tables.Select(table => new Upcoming(table, []))];
         (int, Upcoming)[] KeysOf(EventType type) =>
-        [
-            .. type.Features.Select(feature => feature.Use).OfType<AggregationUse>()
-                .Where(use => use.KeySlots is [var slot] && slot < type.Fields.Length)
-                .Select(use => (use.KeySlots[0], _tables.First(upcoming => upcoming.Table == state.PlaceOf(use.Aggregation).Table)))
-                .Distinct(),
-        ];
+            [
+                .. type
+                    .Features.Select(feature => feature.Use)
+                    .OfType<AggregationUse>()
+                    .Where(use => use.KeySlots is [var slot] && slot < type.Fields.Length)
+                    .Select(use => (use.KeySlots[0], _tables.First(upcoming => upcoming.Table == state.PlaceOf(use.Aggregation).Table)))
+                    .Distinct(),
+            ];
         _types = [.. pack.Types.Select(type => (type, KeysOf(type)))];
     }
 
@@ -43,12 +45,16 @@ internal sealed class LookAhead
         var (type, keys) = _types[input.TypeIndex];
         var fields = new ByteReader(input.Fields);
         int needed = type.IdSlot;
-        foreach (var (field, upcoming) in keys) needed = upcoming.IsWorthIt ? Math.Max(needed, field) : needed;
-        foreach (ref var field in _fields.AsSpan(0, needed + 1)) field = ValueCodec.Read(ref fields, _heap);
-        if (type.IdSlot >= 0 && ValueText.AsText(_fields[type.IdSlot], _heap) is { IsNull: false } id) _archive.Expect(type.Name, _heap.Bytes(in id));
+        foreach (var (field, upcoming) in keys)
+            needed = upcoming.IsWorthIt ? Math.Max(needed, field) : needed;
+        foreach (ref var field in _fields.AsSpan(0, needed + 1))
+            field = ValueCodec.Read(ref fields, _heap);
+        if (type.IdSlot >= 0 && ValueText.AsText(_fields[type.IdSlot], _heap) is { IsNull: false } id)
+            _archive.Expect(type.Name, _heap.Bytes(in id));
         foreach (var (field, upcoming) in keys)
         {
-            if (upcoming.IsWorthIt) upcoming.Keys.Add(ValueText.AsText(_fields[field], _heap));
+            if (upcoming.IsWorthIt)
+                upcoming.Keys.Add(ValueText.AsText(_fields[field], _heap));
         }
     }
 
@@ -58,7 +64,8 @@ internal sealed class LookAhead
         _archive.Fetch();
         foreach (var (table, keys) in _tables)
         {
-            for (int i = 0; i < keys.Count; i++) keys[i] = _pool.Find(keys[i], _heap);
+            for (int i = 0; i < keys.Count; i++)
+                keys[i] = _pool.Find(keys[i], _heap);
             table.Fetch(keys);
             keys.Clear();
         }

@@ -28,9 +28,18 @@ internal static class Rejections
             var (name, itsType) = shape.Fields[i];
             var before = ValueCodec.Read(ref fields, frame.Text);
             int slot = i < type.Fields.Length && type.Fields[i].Name == name ? i : type.SlotOf(name);
-            if (slot < 0) continue;
+            if (slot < 0)
+                continue;
             var now = frame.Slots[slot];
-            if (itsType == type.Fields[slot].Type ? frame.Text.AreEqual(before, now) : frame.Text.AreEqual(ValueText.AsText(before, frame.Text), ValueText.AsText(now, frame.Text))) continue;
+            if (
+                itsType == type.Fields[slot].Type
+                    ? frame.Text.AreEqual(before, now)
+                    : frame.Text.AreEqual(ValueText.AsText(before, frame.Text), ValueText.AsText(now, frame.Text))
+            )
+            {
+                continue;
+            }
+
             return $"the id {Wording.Quote(first.Id)} was used for another event: `{name}` was {Show(before, frame.Text)}, and is now {Show(now, frame.Text)}";
         }
 
@@ -38,5 +47,7 @@ internal static class Rejections
     }
 
     private static string Show(Value value, TextHeap heap) =>
-        value.IsShortText || value.Kind == ValueKind.HeapText ? Wording.Quote(heap.Bytes(in value)) : Wording.Shorten(ValueText.ToString(value, heap));
+        value.IsShortText || value.Kind == ValueKind.HeapText
+            ? Wording.Quote(heap.Bytes(in value))
+            : Wording.Shorten(ValueText.ToString(value, heap));
 }

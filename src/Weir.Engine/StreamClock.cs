@@ -22,7 +22,8 @@ internal struct StreamClock()
     public static StreamClock Load(ref ByteReader input)
     {
         var clock = new StreamClock { Now = input.ReadInt64(), _count = input.ReadCount() };
-        foreach (ref long time in clock._recent) time = input.ReadInt64();
+        foreach (ref long time in clock._recent)
+            time = input.ReadInt64();
         return clock;
     }
 
@@ -30,13 +31,15 @@ internal struct StreamClock()
     {
         output.AppendInt64(Now);
         output.AppendCount(_count);
-        foreach (long time in _recent) output.AppendInt64(time);
+        foreach (long time in _recent)
+            output.AppendInt64(time);
     }
 
     /// <summary>What the clock will show once an event of this time has counted. It never passes the wall clock.</summary>
     public readonly long After(long time, long wallClock)
     {
-        if (_count < Earlier) return Now;
+        if (_count < Earlier)
+            return Now;
         // Of four values in two ordered pairs, the lowest and the highest cannot be the median of five.
         long a = Math.Max(Math.Min(_recent[0], _recent[1]), Math.Min(_recent[2], _recent[3]));
         long b = Math.Min(Math.Max(_recent[0], _recent[1]), Math.Max(_recent[2], _recent[3]));

@@ -19,7 +19,13 @@ internal sealed class StreamProgress
     public long WallClock { get; set; } = Micros.MaxTime;
 
     public static StreamProgress Load(ref ByteReader input) =>
-        new() { _clock = StreamClock.Load(ref input), Horizon = input.ReadInt64(), Decided = input.ReadInt64(), WallClock = input.ReadInt64() };
+        new()
+        {
+            _clock = StreamClock.Load(ref input),
+            Horizon = input.ReadInt64(),
+            Decided = input.ReadInt64(),
+            WallClock = input.ReadInt64(),
+        };
 
     public void Save(ByteBuffer output)
     {
@@ -38,7 +44,8 @@ internal sealed class StreamProgress
 
     public void Take(in Step step)
     {
-        if (step.MovesClock) _clock.Count(step.Time, step.Clock);
+        if (step.MovesClock)
+            _clock.Count(step.Time, step.Clock);
         Horizon = step.Horizon;
         Decided++;
     }

@@ -14,10 +14,16 @@ internal static class ServerLimits
     /// <summary>Batches leave this much of it to single events, so that a backfill cannot shut payments out.</summary>
     public const long SingleEventReserveBytes = 8 << 20;
 
-    public const int RequestCharge = 16 << 10, RecordCharge = 256;
+    public const int RequestCharge = 16 << 10,
+        RecordCharge = 256;
 
     public const int Connections = 10_000;
-    public const int PageRows = 1000, DefaultPageRows = 100;
-    public const int ListEditsPerRequest = 10_000, ListEdits = 1_000_000, ListValueChars = 1024;
-    public const int ApiKeys = 1000, NameChars = 100, CommentChars = 1000;
+    public const int PageRows = 1000,
+        DefaultPageRows = 100;
+    public const int ListEditsPerRequest = 10_000,
+        ListEdits = 1_000_000,
+        ListValueChars = 1024;
+    public const int ApiKeys = 1000,
+        NameChars = 100,
+        CommentChars = 1000;
 }

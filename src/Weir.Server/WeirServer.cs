@@ -30,17 +30,26 @@ internal static class WeirServer
     /// <summary><paramref name="settings"/> may have ASP.NET Core's <c>Kestrel</c> and <c>Logging</c> sections.</summary>
     public static WebApplication Build(Node node, KeyRing keys, ControlSocket control, IConfiguration settings, string? urls)
     {
-        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = typeof(WeirServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new() { ApplicationName = typeof(WeirServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.Configuration.AddInMemoryCollection(Defaults(settings, urls)).AddConfiguration(settings);
         builder.WebHost.UseKestrel(kestrel => Configure(kestrel, builder.Configuration, control)).UseSockets(ConfigureSockets);
-        builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging")).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
-        builder.Services
-            .AddRoutingCore()
+        builder
+            .Logging.AddConfiguration(builder.Configuration.GetSection("Logging"))
+            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+        builder
+            .Services.AddRoutingCore()
             .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownPatience)
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
             .ConfigureHttpJsonOptions(json => Configure(json.SerializerOptions))
-            .AddSingleton(node).AddSingleton(keys).AddSingleton(new Intake(() => node.Sequencer))
-            .AddSingleton<PackService>().AddSingleton<ListService>().AddSingleton<RejectionService>().AddSingleton<EventHandling>();
+            .AddSingleton(node)
+            .AddSingleton(keys)
+            .AddSingleton(new Intake(() => node.Sequencer))
+            .AddSingleton<PackService>()
+            .AddSingleton<ListService>()
+            .AddSingleton<RejectionService>()
+            .AddSingleton<EventHandling>();
         ServerMetrics.Register(builder.Services);
         ApiDescription.Register(builder.Services);
 

@@ -21,7 +21,11 @@ internal sealed class BloomFilter(ulong[] words)
     private static ulong BitsOf(uint hash)
     {
         ulong mixed = hash * 0x9E3779B97F4A7C15;
-        return 1UL << (int)(mixed >> 58) | 1UL << (int)(mixed >> 52) | 1UL << (int)(mixed >> 46) | 1UL << (int)(mixed >> 40) | 1UL << (int)(mixed >> 34);
+        return 1UL << (int)(mixed >> 58)
+            | 1UL << (int)(mixed >> 52)
+            | 1UL << (int)(mixed >> 46)
+            | 1UL << (int)(mixed >> 40)
+            | 1UL << (int)(mixed >> 34);
     }
 
     private ref ulong WordOf(uint hash) => ref Words[(ulong)hash * (ulong)Words.Length >> 32];

@@ -8,7 +8,8 @@ namespace Weir.Cli.Running;
 /// <summary>Counts, formats and writes decisions on a thread of its own, behind a bounded queue. Without an output it only counts.</summary>
 internal sealed class DecisionWriter
 {
-    private const int Batches = 8, BatchBytes = 1 << 20;
+    private const int Batches = 8,
+        BatchBytes = 1 << 20;
 
     // A fixed set of batches goes round between the two threads, which is what bounds the queue.
     private readonly Channel<Batch> _full = Channel.CreateUnbounded<Batch>(new() { AllowSynchronousContinuations = true });
@@ -18,8 +19,14 @@ internal sealed class DecisionWriter
 
     public DecisionWriter(Stream? output, IDecisionFormat format, RunTally tally)
     {
-        for (int i = 1; i < Batches; i++) _empty.Writer.TryWrite(new());
-        _writing = Task.Factory.StartNew(() => Write(output, format, tally), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        for (int i = 1; i < Batches; i++)
+            _empty.Writer.TryWrite(new());
+        _writing = Task.Factory.StartNew(
+            () => Write(output, format, tally),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
     }
 
     /// <summary>Append one <see cref="DecisionRecord"/> here, and then call <see cref="EndDecision"/>.</summary>
@@ -28,17 +35,21 @@ internal sealed class DecisionWriter
     public void EndDecision()
     {
         _batch.Ends.Add(Pending.Length);
-        if (Pending.Length > BatchBytes) Flush();
+        if (Pending.Length > BatchBytes)
+            Flush();
     }
 
     /// <summary>Hands the pending decisions over. It throws what the writing thread has failed with.</summary>
     public void Flush()
     {
-        if (_batch.Ends.Count == 0) return;
+        if (_batch.Ends.Count == 0)
+            return;
         _full.Writer.TryWrite(_batch);
         _batch = new();
-        if (Take(_empty) is { } empty) _batch = empty;
-        else _writing.GetAwaiter().GetResult();
+        if (Take(_empty) is { } empty)
+            _batch = empty;
+        else
+            _writing.GetAwaiter().GetResult();
     }
 
     public void Complete()
@@ -64,7 +75,8 @@ internal sealed class DecisionWriter
                 {
                     var decision = new DecisionRecord(batch.Records.Slice(start, end - start));
                     tally.Count(decision);
-                    if (output is not null) format.WriteLine(decision, text);
+                    if (output is not null)
+                        format.WriteLine(decision, text);
                     start = end;
                 }
 

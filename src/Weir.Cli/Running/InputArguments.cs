@@ -8,8 +8,17 @@ namespace Weir.Cli.Running;
 /// <summary>The <c>FILE</c> arguments, and the options that say how to read them.</summary>
 internal sealed class InputArguments
 {
-    private readonly Argument<string[]> _files = new("FILE") { Description = "JSON Lines or CSV, plain or gzipped; - is standard input", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string[]> _map = new("--map") { Description = "Reads a field from another column or path; may be repeated", HelpName = "FIELD=COLUMN", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string[]> _files = new("FILE")
+    {
+        Description = "JSON Lines or CSV, plain or gzipped; - is standard input",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly Option<string[]> _map = new("--map")
+    {
+        Description = "Reads a field from another column or path; may be repeated",
+        HelpName = "FIELD=COLUMN",
+        Arity = ArgumentArity.OneOrMore,
+    };
     private readonly Option<string> _type = new("--type") { Description = "Reads every record as this event type", HelpName = "TYPE" };
     private readonly Option<string> _order = new Option<string>("--order")
     {
@@ -33,10 +42,14 @@ internal sealed class InputArguments
             throw new UsageException($"no option `{unknown}`; {Wording.Choose(unknown.Split('=')[0], options)}");
         }
 
-        if (files.Contains("")) throw new UsageException("a file's name is empty");
-        if (files.Count(file => file == InputSet.StandardInput) > 1) throw new UsageException("standard input can be read only once");
-        var pinned = parsed.GetValue(_type) is not { } name ? null
-            : pack.TypeNamed(name) ?? throw new UsageException($"no event type `{name}`; {Wording.Choose(name, [.. pack.Types.Select(type => type.Name)])}");
+        if (files.Contains(""))
+            throw new UsageException("a file's name is empty");
+        if (files.Count(file => file == InputSet.StandardInput) > 1)
+            throw new UsageException("standard input can be read only once");
+        var pinned = parsed.GetValue(_type) is not { } name
+            ? null
+            : pack.TypeNamed(name)
+                ?? throw new UsageException($"no event type `{name}`; {Wording.Choose(name, [.. pack.Types.Select(type => type.Name)])}");
         bool sorts = parsed.GetValue(_order) is { } order ? order == "time" : !files.Contains(InputSet.StandardInput);
         return new(files, new ReadPlan(pack, pinned, Mappings(parsed, pack)), sorts);
     }
@@ -44,8 +57,14 @@ internal sealed class InputArguments
     private Dictionary<string, FieldSource> Mappings(ParseResult parsed, Pack pack)
     {
         string[] fields = [.. pack.Types.SelectMany(type => type.Fields).Select(field => field.Name).Distinct()];
-        return PackArguments.Pairs(parsed, _map).ToDictionary(
-            pair => fields.Contains(pair.Key) ? pair.Key : throw new UsageException($"--map: the pack has no field `{pair.Key}`; {Wording.Choose(pair.Key, fields)}"),
-            pair => FieldSource.Parse(pair.Value) ?? throw new UsageException($"--map: `{pair.Value}` is no column, path or template"));
+        return PackArguments
+            .Pairs(parsed, _map)
+            .ToDictionary(
+                pair =>
+                    fields.Contains(pair.Key)
+                        ? pair.Key
+                        : throw new UsageException($"--map: the pack has no field `{pair.Key}`; {Wording.Choose(pair.Key, fields)}"),
+                pair => FieldSource.Parse(pair.Value) ?? throw new UsageException($"--map: `{pair.Value}` is no column, path or template")
+            );
     }
 }

@@ -22,13 +22,19 @@ internal sealed class InputSet
         TotalBytes = 0;
         foreach (var (index, path) in paths.Index())
         {
-            if (Directory.Exists(path)) throw new InputException($"{path} is a folder; name the files in it");
-            if (path != StandardInput && !File.Exists(path)) throw new InputException($"there is no file {path}");
+            if (Directory.Exists(path))
+                throw new InputException($"{path} is a folder; name the files in it");
+            if (path != StandardInput && !File.Exists(path))
+                throw new InputException($"there is no file {path}");
             // A pipe has no length, and opening it would take from it.
-            long? length = path != StandardInput && (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)) is FileInfo { Exists: true, Length: > 0 } file
-                ? file.Length
-                : null;
-            if (length is not null) Open(index).Dispose();
+            long? length =
+                path != StandardInput
+                && (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path))
+                    is FileInfo { Exists: true, Length: > 0 } file
+                    ? file.Length
+                    : null;
+            if (length is not null)
+                Open(index).Dispose();
             TotalBytes += length;
         }
     }
@@ -48,7 +54,12 @@ internal sealed class InputSet
     {
         // Not disposed: a thread that waits on standard input cannot be woken, and may outlive the run.
         var batches = new BlockingCollection<(int File, Task<RecordBatch> Parsed)>(BatchesAhead);
-        var reading = Task.Factory.StartNew(() => Split(batches, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var reading = Task.Factory.StartNew(
+            () => Split(batches, stop),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         (int File, long Time) previous = default;
         foreach (var (file, parsed) in batches.GetConsumingEnumerable(stop))
         {
@@ -73,9 +84,12 @@ internal sealed class InputSet
     {
         for (var rest = batch.Entries.Written; InputEntry.TryTake(ref rest, out var entry);)
         {
-            if (entry.Event.IsEmpty) continue;
-            if (new EventRecord(entry.Event) is { IsTimeless: false, Time: var own }) time = own;
-            else EventRecord.SetTime(entry.Event, time);
+            if (entry.Event.IsEmpty)
+                continue;
+            if (new EventRecord(entry.Event) is { IsTimeless: false, Time: var own })
+                time = own;
+            else
+                EventRecord.SetTime(entry.Event, time);
         }
 
         return time;
@@ -91,7 +105,8 @@ internal sealed class InputSet
                 for (long before = BytesRead; ; BytesRead = before + file.BytesRead)
                 {
                     var batch = _spare.TryTake(out var spare) ? spare : new();
-                    if (!file.TryRead(batch)) break;
+                    if (!file.TryRead(batch))
+                        break;
                     batches.Add((index, Task.Run(() => Parse(file, batch), stop)), stop);
                 }
             }
@@ -112,9 +127,17 @@ internal sealed class InputSet
     {
         try
         {
-            var stream = Paths[index] == StandardInput
-                ? Console.OpenStandardInput()
-                : new FileStream(Paths[index], FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
+            var stream =
+                Paths[index] == StandardInput
+                    ? Console.OpenStandardInput()
+                    : new FileStream(
+                        Paths[index],
+                        FileMode.Open,
+                        FileAccess.Read,
+                        FileShare.ReadWrite | FileShare.Delete,
+                        bufferSize: 0,
+                        FileOptions.SequentialScan
+                    );
             return InputFile.Open(index, NameOf(index), stream, _plan);
         }
         catch (UnauthorizedAccessException)

@@ -18,7 +18,8 @@ internal static class OrderedEntries
         foreach (var batch in inputs.Read(stop))
         {
             tally.Skipped += batch.Skipped;
-            if (inputs.InTimeOrder) tally.Read += SetAside(batch.Entries, sorter, block);
+            if (inputs.InTimeOrder)
+                tally.Read += SetAside(batch.Entries, sorter, block);
             yield return inputs.InTimeOrder ? block : batch.Entries;
         }
 
@@ -48,8 +49,10 @@ internal static class OrderedEntries
         unreadable.Clear();
         for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry);)
         {
-            if (entry.Event.IsEmpty) unreadable.Append(entry.Bytes);
-            else sorter.Add(new EventRecord(entry.Event).Time, entry.Bytes);
+            if (entry.Event.IsEmpty)
+                unreadable.Append(entry.Bytes);
+            else
+                sorter.Add(new EventRecord(entry.Event).Time, entry.Bytes);
             events += entry.Event.IsEmpty ? 0 : 1;
         }
 
@@ -59,7 +62,8 @@ internal static class OrderedEntries
     private static ByteBuffer Fill(ByteBuffer block, TimeSorter sorter)
     {
         block.Clear();
-        while (block.Length < BlockBytes && sorter.TryTake(out var entry)) block.Append(entry);
+        while (block.Length < BlockBytes && sorter.TryTake(out var entry))
+            block.Append(entry);
         return block;
     }
 }

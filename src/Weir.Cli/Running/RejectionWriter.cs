@@ -11,7 +11,9 @@ namespace Weir.Cli.Running;
 /// <summary>Keeps each rejected record with its position, text and cause: in a file if there is one, and otherwise on standard error.</summary>
 internal sealed class RejectionWriter(InputSet inputs, Stream? file, RunTally tally)
 {
-    private const int ShownBesideFile = 10, ShownChars = 2000, FlushBytes = 1 << 20;
+    private const int ShownBesideFile = 10,
+        ShownChars = 2000,
+        FlushBytes = 1 << 20;
 
     private readonly ByteBuffer _lines = new();
 
@@ -21,26 +23,31 @@ internal sealed class RejectionWriter(InputSet inputs, Stream? file, RunTally ta
         var (origin, text, unreadable) = entry.Describe();
         text ??= inputs.ReadAgain(origin);
         error ??= unreadable;
-        string name = inputs.NameOf(origin.File), decoded = Encoding.UTF8.GetString(text);
+        string name = inputs.NameOf(origin.File),
+            decoded = Encoding.UTF8.GetString(text);
         if (++tally.Rejected <= ShownBesideFile || file is null)
         {
             Messages.Note($"{name}:{origin.Line}: rejected: {error}");
             Messages.Note($"  {Wording.Shorten(decoded, ShownChars)}");
         }
 
-        if (file is null) return;
+        if (file is null)
+            return;
         _lines.Append(JsonText.Quote(name, "{\"file\":", $",\"line\":{origin.Line}"));
         _lines.Append(JsonText.Quote(error, ",\"error\":"));
         _lines.Append(JsonText.Quote(decoded, ",\"text\":"));
         // JSON cannot hold bytes that are not UTF-8, and they must not be lost.
-        if (!Utf8.IsValid(text)) _lines.Append(JsonText.Quote(Convert.ToBase64String(text), ",\"base64\":"));
+        if (!Utf8.IsValid(text))
+            _lines.Append(JsonText.Quote(Convert.ToBase64String(text), ",\"base64\":"));
         _lines.Append("}\n"u8);
-        if (_lines.Length > FlushBytes) Flush();
+        if (_lines.Length > FlushBytes)
+            Flush();
     }
 
     public void Flush()
     {
-        if (_lines.Length > 0) file?.Write(_lines.Written);
+        if (_lines.Length > 0)
+            file?.Write(_lines.Written);
         _lines.Clear();
     }
 }

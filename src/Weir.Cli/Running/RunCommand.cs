@@ -15,7 +15,11 @@ internal sealed class RunCommand : Command
 
     private readonly PackArguments _pack;
     private readonly InputArguments _input;
-    private readonly Option<string> _out = new("--out") { Description = "Write decisions.jsonl and rejected.jsonl into this folder", HelpName = "DIR" };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "Write decisions.jsonl and rejected.jsonl into this folder",
+        HelpName = "DIR",
+    };
     private readonly Option<string> _format = new Option<string>("--format")
     {
         Description = "How decisions are written. The default is a table of the flagged ones on a terminal, and otherwise jsonl",
@@ -35,7 +39,8 @@ internal sealed class RunCommand : Command
     {
         // Standard input may be reading the old file, and can go on if that is unlinked and not emptied.
         string path = Path.Combine(folder, name);
-        if (new FileInfo(path) is { Exists: true, LinkTarget: null, Length: > 0 }) File.Delete(path);
+        if (new FileInfo(path) is { Exists: true, LinkTarget: null, Length: > 0 })
+            File.Delete(path);
         return new(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
     }
 
@@ -43,40 +48,54 @@ internal sealed class RunCommand : Command
     private static string Resolve(string path)
     {
         path = Path.GetFullPath(path);
-        if (Path.GetDirectoryName(path) is not { } parent) return path;
+        if (Path.GetDirectoryName(path) is not { } parent)
+            return path;
         var file = new FileInfo(Path.Combine(Resolve(parent), Path.GetFileName(path)));
         return file.LinkTarget is null ? file.FullName : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 
     private int Run(ParseResult parsed)
     {
-        if (_pack.Load(parsed).Pack is not { } pack) return ExitStatus.WrongUsage;
-        string? folder = parsed.GetValue(_out), format = parsed.GetValue(_format);
+        if (_pack.Load(parsed).Pack is not { } pack)
+            return ExitStatus.WrongUsage;
+        string? folder = parsed.GetValue(_out),
+            format = parsed.GetValue(_format);
         bool showsTable = format == "table" || !Console.IsOutputRedirected && (format is null || folder is not null);
         string decisionsFile = format == "csv" ? "decisions.csv" : "decisions.jsonl";
         var inputs = _input.Open(parsed, pack);
-        if (folder is not null) PrepareFolder(folder, [decisionsFile, RejectedFile], inputs);
+        if (folder is not null)
+            PrepareFolder(folder, [decisionsFile, RejectedFile], inputs);
 
         Screen.EndWhenReaderLeaves();
         var shapes = DecisionShape.Of(pack);
         var tally = new RunTally(pack, shapes);
         long started = Stopwatch.GetTimestamp();
-        using var decisions = folder is not null ? Create(folder, decisionsFile) : showsTable ? null : Console.OpenStandardOutput();
+        using var decisions =
+            folder is not null ? Create(folder, decisionsFile)
+            : showsTable ? null
+            : Console.OpenStandardOutput();
         using var rejected = folder is null ? null : Create(folder, RejectedFile);
         using var interruption = new Interruption();
         bool isComplete;
-        using (Screen.ShowsProgress && (showsTable || folder is not null || Console.IsOutputRedirected) ? new RunProgress(inputs, tally) : null)
+        using (
+            Screen.ShowsProgress && (showsTable || folder is not null || Console.IsOutputRedirected) ? new RunProgress(inputs, tally) : null
+        )
         {
             var writer = new DecisionWriter(decisions, FormatOf(format, pack, shapes), tally);
             isComplete = FileRun.Decide(pack, inputs, writer, new RejectionWriter(inputs, rejected, tally), tally, interruption.Token);
         }
 
         var elapsed = Stopwatch.GetElapsedTime(started);
-        if (showsTable) FlaggedTable.Show(tally);
+        if (showsTable)
+            FlaggedTable.Show(tally);
         RunSummary.Show(pack, tally, elapsed);
-        if (folder is not null) Messages.Note($"Wrote {Path.Combine(folder, decisionsFile)} and {Path.Combine(folder, RejectedFile)}.");
-        if (!isComplete) Messages.Error("stopped before the end of the input");
-        return !isComplete ? ExitStatus.Failed : tally.Rejected > 0 ? ExitStatus.SomeRejected : ExitStatus.Done;
+        if (folder is not null)
+            Messages.Note($"Wrote {Path.Combine(folder, decisionsFile)} and {Path.Combine(folder, RejectedFile)}.");
+        if (!isComplete)
+            Messages.Error("stopped before the end of the input");
+        return !isComplete ? ExitStatus.Failed
+            : tally.Rejected > 0 ? ExitStatus.SomeRejected
+            : ExitStatus.Done;
     }
 
     private static IDecisionFormat FormatOf(string? format, Pack pack, DecisionShape[] shapes) =>
@@ -84,9 +103,18 @@ internal sealed class RunCommand : Command
 
     private static void PrepareFolder(string folder, string[] outputs, InputSet inputs)
     {
-        if (folder.Length == 0 || File.Exists(folder)) throw new UsageException($"--out takes a folder, and `{folder}` is not one");
-        if (outputs.Select(name => Path.Combine(folder, name)).FirstOrDefault(path => inputs.Paths.Any(input => Resolve(input) == Resolve(path))) is { } both)
+        if (folder.Length == 0 || File.Exists(folder))
+            throw new UsageException($"--out takes a folder, and `{folder}` is not one");
+        if (
+            outputs
+                .Select(name => Path.Combine(folder, name))
+                .FirstOrDefault(path => inputs.Paths.Any(input => Resolve(input) == Resolve(path))) is
+            { } both
+        )
+        {
             throw new UsageException($"{both} is an input, and --out would overwrite it; choose another folder");
+        }
+
         Directory.CreateDirectory(folder);
     }
 }

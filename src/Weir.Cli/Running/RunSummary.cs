@@ -12,16 +12,37 @@ internal static class RunSummary
         List<(string Label, long Count)> rows =
         [
             .. Outcomes.Names.Zip(tally.ByOutcome),
-            .. pack.Rules.Select(rule => ($"rule {Wording.Shorten(rule.Name)}{(rule.IsShadow ? " (shadow)" : "")}", tally.ByRule[rule.Index])),
+            .. pack.Rules.Select(rule =>
+                ($"rule {Wording.Shorten(rule.Name)}{(rule.IsShadow ? " (shadow)" : "")}", tally.ByRule[rule.Index])
+            ),
         ];
-        int labelWidth = rows.Max(row => row.Label.Length), countWidth = $"{tally.Decided:N0}".Length;
+        int labelWidth = rows.Max(row => row.Label.Length),
+            countWidth = $"{tally.Decided:N0}".Length;
 
-        Messages.Note($"{pack.Version} decided {Wording.Count(tally.Decided, "event")} in {elapsed.TotalSeconds:F2} s ({tally.Decided / elapsed.TotalSeconds:N0} a second).");
+        Messages.Note(
+            $"{pack.Version} decided {Wording.Count(tally.Decided, "event")} in {elapsed.TotalSeconds:F2} s ({tally.Decided / elapsed.TotalSeconds:N0} a second)."
+        );
         foreach (var (label, count) in rows)
-            Messages.Note($"  {label.PadRight(labelWidth)}  {$"{count:N0}".PadLeft(countWidth)}  {100.0 * count / Math.Max(1, tally.Decided),6:F2}%");
-        Messages.Note($"{tally.Rejected:N0} rejected, {tally.Skipped:N0} skipped, {tally.Late:N0} late, {Wording.Count(tally.Duplicates, "duplicate")}.");
-        if (tally.Decided > 0) return;
-        if (tally.Rejected > 0) Messages.Note("No record could be decided, for the causes above. If a field is missing because it has another name, add --map FIELD=COLUMN.");
-        else if (tally.Skipped > 0) Messages.Note("No event type matched any record. To read them all as one type, add --type TYPE.");
+        {
+            Messages.Note(
+                $"  {label.PadRight(labelWidth)}  {$"{count:N0}".PadLeft(countWidth)}  {100.0 * count / Math.Max(1, tally.Decided),6:F2}%"
+            );
+        }
+
+        Messages.Note(
+            $"{tally.Rejected:N0} rejected, {tally.Skipped:N0} skipped, {tally.Late:N0} late, {Wording.Count(tally.Duplicates, "duplicate")}."
+        );
+        if (tally.Decided > 0)
+            return;
+        if (tally.Rejected > 0)
+        {
+            Messages.Note(
+                "No record could be decided, for the causes above. If a field is missing because it has another name, add --map FIELD=COLUMN."
+            );
+        }
+        else if (tally.Skipped > 0)
+        {
+            Messages.Note("No event type matched any record. To read them all as one type, add --type TYPE.");
+        }
     }
 }

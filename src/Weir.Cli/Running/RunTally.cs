@@ -34,8 +34,11 @@ internal sealed class RunTally(Pack pack, IReadOnlyList<DecisionShape> shapes)
         }
 
         ByOutcome[(int)decision.Outcome]++;
-        if (decision.Is(DecisionMarks.Late)) Late++;
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;) ByRule[Reason.Read(ref reasons, _heap).Rule]++;
-        if (decision.Outcome != Outcome.Allow && Flagged.Count < FlaggedKept) Flagged.Add(new(decision, shapes[decision.Shape]));
+        if (decision.Is(DecisionMarks.Late))
+            Late++;
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
+            ByRule[Reason.Read(ref reasons, _heap).Rule]++;
+        if (decision.Outcome != Outcome.Allow && Flagged.Count < FlaggedKept)
+            Flagged.Add(new(decision, shapes[decision.Shape]));
     }
 }

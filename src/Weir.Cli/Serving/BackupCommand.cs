@@ -20,16 +20,23 @@ internal sealed class BackupCommand : Command
 
     private async Task Backup(ParseResult parsed)
     {
-        string file = parsed.GetRequiredValue(_file), partial = $"{file}.{Environment.ProcessId}.partial";
-        if (file.Length == 0 || Path.Exists(file)) throw new UsageException($"`{file}` cannot be the backup; give the name of a new file");
+        string file = parsed.GetRequiredValue(_file),
+            partial = $"{file}.{Environment.ProcessId}.partial";
+        if (file.Length == 0 || Path.Exists(file))
+            throw new UsageException($"`{file}` cannot be the backup; give the name of a new file");
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-        if (!OperatingSystem.IsWindows()) options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        if (!OperatingSystem.IsWindows())
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
         var archive = new FileStream(partial, options);
         try
         {
             await using (archive)
             {
-                await _server.Use(parsed, node => Done(LiveBackup.Write(node, archive, ControlSocket.LocalUser, CancellationToken.None)), client => Done(Download(client, archive)));
+                await _server.Use(
+                    parsed,
+                    node => Done(LiveBackup.Write(node, archive, ControlSocket.LocalUser, CancellationToken.None)),
+                    client => Done(Download(client, archive))
+                );
                 archive.Flush(flushToDisk: true);
             }
 
@@ -73,7 +80,8 @@ internal sealed class RestoreCommand : Command
 
     private void Restore(ParseResult parsed)
     {
-        string file = parsed.GetRequiredValue(_file), folder = NodeArguments.Folder(parsed, _data);
+        string file = parsed.GetRequiredValue(_file),
+            folder = NodeArguments.Folder(parsed, _data);
         using var archive = File.Exists(file) ? File.OpenRead(file) : throw new IOException($"there is no file {file}");
         Backups.Restore(archive, folder);
         Messages.Note($"Restored {file} into {folder}.");

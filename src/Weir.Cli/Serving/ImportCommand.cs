@@ -35,7 +35,14 @@ internal sealed class ImportCommand : Command
         {
             int start = submission.Events.Length;
             submission.Events.Append(entry.Event);
-            submission.Records.Add(new() { Text = at..(at += entry.Bytes.Length), Event = start..submission.Events.Length, Fate = entry.Event.IsEmpty ? Fate.Unreadable : Fate.Waiting });
+            submission.Records.Add(
+                new()
+                {
+                    Text = at..(at += entry.Bytes.Length),
+                    Event = start..submission.Events.Length,
+                    Fate = entry.Event.IsEmpty ? Fate.Unreadable : Fate.Waiting,
+                }
+            );
         }
 
         return submission;
@@ -43,11 +50,14 @@ internal sealed class ImportCommand : Command
 
     private static async Task Report(Task<bool> deciding, Submission submission, RejectionWriter rejections, RunTally tally)
     {
-        if (!await deciding) throw new UnreachableException("nothing can change the pack during an import");
+        if (!await deciding)
+            throw new UnreachableException("nothing can change the pack during an import");
         foreach (var record in submission.Records)
         {
-            if (record.Fate.IsRejection()) rejections.Write(new(submission.Text.Written[record.Text]), record.Error);
-            else tally.Count(new(submission.Decisions.Written[record.Decision]));
+            if (record.Fate.IsRejection())
+                rejections.Write(new(submission.Text.Written[record.Text]), record.Error);
+            else
+                tally.Count(new(submission.Decisions.Written[record.Decision]));
         }
     }
 
@@ -81,14 +91,27 @@ internal sealed class ImportCommand : Command
     {
         var settings = _node.Read(parsed);
         var loaded = _pack.Load(parsed);
-        if (loaded.Pack is not { } pack) return ExitStatus.WrongUsage;
+        if (loaded.Pack is not { } pack)
+            return ExitStatus.WrongUsage;
         var inputs = _input.Open(parsed, pack);
-        var proposal = new PackProposal(pack, PackFiles.Of(loaded, _pack.Overrides(parsed)), ControlSocket.LocalUser, null, settings.IsForced);
+        var proposal = new PackProposal(
+            pack,
+            PackFiles.Of(loaded, _pack.Overrides(parsed)),
+            ControlSocket.LocalUser,
+            null,
+            settings.IsForced
+        );
         await using var node = await settings.Open(proposal);
         // Noting a pack that is in force already as the start pack would make the next start undo a change made over the API.
-        if (node.Active.Version.Pack != pack.Version) await node.AdoptStartPack(proposal);
         if (node.Active.Version.Pack != pack.Version)
-            throw new UsageException($"{node.Active.Version.Pack} has replaced this pack over the API; import with the text that GET /v1/pack gives");
+            await node.AdoptStartPack(proposal);
+        if (node.Active.Version.Pack != pack.Version)
+        {
+            throw new UsageException(
+                $"{node.Active.Version.Pack} has replaced this pack over the API; import with the text that GET /v1/pack gives"
+            );
+        }
+
         await node.Sequencer.Run(ledger =>
         {
             ledger.Journal.Audit(ControlSocket.LocalUser, "import", pack.Version, string.Join(", ", inputs.Paths.Take(20)));
@@ -99,9 +122,13 @@ internal sealed class ImportCommand : Command
         long started = Stopwatch.GetTimestamp();
         using var interruption = new Interruption();
         bool isComplete;
-        using (Screen.ShowsProgress ? new RunProgress(inputs, tally) : null) isComplete = await Feed(node, inputs, tally, interruption.Token);
+        using (Screen.ShowsProgress ? new RunProgress(inputs, tally) : null)
+            isComplete = await Feed(node, inputs, tally, interruption.Token);
         RunSummary.Show(pack, tally, Stopwatch.GetElapsedTime(started));
-        if (!isComplete) Messages.Error("stopped before the end of the input; events with ids count once if you import them again");
-        return !isComplete ? ExitStatus.Failed : tally.Rejected > 0 ? ExitStatus.SomeRejected : ExitStatus.Done;
+        if (!isComplete)
+            Messages.Error("stopped before the end of the input; events with ids count once if you import them again");
+        return !isComplete ? ExitStatus.Failed
+            : tally.Rejected > 0 ? ExitStatus.SomeRejected
+            : ExitStatus.Done;
     }
 }

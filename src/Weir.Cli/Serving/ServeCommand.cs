@@ -22,7 +22,11 @@ internal sealed class ServeCommand : Command
 
     private readonly PackArguments _pack;
     private readonly NodeArguments _node;
-    private readonly Option<string> _urls = new("--urls") { Description = $"Where to listen, with ; between several; the default is {WeirServer.DefaultUrl}", HelpName = "URL" };
+    private readonly Option<string> _urls = new("--urls")
+    {
+        Description = $"Where to listen, with ; between several; the default is {WeirServer.DefaultUrl}",
+        HelpName = "URL",
+    };
 
     public ServeCommand()
         : base("serve", "Decide events over HTTP, durably")
@@ -39,7 +43,8 @@ internal sealed class ServeCommand : Command
         {
             await app.StartAsync();
         }
-        catch (Exception error) when (error is SocketException or InvalidOperationException or CryptographicException or FormatException or ArgumentException)
+        catch (Exception error)
+            when (error is SocketException or InvalidOperationException or CryptographicException or FormatException or ArgumentException)
         {
             throw new IOException($"cannot listen: {error.Message.Split('\n')[0]}", error);
         }
@@ -47,7 +52,8 @@ internal sealed class ServeCommand : Command
 
     private static async Task ShowFirstKey(KeyRing keys)
     {
-        if (keys.List().Count > 0) return;
+        if (keys.List().Count > 0)
+            return;
         var key = await keys.Create(new("first", Role.Admin.Name()), ControlSocket.LocalUser);
         Console.WriteLine($"This admin key is shown only now: {key.Key}");
     }
@@ -56,9 +62,12 @@ internal sealed class ServeCommand : Command
     {
         var settings = _node.Read(parsed);
         string? environmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null;
-        if (environmentKey is not null && !KeyRing.IsUsable(environmentKey)) throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
+        if (environmentKey is not null && !KeyRing.IsUsable(environmentKey))
+            throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
         var loaded = _pack.Load(parsed);
-        var proposal = loaded.Pack is { } pack ? new PackProposal(pack, PackFiles.Of(loaded, _pack.Overrides(parsed)), ControlSocket.LocalUser, null, settings.IsForced) : null;
+        var proposal = loaded.Pack is { } pack
+            ? new PackProposal(pack, PackFiles.Of(loaded, _pack.Overrides(parsed)), ControlSocket.LocalUser, null, settings.IsForced)
+            : null;
         Node node;
         try
         {
@@ -74,13 +83,29 @@ internal sealed class ServeCommand : Command
             LiveBackup.RemoveLeftovers(node);
             using var control = new ControlSocket(node.Folder!);
             using var keys = new KeyRing(node, environmentKey);
-            await using var app = WeirServer.Build(node, keys, control, settings.Configuration, NodeArguments.Setting(parsed, _urls, settings.Configuration));
+            await using var app = WeirServer.Build(
+                node,
+                keys,
+                control,
+                settings.Configuration,
+                NodeArguments.Setting(parsed, _urls, settings.Configuration)
+            );
             var (packs, log) = (app.Services.GetRequiredService<PackService>(), app.Services.GetRequiredService<ILogger<Node>>());
-            if (proposal is not null) await packs.AdoptAtStart(proposal);
-            else packs.NoteRefusal(loaded.Diagnostics.First(found => found.Severity == Severity.Error).ToString().Split('\n')[0]);
+            if (proposal is not null)
+                await packs.AdoptAtStart(proposal);
+            else
+                packs.NoteRefusal(loaded.Diagnostics.First(found => found.Severity == Severity.Error).ToString().Split('\n')[0]);
             if (settings.Options.RetainMicros < node.Active.Pack.RememberMicros)
-                ServerLog.RetainsForRemember(log, ValueText.Duration(settings.Options.RetainMicros), ValueText.Duration(node.Active.Pack.RememberMicros));
-            if (environmentKey is null) await ShowFirstKey(keys);
+            {
+                ServerLog.RetainsForRemember(
+                    log,
+                    ValueText.Duration(settings.Options.RetainMicros),
+                    ValueText.Duration(node.Active.Pack.RememberMicros)
+                );
+            }
+
+            if (environmentKey is null)
+                await ShowFirstKey(keys);
 
             await Listen(app);
             string urls = string.Join(';', app.Urls.Where(url => !control.Owns(url)));
@@ -89,7 +114,8 @@ internal sealed class ServeCommand : Command
             control.Dispose();
             bool wasHealthy = node.Trouble is null;
             await node.DisposeAsync();
-            if (wasHealthy) ServerLog.ShutDown(log);
+            if (wasHealthy)
+                ServerLog.ShutDown(log);
             return wasHealthy ? ExitStatus.Done : ExitStatus.Failed;
         }
     }

@@ -14,7 +14,11 @@ namespace Weir.Cli.Serving;
 internal sealed class ServerArguments
 {
     private readonly Option<string> _data = NodeArguments.DataOption();
-    private readonly Option<string> _url = new("--url") { Description = $"A running server, in place of a data folder; the key is taken from {ServeCommand.KeyVariable}", HelpName = "URL" };
+    private readonly Option<string> _url = new("--url")
+    {
+        Description = $"A running server, in place of a data folder; the key is taken from {ServeCommand.KeyVariable}",
+        HelpName = "URL",
+    };
 
     public ServerArguments(Command command)
     {
@@ -27,8 +31,12 @@ internal sealed class ServerArguments
     {
         if (!Uri.TryCreate(url.TrimEnd('/') + "/", UriKind.Absolute, out var address) || address.Scheme is not ("http" or "https"))
             throw new UsageException($"`{url}` is not a URL such as {WeirServer.DefaultUrl}");
-        var client = new HttpClient(new SocketsHttpHandler { UseProxy = !address.IsLoopback, AllowAutoRedirect = false }) { BaseAddress = address };
-        if (Environment.GetEnvironmentVariable(ServeCommand.KeyVariable)?.Trim() is { Length: > 0 } key) client.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", $"Bearer {key}");
+        var client = new HttpClient(new SocketsHttpHandler { UseProxy = !address.IsLoopback, AllowAutoRedirect = false })
+        {
+            BaseAddress = address,
+        };
+        if (Environment.GetEnvironmentVariable(ServeCommand.KeyVariable)?.Trim() is { Length: > 0 } key)
+            client.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", $"Bearer {key}");
         return client;
     }
 
@@ -37,15 +45,28 @@ internal sealed class ServerArguments
     {
         try
         {
-            var request = new HttpRequestMessage(method, path) { Content = body is null ? null : JsonContent.Create(body, options: WeirServer.Json) };
+            var request = new HttpRequestMessage(method, path)
+            {
+                Content = body is null ? null : JsonContent.Create(body, options: WeirServer.Json),
+            };
             var response = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
-            if (response.IsSuccessStatusCode) return response;
-            var problem = response.Content.Headers.ContentType?.MediaType == Problems.MediaType ? await response.Content.ReadFromJsonAsync<Problem>(WeirServer.Json) : null;
-            throw new ApiException((int)response.StatusCode, problem?.Detail ?? $"the server answered {(int)response.StatusCode} {response.ReasonPhrase}");
+            if (response.IsSuccessStatusCode)
+                return response;
+            var problem =
+                response.Content.Headers.ContentType?.MediaType == Problems.MediaType
+                    ? await response.Content.ReadFromJsonAsync<Problem>(WeirServer.Json)
+                    : null;
+            throw new ApiException(
+                (int)response.StatusCode,
+                problem?.Detail ?? $"the server answered {(int)response.StatusCode} {response.ReasonPhrase}"
+            );
         }
         catch (Exception error) when (error is HttpRequestException or TaskCanceledException)
         {
-            throw new IOException($"cannot reach the server: {(error is TaskCanceledException ? "it does not answer" : error.GetBaseException().Message)}", error);
+            throw new IOException(
+                $"cannot reach the server: {(error is TaskCanceledException ? "it does not answer" : error.GetBaseException().Message)}",
+                error
+            );
         }
     }
 
@@ -58,7 +79,9 @@ internal sealed class ServerArguments
 
     /// <summary>A client for the server that the options name, if they name one at all.</summary>
     public HttpClient? NamedServer(ParseResult parsed) =>
-        Url(parsed) is { } url ? ClientFor(url) : NodeArguments.Setting(parsed, _data) is { } folder ? ControlSocket.ClientFor(folder) : null;
+        Url(parsed) is { } url ? ClientFor(url)
+        : NodeArguments.Setting(parsed, _data) is { } folder ? ControlSocket.ClientFor(folder)
+        : null;
 
     /// <summary>Opens the folder if no server holds it, and otherwise asks the server.</summary>
     public async Task<T> Use<T>(ParseResult parsed, Func<Node, Task<T>> offline, Func<HttpClient, Task<T>> online)
@@ -74,7 +97,9 @@ internal sealed class ServerArguments
         }
         catch (NoPackException)
         {
-            throw new StorageException($"{folder} holds no Weir data; name the server's folder with --data, or start it with `weir serve` first");
+            throw new StorageException(
+                $"{folder} holds no Weir data; name the server's folder with --data, or start it with `weir serve` first"
+            );
         }
         catch (FolderInUseException)
         {
@@ -86,7 +111,11 @@ internal sealed class ServerArguments
         return await online(client);
     }
 
-    private static JsonSerializerOptions Lenient { get; } = new(WeirServer.Json) { UnmappedMemberHandling = JsonUnmappedMemberHandling.Skip };
+    private static JsonSerializerOptions Lenient { get; } =
+        new(WeirServer.Json) { UnmappedMemberHandling = JsonUnmappedMemberHandling.Skip };
 
-    private string? Url(ParseResult parsed) => parsed.GetResult(_data) is { Implicit: false } && parsed.GetResult(_url) is not { Implicit: false } ? null : NodeArguments.Setting(parsed, _url);
+    private string? Url(ParseResult parsed) =>
+        parsed.GetResult(_data) is { Implicit: false } && parsed.GetResult(_url) is not { Implicit: false }
+            ? null
+            : NodeArguments.Setting(parsed, _url);
 }

@@ -25,7 +25,8 @@ internal static class Messages
     {
         lock (Gate)
         {
-            if (line is not null || ShowsStatus) Write($"\r{line}\e[K");
+            if (line is not null || ShowsStatus)
+                Write($"\r{line}\e[K");
             ShowsStatus = line is not null;
         }
     }
@@ -51,7 +52,10 @@ internal static class Messages
             return;
         }
 
-        Error($"internal error: {error.Message} ({error.GetType().Name}). This is a fault in Weir; WEIR_DEBUG=1 shows the details for a report");
-        if (Environment.GetEnvironmentVariable("WEIR_DEBUG") == "1") Console.Error.WriteLine(error);
+        Error(
+            $"internal error: {error.Message} ({error.GetType().Name}). This is a fault in Weir; WEIR_DEBUG=1 shows the details for a report"
+        );
+        if (Environment.GetEnvironmentVariable("WEIR_DEBUG") == "1")
+            Console.Error.WriteLine(error);
     }
 }

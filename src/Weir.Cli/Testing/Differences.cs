@@ -14,72 +14,106 @@ internal static class Differences
     private const int ExactPlaces = 12;
 
     public static List<string> OfRejection(Expectation expect, string error) =>
-        expect.Rejection is { } words && error.Contains(words, StringComparison.OrdinalIgnoreCase) ? [] : [$"expected {Wanted(expect)}, but it was rejected: {error}"];
+        expect.Rejection is { } words && error.Contains(words, StringComparison.OrdinalIgnoreCase)
+            ? []
+            : [$"expected {Wanted(expect)}, but it was rejected: {error}"];
 
-    public static List<string> OfSkip(Expectation expect) => expect.IsSkipped ? [] : [$"expected {Wanted(expect)}, but no event type took the record"];
+    public static List<string> OfSkip(Expectation expect) =>
+        expect.IsSkipped ? [] : [$"expected {Wanted(expect)}, but no event type took the record"];
 
     public static List<string> OfDecision(Expectation expect, Decision decision, LocalCalendar calendar)
     {
-        if (expect.IsSkipped || expect.Rejection is not null) return [$"expected {Wanted(expect)}, but got {decision.Outcome.Name()}"];
+        if (expect.IsSkipped || expect.Rejection is not null)
+            return [$"expected {Wanted(expect)}, but got {decision.Outcome.Name()}"];
         List<string> lines = [];
         void Check(bool agrees, string what, string? wanted, string got)
         {
-            if (!agrees) lines.Add($"{what}: expected {wanted}, got {got}");
+            if (!agrees)
+                lines.Add($"{what}: expected {wanted}, got {got}");
         }
 
-        string Show(Value value) => value.IsShortText || value.Kind == ValueKind.HeapText ? $"\"{decision.Text.String(value)}\"" : ValueText.ToString(value, decision.Text);
+        string Show(Value value) =>
+            value.IsShortText || value.Kind == ValueKind.HeapText
+                ? $"\"{decision.Text.String(value)}\""
+                : ValueText.ToString(value, decision.Text);
         FiredRule? Find(string rule) => decision.Fired.Find(fired => fired.Rule.Name == rule);
 
         Check(expect.IsDuplicate == decision.IsDuplicate, "duplicate", Spell(expect.IsDuplicate), Spell(decision.IsDuplicate));
         Check((expect.IsLate ?? decision.IsLate) == decision.IsLate, "late", Spell(!decision.IsLate), Spell(decision.IsLate));
         Check((expect.Outcome ?? decision.Outcome) == decision.Outcome, "outcome", expect.Outcome?.Name(), decision.Outcome.Name());
-        Check(expect.Score is null || Agrees(expect.Score, decision.Score, decision.Text, calendar), "score", expect.Score?.Text, Show(decision.Score));
+        Check(
+            expect.Score is null || Agrees(expect.Score, decision.Score, decision.Text, calendar),
+            "score",
+            expect.Score?.Text,
+            Show(decision.Score)
+        );
         lines.AddRange(expect.Fires.Where(rule => Find(rule) is null).Select(rule => $"rule {rule}: expected it to fire, and it did not"));
-        lines.AddRange(expect.DoesNotFire.Where(rule => Find(rule) is not null).Select(rule => $"rule {rule}: expected it not to fire, and it did"));
-        foreach (var (rule, text) in expect.Reasons) Check(Find(rule)?.Text == text, $"reason of {rule}", $"\"{text}\"", Find(rule) is { } fired ? $"\"{fired.Text}\"" : "none");
+        lines.AddRange(
+            expect.DoesNotFire.Where(rule => Find(rule) is not null).Select(rule => $"rule {rule}: expected it not to fire, and it did")
+        );
+        foreach (var (rule, text) in expect.Reasons)
+            Check(Find(rule)?.Text == text, $"reason of {rule}", $"\"{text}\"", Find(rule) is { } fired ? $"\"{fired.Text}\"" : "none");
         foreach (var (name, wanted) in expect.Features)
         {
             bool isRead = decision.Features.TryGetValue(name.Text, out var value);
-            Check(isRead && Agrees(wanted, value, decision.Text, calendar), $"feature {name.Text}", Spell(wanted), isRead ? Show(value) : $"none, since `{decision.Shape.Type}` cannot read it");
+            Check(
+                isRead && Agrees(wanted, value, decision.Text, calendar),
+                $"feature {name.Text}",
+                Spell(wanted),
+                isRead ? Show(value) : $"none, since `{decision.Shape.Type}` cannot read it"
+            );
         }
 
-        if (lines.Count == 0) return lines;
-        lines.Add($"fired: {(decision.Fired.Count == 0 ? "no rule" : string.Join(", ", decision.Fired.Select(fired => $"{fired.Rule.Name} ({fired.Text})")))}");
-        if (decision.Features.Count > 0) lines.Add($"features: {string.Join(", ", decision.Features.Select(feature => $"{feature.Key} = {Show(feature.Value)}"))}");
+        if (lines.Count == 0)
+            return lines;
+        lines.Add(
+            $"fired: {(decision.Fired.Count == 0 ? "no rule" : string.Join(", ", decision.Fired.Select(fired => $"{fired.Rule.Name} ({fired.Text})")))}"
+        );
+        if (decision.Features.Count > 0)
+            lines.Add($"features: {string.Join(", ", decision.Features.Select(feature => $"{feature.Key} = {Show(feature.Value)}"))}");
         return lines;
     }
 
-    private static string Wanted(Expectation expect) => expect.Rejection switch
-    {
-        null => expect.IsSkipped ? "it to be skipped" : "a decision",
-        "" => "a rejection",
-        var words => $"a rejection that says \"{words}\"",
-    };
+    private static string Wanted(Expectation expect) =>
+        expect.Rejection switch
+        {
+            null => expect.IsSkipped ? "it to be skipped" : "a decision",
+            "" => "a rejection",
+            var words => $"a rejection that says \"{words}\"",
+        };
 
     private static string Spell(bool flag) => flag ? "true" : "false";
 
-    private static string Spell(YamlNode node) => node switch
-    {
-        YamlScalar scalar => scalar.IsNull ? "null" : scalar.Text,
-        YamlSequence list => string.Join(", ", list.Items.Select(Spell)),
-        _ => "a map",
-    };
+    private static string Spell(YamlNode node) =>
+        node switch
+        {
+            YamlScalar scalar => scalar.IsNull ? "null" : scalar.Text,
+            YamlSequence list => string.Join(", ", list.Items.Select(Spell)),
+            _ => "a map",
+        };
 
     private static bool Agrees(YamlNode wanted, Value value, TextHeap heap, LocalCalendar calendar)
     {
-        if (wanted is YamlScalar { IsNull: true } || value.IsNull) return wanted is YamlScalar { IsNull: true } && value.IsNull;
+        if (wanted is YamlScalar { IsNull: true } || value.IsNull)
+            return wanted is YamlScalar { IsNull: true } && value.IsNull;
         string text = Spell(wanted);
         byte[] utf8 = Encoding.UTF8.GetBytes(text);
         switch (value.Kind)
         {
-            case ValueKind.Time: return IsoTime.TryParse(utf8, calendar, out long time) && time == value.Long;
-            case ValueKind.Duration when Micros.TryParseDuration(text, out long micros): return micros == value.Long;
-            case ValueKind.Duration: return Agrees(wanted, ValueText.Seconds(value.Long), heap, calendar);
+            case ValueKind.Time:
+                return IsoTime.TryParse(utf8, calendar, out long time) && time == value.Long;
+            case ValueKind.Duration when Micros.TryParseDuration(text, out long micros):
+                return micros == value.Long;
+            case ValueKind.Duration:
+                return Agrees(wanted, ValueText.Seconds(value.Long), heap, calendar);
             case ValueKind.Float:
             case ValueKind.Decimal when value.Scale > ExactPlaces:
-                return NumberText.ParseFloat(utf8, out var near) == NumberProblem.None && Math.Abs(near.Float - Numbers.ToDouble(value)) <= Tolerance * Math.Abs(near.Float);
-            case ValueKind.Int or ValueKind.Decimal: return NumberText.ParseDecimal(utf8, out var exact) == NumberProblem.None && Numbers.Compare(exact, value) == 0;
-            default: return ValueText.ToString(value, heap) == text;
+                return NumberText.ParseFloat(utf8, out var near) == NumberProblem.None
+                    && Math.Abs(near.Float - Numbers.ToDouble(value)) <= Tolerance * Math.Abs(near.Float);
+            case ValueKind.Int or ValueKind.Decimal:
+                return NumberText.ParseDecimal(utf8, out var exact) == NumberProblem.None && Numbers.Compare(exact, value) == 0;
+            default:
+                return ValueText.ToString(value, heap) == text;
         }
     }
 }

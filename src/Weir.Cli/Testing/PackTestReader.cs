@@ -10,13 +10,24 @@ namespace Weir.Cli.Testing;
 /// <summary>Reads a file of tests. A name that the pack does not have is an error, since a test of it could never fail.</summary>
 internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
 {
-    private static readonly string[] DecisionKeys = ["outcome", "score", "fires", "does_not_fire", "reasons", "features", "late", "duplicate"];
+    private static readonly string[] DecisionKeys =
+    [
+        "outcome",
+        "score",
+        "fires",
+        "does_not_fire",
+        "reasons",
+        "features",
+        "late",
+        "duplicate",
+    ];
 
     private readonly string[] _rules = [.. pack.Rules.Select(rule => rule.Name)];
 
     public List<PackTest> Read(SourceFile file)
     {
-        if (YamlLoader.Load(file, diagnostics) is not { } root) return [];
+        if (YamlLoader.Load(file, diagnostics) is not { } root)
+            return [];
         var section = new YamlSection(root, root.Span, "a test file", ["defaults", "tests"], diagnostics);
         section.Require("tests", "add a map from each test's name to its `events`");
         var defaults = section.Entries("defaults");
@@ -25,12 +36,17 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
 
     /// <summary>The entries of both, where the later wins and maps are merged in turn.</summary>
     private static List<YamlEntry> Merge(IReadOnlyList<YamlEntry> defaults, IReadOnlyList<YamlEntry> own) =>
-    [
-        .. defaults.Where(entry => own.All(other => other.Key.Text != entry.Key.Text)),
-        .. own.Select(entry => (entry.Value, defaults.FirstOrDefault(other => other.Key.Text == entry.Key.Text)?.Value) is (YamlMap inner, YamlMap outer)
-            ? entry with { Value = inner with { Entries = Merge(outer.Entries, inner.Entries) } }
-            : entry),
-    ];
+        [
+            .. defaults.Where(entry => own.All(other => other.Key.Text != entry.Key.Text)),
+            .. own.Select(entry =>
+                (entry.Value, defaults.FirstOrDefault(other => other.Key.Text == entry.Key.Text)?.Value) is (YamlMap inner, YamlMap outer)
+                    ? entry with
+                    {
+                        Value = inner with { Entries = Merge(outer.Entries, inner.Entries) },
+                    }
+                    : entry
+            ),
+        ];
 
     // Every scalar becomes a string, which a field reads by its own type, so YAML's guesses about types play no part.
     private static void AppendJson(ByteBuffer json, YamlNode node)
@@ -41,12 +57,16 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
             return;
         }
 
-        var members = node is YamlMap map ? map.Entries.Select(entry => (Name: (string?)entry.Key.Text, entry.Value)) : ((YamlSequence)node).Items.Select(item => (Name: (string?)null, Value: item));
+        var members = node is YamlMap map
+            ? map.Entries.Select(entry => (Name: (string?)entry.Key.Text, entry.Value))
+            : ((YamlSequence)node).Items.Select(item => (Name: (string?)null, Value: item));
         json.Append((byte)(node is YamlMap ? '{' : '['));
         foreach (var (index, (name, value)) in members.Index())
         {
-            if (index > 0) json.Append((byte)',');
-            if (name is not null) json.Append(JsonText.Quote(name, after: ":"));
+            if (index > 0)
+                json.Append((byte)',');
+            if (name is not null)
+                json.Append(JsonText.Quote(name, after: ":"));
             AppendJson(json, value);
         }
 
@@ -54,23 +74,34 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
     }
 
     private static bool CanFail(YamlEntry check) =>
-        check.Key.Text == "fires" || check.Value is not (YamlMap { Entries.Count: 0 } or YamlSequence { Items.Count: 0 } or YamlScalar { IsNull: true });
+        check.Key.Text == "fires"
+        || check.Value is not (YamlMap { Entries.Count: 0 } or YamlSequence { Items.Count: 0 } or YamlScalar { IsNull: true });
 
     private PackTest ReadTest(YamlEntry entry, IReadOnlyList<YamlEntry> fileDefaults)
     {
         int errorsBefore = diagnostics.ErrorCount;
         var section = new YamlSection(entry.Value, entry.Key.Span, "this test", ["params", "defaults", "events"], diagnostics);
         section.Require("events", "list them as `- send: {…}`, each with an optional `expect`");
-        if (section.Node("events") is not (null or YamlSequence)) diagnostics.Error(section.Node("events")!.Span, "`events` must be a list", "start each with `- send:`");
+        if (section.Node("events") is not (null or YamlSequence))
+            diagnostics.Error(section.Node("events")!.Span, "`events` must be a list", "start each with `- send:`");
         var defaults = Merge(fileDefaults, section.Entries("defaults"));
         var events = (section.Node("events") as YamlSequence)?.Items ?? [];
         List<TestStep> steps = [.. events.Select(item => ReadStep(item, defaults))];
 
-        bool expects = events.OfType<YamlMap>().SelectMany(step => step.Entries).Any(part => part is { Key.Text: "expect", Value: YamlMap checks } && checks.Entries.Any(CanFail));
-        foreach (var param in section.Entries("params")) Known(param.Key, "param", pack.ParamNames);
-        if (!expects && diagnostics.ErrorCount == errorsBefore) diagnostics.Error(entry.Key.Span, "this test expects nothing", "add `expect` to one of its events");
-        var parameters = section.Entries("params").ToDictionary(
-            param => param.Key.Text, param => string.Join(',', YamlSection.ScalarsOf(param, diagnostics).Select(value => value.Text)));
+        bool expects = events
+            .OfType<YamlMap>()
+            .SelectMany(step => step.Entries)
+            .Any(part => part is { Key.Text: "expect", Value: YamlMap checks } && checks.Entries.Any(CanFail));
+        foreach (var param in section.Entries("params"))
+            Known(param.Key, "param", pack.ParamNames);
+        if (!expects && diagnostics.ErrorCount == errorsBefore)
+            diagnostics.Error(entry.Key.Span, "this test expects nothing", "add `expect` to one of its events");
+        var parameters = section
+            .Entries("params")
+            .ToDictionary(
+                param => param.Key.Text,
+                param => string.Join(',', YamlSection.ScalarsOf(param, diagnostics).Select(value => value.Text))
+            );
         return new(entry.Key.Text, parameters, steps);
     }
 
@@ -79,8 +110,10 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
         var section = new YamlSection(node, node.Span, "this event", ["send", "type", "expect"], diagnostics);
         section.Require("send", "give the record as `send: {field: value}`");
         var json = new ByteBuffer();
-        if (section.Node("send") is YamlScalar { IsNull: false } text) json.Append(Encoding.UTF8.GetBytes(text.Text));
-        else AppendJson(json, new YamlMap(node.Span, Merge(defaults, section.Entries("send"))));
+        if (section.Node("send") is YamlScalar { IsNull: false } text)
+            json.Append(Encoding.UTF8.GetBytes(text.Text));
+        else
+            AppendJson(json, new YamlMap(node.Span, Merge(defaults, section.Entries("send"))));
         string? type = section.Scalar("type") is { } name ? Known(name, "event type", [.. pack.Types.Select(known => known.Name)]) : null;
         return new(node.Span, json.Written.ToArray(), type, section.Entry("expect") is { } expect ? ReadExpectation(expect) : new());
     }
@@ -89,29 +122,48 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
     {
         var section = new YamlSection(entry.Value, entry.Key.Span, "`expect`", [.. DecisionKeys, "rejected", "skipped"], diagnostics);
         var features = section.Entries("features");
-        foreach (var feature in features) Known(feature.Key, "feature", pack.FeatureNames);
+        foreach (var feature in features)
+            Known(feature.Key, "feature", pack.FeatureNames);
         var expectation = new Expectation
         {
             Outcome = (Outcome?)section.Choice("outcome", Outcomes.Names),
             Score = section.Scalar("score"),
             Fires = [.. section.Scalars("fires").Select(rule => Known(rule, "rule", _rules))],
             DoesNotFire = [.. section.Scalars("does_not_fire").Select(rule => Known(rule, "rule", _rules))],
-            Reasons = [.. section.Entries("reasons").Select(reason => (Known(reason.Key, "rule", _rules), YamlSection.ScalarOf(reason, diagnostics)?.Text ?? ""))],
+            Reasons =
+            [
+                .. section
+                    .Entries("reasons")
+                    .Select(reason => (Known(reason.Key, "rule", _rules), YamlSection.ScalarOf(reason, diagnostics)?.Text ?? "")),
+            ],
             Features = features,
             IsLate = section.Flag("late"),
             IsDuplicate = section.Flag("duplicate") ?? false,
             IsSkipped = section.Flag("skipped") ?? false,
-            Rejection = section.Scalar("rejected")?.Text switch { null or "false" => null, "true" => "", var words => words },
+            Rejection = section.Scalar("rejected")?.Text switch
+            {
+                null or "false" => null,
+                "true" => "",
+                var words => words,
+            },
         };
-        if (section.Node("fires") is YamlSequence { Items.Count: 0 }) expectation = expectation with { DoesNotFire = _rules };
-        if ((expectation.IsSkipped || expectation.Rejection is not null) && DecisionKeys.Select(section.Entry).FirstOrDefault(found => found is not null) is { } moot)
+        if (section.Node("fires") is YamlSequence { Items.Count: 0 })
+            expectation = expectation with { DoesNotFire = _rules };
+        if (
+            (expectation.IsSkipped || expectation.Rejection is not null)
+            && DecisionKeys.Select(section.Entry).FirstOrDefault(found => found is not null) is { } moot
+        )
+        {
             diagnostics.Error(moot.Key.Span, $"a record that is rejected or skipped has no `{moot.Key.Text}`", "remove one of the two");
+        }
+
         return expectation;
     }
 
     private string Known(YamlScalar name, string kind, IReadOnlyCollection<string> known)
     {
-        if (!known.Contains(name.Text)) diagnostics.Error(name.Span, $"no {kind} `{name.Text}`", Wording.Choose(name.Text, known));
+        if (!known.Contains(name.Text))
+            diagnostics.Error(name.Span, $"no {kind} `{name.Text}`", Wording.Choose(name.Text, known));
         return name.Text;
     }
 }

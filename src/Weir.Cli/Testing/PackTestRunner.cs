@@ -20,7 +20,16 @@ internal sealed class PackTestRunner(PackSource source, Pack basePack, IReadOnly
         if (test.Params.Count > 0)
         {
             var loaded = PackLoader.Load(source, test.Params.UnionBy(overrides, param => param.Key).ToDictionary());
-            if (loaded.Pack is null) return [.. loaded.Diagnostics.Where(found => found.Severity == Severity.Error).SelectMany(error => error.ToString().Split('\n'))];
+            if (loaded.Pack is null)
+            {
+                return
+                [
+                    .. loaded
+                        .Diagnostics.Where(found => found.Severity == Severity.Error)
+                        .SelectMany(error => error.ToString().Split('\n')),
+                ];
+            }
+
             pack = loaded.Pack;
         }
 
@@ -30,7 +39,8 @@ internal sealed class PackTestRunner(PackSource source, Pack basePack, IReadOnly
         List<string> faults = [];
         foreach (var (index, step) in test.Steps.Index())
         {
-            if (Send(pack, engine, step, ref time) is not { Count: > 0 } differences) continue;
+            if (Send(pack, engine, step, ref time) is not { Count: > 0 } differences)
+                continue;
             faults.Add($"{step.Span.File.Name}:{step.Span.File.Locate(step.Span.Start).Line}: event {index + 1} of {test.Steps.Count}");
             faults.AddRange(differences.Select(difference => $"  {difference}"));
         }
@@ -41,14 +51,20 @@ internal sealed class PackTestRunner(PackSource source, Pack basePack, IReadOnly
     private static List<string> Send(Pack pack, DecisionEngine engine, TestStep step, ref long time)
     {
         var parser = new JsonRecordParser(new ReadPlan(pack, step.Type is null ? null : pack.TypeNamed(step.Type)));
-        ByteBuffer input = new(), output = new();
+        ByteBuffer input = new(),
+            output = new();
         var result = parser.Parse(step.Json, input);
-        if (result == ReadResult.Rejected) return Differences.OfRejection(step.Expect, parser.Error);
-        if (result != ReadResult.Event) return Differences.OfSkip(step.Expect);
+        if (result == ReadResult.Rejected)
+            return Differences.OfRejection(step.Expect, parser.Error);
+        if (result != ReadResult.Event)
+            return Differences.OfSkip(step.Expect);
 
-        if (new EventRecord(input.Written) is { IsTimeless: false, Time: var own }) time = own;
-        else EventRecord.SetTime(input.Written, time);
-        if (engine.Decide(new(input.Written), output) is not (Verdict.Decided or Verdict.Duplicate)) return Differences.OfRejection(step.Expect, engine.Error);
+        if (new EventRecord(input.Written) is { IsTimeless: false, Time: var own })
+            time = own;
+        else
+            EventRecord.SetTime(input.Written, time);
+        if (engine.Decide(new(input.Written), output) is not (Verdict.Decided or Verdict.Duplicate))
+            return Differences.OfRejection(step.Expect, engine.Error);
         var record = new DecisionRecord(output.Written);
         return Differences.OfDecision(step.Expect, new(record, DecisionShape.Of(pack)[record.Shape]), new(pack.Zone));
     }

@@ -18,13 +18,15 @@ internal sealed class TestCommand : Command
 
     private int Test(ParseResult parsed)
     {
-        if (_pack.Load(parsed).Pack is not { } pack) return ExitStatus.WrongUsage;
+        if (_pack.Load(parsed).Pack is not { } pack)
+            return ExitStatus.WrongUsage;
         var source = _pack.Source(parsed);
         var diagnostics = new DiagnosticBag();
         var reader = new PackTestReader(pack, diagnostics);
         List<PackTest> tests = [.. source.TestFiles.SelectMany(path => reader.Read(source.Read(path, Limits.PackFileBytes)))];
         PackArguments.Report(diagnostics.InOrder());
-        if (diagnostics.ErrorCount > 0) return ExitStatus.WrongUsage;
+        if (diagnostics.ErrorCount > 0)
+            return ExitStatus.WrongUsage;
         if (tests.Count == 0)
         {
             Messages.Error($"{pack.Name} has no tests; put YAML files in a folder tests/ beside {source.MainFile}");
@@ -37,8 +39,10 @@ internal sealed class TestCommand : Command
         {
             var faults = runner.Run(test);
             Console.WriteLine($"{(faults.Count == 0 ? "ok  " : "FAIL")}  {Wording.Printable(test.Name)}");
-            foreach (string line in faults) Console.WriteLine($"      {Wording.Printable(line)}");
-            if (faults.Count > 0) failed++;
+            foreach (string line in faults)
+                Console.WriteLine($"      {Wording.Printable(line)}");
+            if (faults.Count > 0)
+                failed++;
         }
 
         Console.WriteLine($"{tests.Count - failed} passed, {failed} failed");

@@ -24,27 +24,34 @@ internal sealed class FeatureRunner
         List<Feed> feeds = [];
         Step Plan(Feature feature)
         {
-            if (feature.Use is not { } use) return new(feature, null, null, null);
+            if (feature.Use is not { } use)
+                return new(feature, null, null, null);
             var (table, store) = state.PlaceOf(use.Aggregation);
             var key = keys.Find(known => known.Is(table, use.KeySlots));
-            if (key is null) keys.Add(key = new(table, use.KeySlots, _pool));
+            if (key is null)
+                keys.Add(key = new(table, use.KeySlots, _pool));
             var feed = use.Feeds ? feeds.Find(known => known.Store == store) : null;
             // Features that share a store compute the same value, and the first one's inputs are ready first.
-            if (use.Feeds && feed is null) feeds.Add(feed = new(feature.Name, store, key, use.Where));
+            if (use.Feeds && feed is null)
+                feeds.Add(feed = new(feature.Name, store, key, use.Where));
             feed?.Argument ??= use.Argument;
             return new(feature, store.ReaderOf(use.Aggregation), key, feed);
         }
 
         _steps = [.. type.EvaluationOrder.Select(Plan)];
         (_keys, _feeds) = ([.. keys], [.. feeds]);
-        _priorSums = Array.FindAll(_steps, step => step is { Feed: not null, Feature.Use.Aggregation: { Function: AggregateFunction.Sum, IsPrior: true } });
+        _priorSums = Array.FindAll(_steps, step =>
+            step is { Feed: not null, Feature.Use.Aggregation: { Function: AggregateFunction.Sum, IsPrior: true } }
+        );
     }
 
     /// <summary>Starts on another event, whose features' slots are filled already.</summary>
     public void Reset()
     {
-        foreach (var key in _keys) key.Reset();
-        foreach (var feed in _feeds) feed.IsKnown = false;
+        foreach (var key in _keys)
+            key.Reset();
+        foreach (var feed in _feeds)
+            feed.IsKnown = false;
     }
 
     /// <summary>Fills the features' slots. It changes no state.</summary>
@@ -55,7 +62,9 @@ internal sealed class FeatureRunner
         {
             try
             {
-                frame.Slots[step.Feature.Slot] = step.Feature.Expression is { } evaluate ? evaluate(frame) : Aggregate(step, frame, horizon);
+                frame.Slots[step.Feature.Slot] = step.Feature.Expression is { } evaluate
+                    ? evaluate(frame)
+                    : Aggregate(step, frame, horizon);
             }
             catch (OverflowException)
             {
@@ -80,7 +89,8 @@ internal sealed class FeatureRunner
             foreach (var (feature, read, key, feed) in _priorSums)
             {
                 name = feature.Name;
-                if (!feed!.Value.IsNull && Math.Abs(Numbers.ToDouble(feed.Value)) > LargeAmount) read!(key!.Slot, frame.Time, feed.Value, horizon);
+                if (!feed!.Value.IsNull && Math.Abs(Numbers.ToDouble(feed.Value)) > LargeAmount)
+                    read!(key!.Slot, frame.Time, feed.Value, horizon);
             }
         }
         catch (OverflowException)
@@ -93,15 +103,18 @@ internal sealed class FeatureRunner
     {
         foreach (var feed in _feeds)
         {
-            if (!feed.Value.IsNull) feed.Key.Add(feed.Store, time, feed.Value, horizon);
+            if (!feed.Value.IsNull)
+                feed.Key.Add(feed.Store, time, feed.Value, horizon);
         }
     }
 
     private Value Aggregate(Step step, Frame frame, long horizon)
     {
-        if (!step.Key!.TryResolve(frame)) return Value.Null;
+        if (!step.Key!.TryResolve(frame))
+            return Value.Null;
         var use = step.Feature.Use!;
-        var own = use.Aggregation.Function == AggregateFunction.Seen ? _pool.Borrow(use.Argument!(frame), frame.Text)
+        var own =
+            use.Aggregation.Function == AggregateFunction.Seen ? _pool.Borrow(use.Argument!(frame), frame.Text)
             : step.Feed is null || use.Aggregation.IsPrior ? Value.Null
             : ValueOf(step.Feed, frame);
         return _pool.ToHeap(step.Read!(step.Key.Slot, frame.Time, own, horizon), frame.Text);
@@ -109,9 +122,13 @@ internal sealed class FeatureRunner
 
     private Value ValueOf(Feed feed, Frame frame)
     {
-        if (feed.IsKnown) return feed.Value;
+        if (feed.IsKnown)
+            return feed.Value;
         bool fits = feed.Key.TryResolve(frame) && (feed.Where is null || feed.Where(frame).IsTrue);
-        feed.Value = !fits ? Value.Null : feed.Argument is null ? Value.Of(true) : _pool.Borrow(feed.Argument(frame), frame.Text);
+        feed.Value =
+            !fits ? Value.Null
+            : feed.Argument is null ? Value.Of(true)
+            : _pool.Borrow(feed.Argument(frame), frame.Text);
         feed.IsKnown = true;
         return feed.Value;
     }

@@ -34,7 +34,8 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
 
     public void Add(Store store, long time, Value value, long horizon)
     {
-        if (Slot < 0) Slot = table.FindOrAdd(_key);
+        if (Slot < 0)
+            Slot = table.FindOrAdd(_key);
         table.Add(Slot, store, time, value, horizon);
     }
 
@@ -44,7 +45,8 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
         foreach (int field in fields)
         {
             var part = ValueText.AsText(frame.Slots[field], frame.Text);
-            if (part.IsNull) return part;
+            if (part.IsNull)
+                return part;
             _joined.AppendWithLength(frame.Text.Bytes(in part));
         }
 

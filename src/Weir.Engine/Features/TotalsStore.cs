@@ -26,9 +26,11 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
         if (period is null)
         {
             Expire(slot, horizon);
-            if (end <= horizon) return end;
+            if (end <= horizon)
+                return end;
             ref var place = ref _latest[slot];
-            while (place is not null && place.Start > start) place = ref place.Earlier;
+            while (place is not null && place.Start > start)
+                place = ref place.Earlier;
             place = period = new(start, end, Accumulator.For(_aggregation, pool)) { Earlier = place };
         }
         else if (period.Earlier is { } earlier && earlier.Holds(time, horizon))
@@ -48,8 +50,10 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
     {
         long? due = null;
         ref var place = ref _latest[slot];
-        for (; place is not null && place.End > horizon; place = ref place.Earlier) due = place.End;
-        for (; place is not null; place = place.Earlier) place.Total.Clear();
+        for (; place is not null && place.End > horizon; place = ref place.Earlier)
+            due = place.End;
+        for (; place is not null; place = place.Earlier)
+            place.Total.Clear();
         return due;
     }
 
@@ -58,7 +62,8 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
     public override long Fetch(ReadOnlySpan<int> slots)
     {
         long read = 0;
-        foreach (int slot in slots) read += _latest[slot]?.Total is CountAccumulator ? 1 : 0;
+        foreach (int slot in slots)
+            read += _latest[slot]?.Total is CountAccumulator ? 1 : 0;
         return read;
     }
 
@@ -94,8 +99,10 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
     private Value Read(int slot, long time, Value own, long horizon)
     {
         var period = slot < 0 ? null : Find(slot, time, horizon);
-        if (period is null) return _scratch.Result(time, own);
-        if (period.Earlier is not { } earlier || !earlier.Holds(time, horizon)) return period.Total.Result(time, own);
+        if (period is null)
+            return _scratch.Result(time, own);
+        if (period.Earlier is not { } earlier || !earlier.Holds(time, horizon))
+            return period.Total.Result(time, own);
         try
         {
             _scratch.Absorb(earlier.Total);
@@ -111,21 +118,24 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
     private Period? Find(int slot, long time, long horizon)
     {
         var period = _latest[slot];
-        while (period is not null && period.Start > time) period = period.Earlier;
+        while (period is not null && period.Start > time)
+            period = period.Earlier;
         return period?.Holds(time, horizon) == true ? period : null;
     }
 
-    private (long Start, long End) PeriodOf(long time) => _aggregation.Window switch
-    {
-        { Kind: WindowKind.Calendar, Unit: var unit } => calendar.PeriodOf(unit, time),
-        { ExpiresMicros: { } idle } => (time - idle + 1, time + idle),
-        _ => (long.MinValue, Never),
-    };
+    private (long Start, long End) PeriodOf(long time) =>
+        _aggregation.Window switch
+        {
+            { Kind: WindowKind.Calendar, Unit: var unit } => calendar.PeriodOf(unit, time),
+            { ExpiresMicros: { } idle } => (time - idle + 1, time + idle),
+            _ => (long.MinValue, Never),
+        };
 
     /// <summary>[Start, End), in a list from the latest back.</summary>
     private sealed class Period(long start, long end, Accumulator total)
     {
-        public long Start = start, End = end;
+        public long Start = start,
+            End = end;
         public Accumulator Total = total;
         public Period? Earlier;
 

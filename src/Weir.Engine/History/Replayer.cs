@@ -19,12 +19,17 @@ internal sealed class Replayer(Pack pack, FeatureState state, StreamProgress pro
     private readonly bool _timelessMovesClock = !pack.HasRequiredTime;
 
     /// <summary>Whether a logged field has the values that a pack's field would have had.</summary>
-    public static bool Supplies(FieldShape logged, Field field) => logged.Name == field.Name && DataTypes.Common(logged.Type, field.Type) == field.Type;
+    public static bool Supplies(FieldShape logged, Field field) =>
+        logged.Name == field.Name && DataTypes.Common(logged.Type, field.Type) == field.Type;
 
     /// <summary>Moves the stream clock, and adds nothing. Leaving an event out altogether could put stray times next to each other.</summary>
     public StreamProgress.Step Pass(DecisionRecord decision)
     {
-        var step = progress.Preview(decision.Time, movesClock: !decision.Is(DecisionMarks.Timeless) || _timelessMovesClock, pack.LatenessMicros);
+        var step = progress.Preview(
+            decision.Time,
+            movesClock: !decision.Is(DecisionMarks.Timeless) || _timelessMovesClock,
+            pack.LatenessMicros
+        );
         progress.Take(step);
         return step;
     }
@@ -33,14 +38,17 @@ internal sealed class Replayer(Pack pack, FeatureState state, StreamProgress pro
     public bool Replay(DecisionRecord decision)
     {
         var step = Pass(decision);
-        if ((_mappings[decision.Shape] ??= Map(shapes[decision.Shape])) is not { Type: { } type } mapping) return true;
+        if ((_mappings[decision.Shape] ??= Map(shapes[decision.Shape])) is not { Type: { } type } mapping)
+            return true;
 
         Fill(decision, type, mapping);
         var features = _features[type.Index];
         try
         {
-            if (computes) features.Evaluate(_frame, step.Horizon);
-            else features.Reset();
+            if (computes)
+                features.Evaluate(_frame, step.Horizon);
+            else
+                features.Reset();
             features.PrepareCommit(_frame, step.Horizon);
             features.Commit(step.Time, step.Horizon);
             state.Sweep(step.Horizon);
@@ -65,7 +73,8 @@ internal sealed class Replayer(Pack pack, FeatureState state, StreamProgress pro
         foreach (int slot in mapping.FieldSlots)
         {
             var value = ValueCodec.Read(ref fields, frame.Text);
-            if (slot >= 0) frame.Slots[slot] = computes && type.Fields[slot].Type.IsNumber() ? Numbers.Widen(value, type.Fields[slot].Type) : value;
+            if (slot >= 0)
+                frame.Slots[slot] = computes && type.Fields[slot].Type.IsNumber() ? Numbers.Widen(value, type.Fields[slot].Type) : value;
         }
 
         var results = new ByteReader(decision.Results);
@@ -73,16 +82,30 @@ internal sealed class Replayer(Pack pack, FeatureState state, StreamProgress pro
         foreach (int[] slots in mapping.FeatureSlots)
         {
             var value = ValueCodec.Read(ref results, frame.Text);
-            foreach (int slot in slots) frame.Slots[slot] = value;
+            foreach (int slot in slots)
+                frame.Slots[slot] = value;
         }
 
-        (frame.EventId, frame.Time, frame.IsLate, frame.Outcome) = (frame.Text.Add(decision.Id), decision.Time, decision.Is(DecisionMarks.Late), decision.Outcome);
+        (frame.EventId, frame.Time, frame.IsLate, frame.Outcome) = (
+            frame.Text.Add(decision.Id),
+            decision.Time,
+            decision.Is(DecisionMarks.Late),
+            decision.Outcome
+        );
     }
 
-    private Mapping Map(DecisionShape shape) => pack.TypeNamed(shape.Type) is not { } type ? new(null, [], []) : new(
-        type,
-        [.. shape.Fields.Select(logged => Array.FindIndex(type.Fields, field => Supplies(logged, field)))],
-        [.. shape.Features.Select(logged => type.Features.Where(feature => feature.Signature == logged.Signature).Select(feature => feature.Slot).ToArray())]);
+    private Mapping Map(DecisionShape shape) =>
+        pack.TypeNamed(shape.Type) is not { } type
+            ? new(null, [], [])
+            : new(
+                type,
+                [.. shape.Fields.Select(logged => Array.FindIndex(type.Fields, field => Supplies(logged, field)))],
+                [
+                    .. shape.Features.Select(logged =>
+                        type.Features.Where(feature => feature.Signature == logged.Signature).Select(feature => feature.Slot).ToArray()
+                    ),
+                ]
+            );
 
     /// <summary>Where each logged value goes. The type is null if the pack no longer has it.</summary>
     private sealed record Mapping(EventType? Type, int[] FieldSlots, int[][] FeatureSlots);

@@ -22,7 +22,8 @@ internal sealed class Decision
 
         var results = new ByteReader(record.Results);
         Score = ValueCodec.Read(ref results, Text);
-        foreach (var feature in shape.Features) Features.Add(feature.Name, ValueCodec.Read(ref results, Text));
+        foreach (var feature in shape.Features)
+            Features.Add(feature.Name, ValueCodec.Read(ref results, Text));
     }
 
     public DecisionShape Shape { get; }

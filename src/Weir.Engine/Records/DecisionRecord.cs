@@ -66,7 +66,8 @@ internal readonly ref struct DecisionRecord
         ReadOnlySpan<byte> id,
         ReadOnlySpan<byte> key,
         ReadOnlySpan<byte> fields,
-        ReadOnlySpan<byte> reasons)
+        ReadOnlySpan<byte> reasons
+    )
     {
         output.Append((byte)((byte)facts.Outcome | (byte)facts.Marks));
         output.AppendCount(facts.Shape);
@@ -92,7 +93,8 @@ internal readonly ref struct Reason(int rule, Value score, ReadOnlySpan<byte> te
     public Value Score { get; } = score;
     public ReadOnlySpan<byte> Text { get; } = text;
 
-    public static Reason Read(scoped ref ByteReader input, TextHeap heap) => new(input.ReadCount(), ValueCodec.Read(ref input, heap), input.ReadWithLength());
+    public static Reason Read(scoped ref ByteReader input, TextHeap heap) =>
+        new(input.ReadCount(), ValueCodec.Read(ref input, heap), input.ReadWithLength());
 
     public void Write(ByteBuffer output, TextHeap heap)
     {

@@ -11,16 +11,23 @@ internal sealed record FeatureShape(string Name, string Signature);
 /// The names behind the numbered values of a <see cref="DecisionRecord"/>: one event type of one version of a pack. It is
 /// stored, so that an old decision can be read without its pack.
 /// </summary>
-internal sealed record DecisionShape(string Pack, string Type, IReadOnlyList<FieldShape> Fields, IReadOnlyList<FeatureShape> Features, IReadOnlyList<RuleName> Rules)
+internal sealed record DecisionShape(
+    string Pack,
+    string Type,
+    IReadOnlyList<FieldShape> Fields,
+    IReadOnlyList<FeatureShape> Features,
+    IReadOnlyList<RuleName> Rules
+)
 {
     /// <summary>One for each event type, in the pack's order.</summary>
     public static DecisionShape[] Of(Pack pack) =>
-    [
-        .. pack.Types.Select(type => new DecisionShape(
-            pack.Version,
-            type.Name,
-            [.. type.Fields.Select(field => new FieldShape(field.Name, field.Type))],
-            [.. type.Features.Select(feature => new FeatureShape(feature.Name, feature.Signature))],
-            pack.Rules)),
-    ];
+        [
+            .. pack.Types.Select(type => new DecisionShape(
+                pack.Version,
+                type.Name,
+                [.. type.Fields.Select(field => new FieldShape(field.Name, field.Type))],
+                [.. type.Features.Select(feature => new FeatureShape(feature.Name, feature.Signature))],
+                pack.Rules
+            )),
+        ];
 }

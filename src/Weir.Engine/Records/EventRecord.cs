@@ -10,7 +10,9 @@ namespace Weir.Engine.Records;
 /// </summary>
 internal readonly ref struct EventRecord(ReadOnlySpan<byte> bytes)
 {
-    private const int TimelessAt = sizeof(long), TypeAt = TimelessAt + 1, FieldsAt = TypeAt + 1;
+    private const int TimelessAt = sizeof(long),
+        TypeAt = TimelessAt + 1,
+        FieldsAt = TypeAt + 1;
 
     private readonly ReadOnlySpan<byte> _bytes = bytes;
 
@@ -30,6 +32,7 @@ internal readonly ref struct EventRecord(ReadOnlySpan<byte> bytes)
         output.AppendInt64(time.Long);
         output.Append(time.IsNull ? (byte)1 : (byte)0);
         output.Append((byte)type.Index);
-        foreach (var value in fields) ValueCodec.Write(output, value, heap);
+        foreach (var value in fields)
+            ValueCodec.Write(output, value, heap);
     }
 }

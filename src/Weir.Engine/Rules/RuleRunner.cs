@@ -9,7 +9,8 @@ namespace Weir.Engine.Rules;
 /// <summary>Evaluates an event's rules, and leaves the outcome and the score in its frame.</summary>
 internal sealed class RuleRunner(DecisionPolicy policy)
 {
-    private readonly ByteBuffer _reasons = new(), _text = new();
+    private readonly ByteBuffer _reasons = new(),
+        _text = new();
 
     /// <summary>The last event's reasons, as a <see cref="DecisionRecord"/> holds them.</summary>
     public ReadOnlySpan<byte> Reasons => _reasons.Written;
@@ -18,21 +19,30 @@ internal sealed class RuleRunner(DecisionPolicy policy)
     {
         _reasons.Clear();
         var total = Value.Null;
-        bool allows = false, flags = false, blocks = false;
+        bool allows = false,
+            flags = false,
+            blocks = false;
         foreach (var rule in rules)
         {
             try
             {
-                if (!rule.When(frame).IsTrue) continue;
+                if (!rule.When(frame).IsTrue)
+                    continue;
                 var score = rule.Score(frame);
                 new Reason(rule.Name.Index, score, Explain(rule, frame)).Write(_reasons, frame.Text);
-                if (rule.Name.IsShadow) continue;
-                total = total.IsNull ? score : !policy.TakesMax ? Numbers.Add(total, score) : Numbers.Compare(score, total) > 0 ? score : total;
+                if (rule.Name.IsShadow)
+                    continue;
+                total =
+                    total.IsNull ? score
+                    : !policy.TakesMax ? Numbers.Add(total, score)
+                    : Numbers.Compare(score, total) > 0 ? score
+                    : total;
             }
             catch (OverflowException)
             {
                 // A rule on trial must not be able to turn a decision into a rejection.
-                if (rule.Name.IsShadow) continue;
+                if (rule.Name.IsShadow)
+                    continue;
                 throw RejectionException.Overflow($"rule `{rule.Name.Name}`");
             }
 
@@ -42,7 +52,8 @@ internal sealed class RuleRunner(DecisionPolicy policy)
         }
 
         frame.Score = total = total.IsNull ? Value.Of(0L) : total;
-        frame.Outcome = blocks ? Outcome.Block
+        frame.Outcome =
+            blocks ? Outcome.Block
             : allows ? Outcome.Allow
             : Reaches(total, policy.BlockAt) ? Outcome.Block
             : flags || Reaches(total, policy.FlagAt) ? Outcome.Flag
@@ -57,9 +68,11 @@ internal sealed class RuleRunner(DecisionPolicy policy)
         foreach (var append in rule.Reason)
         {
             append(frame, _text);
-            if (_text.Length <= Limits.ReasonBytes) continue;
+            if (_text.Length <= Limits.ReasonBytes)
+                continue;
             _text.Length = Limits.ReasonBytes - "…"u8.Length + 1;
-            while ((_text.Written[^1] & 0xC0) == 0x80) _text.Length--;
+            while ((_text.Written[^1] & 0xC0) == 0x80)
+                _text.Length--;
             _text.Length--;
             _text.Append("…"u8);
             break;

@@ -9,7 +9,8 @@ namespace Weir.Engine.State;
 internal sealed class FeatureState
 {
     // Each event can add one key to a table, so a sweep that looks at several for each event always gains on them.
-    private const int EventsPerSweep = 64, SlotsPerSweep = 4 * EventsPerSweep;
+    private const int EventsPerSweep = 64,
+        SlotsPerSweep = 4 * EventsPerSweep;
 
     private const double EvictedTo = 0.99;
 
@@ -23,10 +24,12 @@ internal sealed class FeatureState
         {
             Store[] stores = [.. plans.Select(plan => NewStore(plan, calendar))];
             tables.Add(new(plans.Key, stores, Pool));
-            if (backend is not null) tables[^1].Cache = new(tables[^1], Pool, backend);
+            if (backend is not null)
+                tables[^1].Cache = new(tables[^1], Pool, backend);
             foreach (var (plan, store) in plans.Zip(stores))
             {
-                foreach (var aggregation in plan.Members) _places[aggregation] = (tables[^1], store);
+                foreach (var aggregation in plan.Members)
+                    _places[aggregation] = (tables[^1], store);
             }
         }
 
@@ -48,17 +51,21 @@ internal sealed class FeatureState
     /// <summary>Called after each event, to free a share of what has expired.</summary>
     public void Sweep(long horizon)
     {
-        if (++_eventsSinceSweep < EventsPerSweep) return;
+        if (++_eventsSinceSweep < EventsPerSweep)
+            return;
         _eventsSinceSweep = 0;
-        foreach (var table in Tables) table.Sweep(horizon, SlotsPerSweep);
+        foreach (var table in Tables)
+            table.Sweep(horizon, SlotsPerSweep);
     }
 
     /// <summary>Lets saved keys go, from each table in proportion, until the estimate is a little under a budget or none is left to go.</summary>
     public void Evict(long budgetBytes)
     {
         long total = CachedBytes;
-        if (total <= budgetBytes) return;
-        foreach (var cache in Caches) cache.Evict(keptBytes: (long)(EvictedTo * budgetBytes / total * cache.Bytes));
+        if (total <= budgetBytes)
+            return;
+        foreach (var cache in Caches)
+            cache.Evict(keptBytes: (long)(EvictedTo * budgetBytes / total * cache.Bytes));
     }
 
     private Store NewStore(StorePlan plan, LocalCalendar calendar) =>

@@ -9,12 +9,16 @@ namespace Weir.Engine.State;
 internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend backend)
 {
     // A key's place in the table's arrays, its first objects in each store, and about three bytes in memory for each one saved.
-    private const int KeyBytes = 120, StoreBytes = 110, BytesPerSavedByte = 3;
+    private const int KeyBytes = 120,
+        StoreBytes = 110,
+        BytesPerSavedByte = 3;
 
     private readonly ByteBuffer _saved = new();
-    private List<int> _changed = [], _snapshot = [];
+    private List<int> _changed = [],
+        _snapshot = [];
     private (Marks Marks, int Bytes)[] _slots = [];
-    private int _captured, _hand;
+    private int _captured,
+        _hand;
 
     // No slot could go at the last try, and none can until one is loaded or a snapshot ends.
     private bool _isAllPinned;
@@ -44,7 +48,8 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
         if (slot < 0)
         {
             var saved = backend.Load(table.Id, pool.Bytes(in key));
-            if (saved.IsEmpty) return -1;
+            if (saved.IsEmpty)
+                return -1;
             Measure(slot = table.Load(key, saved), saved.Length);
             _isAllPinned = false;
         }
@@ -57,7 +62,8 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
 
     public void Changing(int slot)
     {
-        if ((_slots[slot].Marks & Marks.Changed) != 0) return;
+        if ((_slots[slot].Marks & Marks.Changed) != 0)
+            return;
         Capture(slot);
         _slots[slot].Marks |= Marks.Changed;
         _changed.Add(slot);
@@ -79,21 +85,24 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
         foreach (int slot in _snapshot)
         {
             ref var marks = ref _slots[slot].Marks;
-            if ((marks & Marks.Changed) != 0) marks = marks & Marks.Used | Marks.ToCapture | Marks.InSnapshot;
+            if ((marks & Marks.Changed) != 0)
+                marks = marks & Marks.Used | Marks.ToCapture | Marks.InSnapshot;
         }
     }
 
     /// <summary>Hands about so many bytes of the snapshot to the backend. False once it has all of it.</summary>
     public bool CaptureSome(int bytes)
     {
-        while (_captured < _snapshot.Count && bytes > 0) bytes -= Capture(_snapshot[_captured++]);
+        while (_captured < _snapshot.Count && bytes > 0)
+            bytes -= Capture(_snapshot[_captured++]);
         return _captured < _snapshot.Count;
     }
 
     /// <summary>The backend can now load all that the snapshot saved.</summary>
     public void EndSnapshot()
     {
-        foreach (int slot in _snapshot) _slots[slot].Marks &= ~Marks.InSnapshot;
+        foreach (int slot in _snapshot)
+            _slots[slot].Marks &= ~Marks.InSnapshot;
         _snapshot.Clear();
         _isAllPinned = false;
     }
@@ -104,14 +113,17 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
         for (int steps = 2 * _slots.Length; !_isAllPinned && Bytes > keptBytes; _hand = (_hand + 1) % _slots.Length)
         {
             _isAllPinned = --steps == 0;
-            if (_slots[_hand] is { Marks: Marks.None, Bytes: > 0 }) table.Remove(_hand);
-            else _slots[_hand].Marks &= ~Marks.Used;
+            if (_slots[_hand] is { Marks: Marks.None, Bytes: > 0 })
+                table.Remove(_hand);
+            else
+                _slots[_hand].Marks &= ~Marks.Used;
         }
     }
 
     private int Capture(int slot)
     {
-        if ((_slots[slot].Marks & Marks.ToCapture) == 0) return 0;
+        if ((_slots[slot].Marks & Marks.ToCapture) == 0)
+            return 0;
         _slots[slot].Marks &= ~Marks.ToCapture;
         _saved.Clear();
         var key = table.KeyAt(slot);
@@ -123,7 +135,14 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
     private void Measure(int slot, int savedBytes)
     {
         var key = table.KeyAt(slot);
-        int bytes = (int)Math.Min(int.MaxValue, KeyBytes + StoreBytes * table.StoreCount + (key.IsPooled ? KeyBytes + pool.Bytes(in key).Length : 0) + (long)BytesPerSavedByte * savedBytes);
+        int bytes = (int)
+            Math.Min(
+                int.MaxValue,
+                KeyBytes
+                    + StoreBytes * table.StoreCount
+                    + (key.IsPooled ? KeyBytes + pool.Bytes(in key).Length : 0)
+                    + (long)BytesPerSavedByte * savedBytes
+            );
         Bytes += bytes - _slots[slot].Bytes;
         _slots[slot].Bytes = bytes;
     }

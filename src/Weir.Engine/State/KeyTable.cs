@@ -15,7 +15,8 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
 
     // Apart from the keys, so that a sweep reads one dense array.
     private long[] _dueAt = [];
-    private int _used, _swept;
+    private int _used,
+        _swept;
 
     public int Id { get; } = id;
 
@@ -37,9 +38,12 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public int FindOrAdd(Value key)
     {
         ref int slot = ref _slots.FindOrAdd(key, out bool exists);
-        if (exists) return slot;
-        if (!_free.TryPop(out slot)) slot = _used++;
-        if (slot == _keys.Length) Grow();
+        if (exists)
+            return slot;
+        if (!_free.TryPop(out slot))
+            slot = _used++;
+        if (slot == _keys.Length)
+            Grow();
         (_keys[slot], _dueAt[slot]) = (pool.Retain(key), Store.Never);
         Cache?.Added(slot);
         return slot;
@@ -57,29 +61,37 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     {
         long read = 0;
         _fetched.Clear();
-        foreach (var key in keys) read += _slots.Peek(key);
+        foreach (var key in keys)
+            read += _slots.Peek(key);
         foreach (var key in keys)
         {
-            if (_slots.Find(key) is >= 0 and var slot) _fetched.Add(slot);
+            if (_slots.Find(key) is >= 0 and var slot)
+                _fetched.Add(slot);
         }
 
-        foreach (int slot in _fetched) read += _dueAt[slot] + (Cache?.BytesOf(slot) ?? 0);
-        foreach (var store in stores) read += store.Fetch(CollectionsMarshal.AsSpan(_fetched));
+        foreach (int slot in _fetched)
+            read += _dueAt[slot] + (Cache?.BytesOf(slot) ?? 0);
+        foreach (var store in stores)
+            read += store.Fetch(CollectionsMarshal.AsSpan(_fetched));
         return read;
     }
 
     /// <summary>Looks at the next slots in turn, so that state is freed whether or not its key comes back.</summary>
     public void Sweep(long horizon, int slots)
     {
-        if (_swept == _used) _swept = 0;
+        if (_swept == _used)
+            _swept = 0;
         _fetched.Clear();
         for (int end = Math.Min(_swept + slots, _used); _swept < end; _swept++)
         {
-            if (_dueAt[_swept] <= horizon) _fetched.Add(_swept);
+            if (_dueAt[_swept] <= horizon)
+                _fetched.Add(_swept);
         }
 
-        foreach (var store in stores) store.Fetch(CollectionsMarshal.AsSpan(_fetched));
-        foreach (int slot in _fetched) Expire(slot, horizon);
+        foreach (var store in stores)
+            store.Fetch(CollectionsMarshal.AsSpan(_fetched));
+        foreach (int slot in _fetched)
+            Expire(slot, horizon);
     }
 
     /// <summary>Writes all that is kept for a key: a section for each store, under the store's id. Gives the horizon at which it has all expired.</summary>
@@ -91,7 +103,8 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
             expiry = Math.Max(expiry, store.LastExpiry(slot));
             _section.Clear();
             store.Save(slot, _section);
-            if (_section.Length == 0) continue;
+            if (_section.Length == 0)
+                continue;
             output.AppendCount(store.Id);
             output.AppendWithLength(_section.Written);
         }
@@ -108,7 +121,8 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
             var section = input.ReadWithLength();
             foreach (var store in stores)
             {
-                if (store.Id == id) store.Load(slot, section);
+                if (store.Id == id)
+                    store.Load(slot, section);
             }
         }
 
@@ -119,7 +133,8 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public void Remove(int slot)
     {
         Cache?.Removed(slot);
-        foreach (var store in stores) store.Clear(slot);
+        foreach (var store in stores)
+            store.Clear(slot);
         _slots.Remove(_keys[slot]);
         pool.Release(_keys[slot]);
         (_keys[slot], _dueAt[slot]) = (Value.Null, Store.Never);
@@ -132,11 +147,14 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         long? due = null;
         foreach (var store in stores)
         {
-            if (store.Expire(slot, horizon) is { } next) due = Math.Min(due ?? next, next);
+            if (store.Expire(slot, horizon) is { } next)
+                due = Math.Min(due ?? next, next);
         }
 
-        if (due is null) Remove(slot);
-        else _dueAt[slot] = due.Value;
+        if (due is null)
+            Remove(slot);
+        else
+            _dueAt[slot] = due.Value;
     }
 
     private void Grow()
@@ -145,6 +163,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         Array.Resize(ref _keys, slots);
         Array.Resize(ref _dueAt, slots);
         Cache?.Resize(slots);
-        foreach (var store in stores) store.Resize(slots);
+        foreach (var store in stores)
+            store.Resize(slots);
     }
 }

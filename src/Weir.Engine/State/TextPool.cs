@@ -24,28 +24,33 @@ internal sealed class TextPool
     public Value Borrow(Value value, TextHeap heap) => value.IsOnHeap ? BorrowBytes(value.Tag, heap.Bytes(in value)) : value;
 
     /// <summary>As <see cref="Borrow"/>, but null for a text that no state holds.</summary>
-    public Value Find(Value value, TextHeap heap) => !value.IsOnHeap ? value
+    public Value Find(Value value, TextHeap heap) =>
+        !value.IsOnHeap ? value
         : _numbers.TryGetValue(heap.Bytes(in value), out int number) ? new((ulong)(value.Tag + PooledOffset), (ulong)number)
         : Value.Null;
 
     public void ReleaseBorrowed()
     {
-        if (_borrowed.Count == 0) return;
-        foreach (var value in _borrowed) Release(value);
+        if (_borrowed.Count == 0)
+            return;
+        foreach (var value in _borrowed)
+            Release(value);
         _borrowed.Clear();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Value Retain(Value value)
     {
-        if (value.IsPooled) _entries[value.Long].Holders++;
+        if (value.IsPooled)
+            _entries[value.Long].Holders++;
         return value;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Release(Value value)
     {
-        if (value.IsPooled && --_entries[value.Long].Holders == 0) Free((int)value.Long);
+        if (value.IsPooled && --_entries[value.Long].Holders == 0)
+            Free((int)value.Long);
     }
 
     /// <summary>The value in the form that expressions read.</summary>
@@ -73,8 +78,10 @@ internal sealed class TextPool
     {
         if (!_numbers.TryGetValue(bytes, out int number))
         {
-            if (!_free.TryPop(out number)) number = Count;
-            if (number == _entries.Length) Array.Resize(ref _entries, 2 * number);
+            if (!_free.TryPop(out number))
+                number = Count;
+            if (number == _entries.Length)
+                Array.Resize(ref _entries, 2 * number);
             _entries[number].Bytes = bytes.ToArray();
             _numbers.Dictionary.Add(_entries[number].Bytes, number);
         }

@@ -42,12 +42,15 @@ internal struct ValueMap()
 
     public void Remove(Value key)
     {
-        int mask = _entries.Length - 1, gap = key.GetHashCode() & mask;
-        while (_entries[gap].Key != key) gap = gap + 1 & mask;
+        int mask = _entries.Length - 1,
+            gap = key.GetHashCode() & mask;
+        while (_entries[gap].Key != key)
+            gap = gap + 1 & mask;
         // Later entries of the same run move up, if their search would otherwise stop at the gap.
         for (int next = gap + 1 & mask; !_entries[next].Key.IsNull; next = next + 1 & mask)
         {
-            if ((next - _entries[next].Key.GetHashCode() & mask) >= (next - gap & mask)) (_entries[gap], gap) = (_entries[next], next);
+            if ((next - _entries[next].Key.GetHashCode() & mask) >= (next - gap & mask))
+                (_entries[gap], gap) = (_entries[next], next);
         }
 
         _entries[gap] = default;
@@ -63,7 +66,8 @@ internal struct ValueMap()
         for (int at = key.GetHashCode(); ; at++)
         {
             ref var entry = ref entries[at & entries.Length - 1];
-            if (entry.Key == key || entry.Key.IsNull) return ref entry;
+            if (entry.Key == key || entry.Key.IsNull)
+                return ref entry;
         }
     }
 
@@ -75,7 +79,8 @@ internal struct ValueMap()
             _entries = new Entry[Math.Max(4, 2 * old.Length)];
             foreach (var moved in old)
             {
-                if (!moved.Key.IsNull) EntryOf(moved.Key) = moved;
+                if (!moved.Key.IsNull)
+                    EntryOf(moved.Key) = moved;
             }
         }
 

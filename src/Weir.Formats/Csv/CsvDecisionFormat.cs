@@ -9,7 +9,21 @@ namespace Weir.Formats.Csv;
 /// <summary>Writes a decision as a CSV row, with a column for each feature.</summary>
 internal sealed class CsvDecisionFormat : IDecisionFormat
 {
-    private static readonly string[] Members = ["id", "type", "time", "key", "outcome", "score", "rules", "reasons", "shadow", "late", "duplicate", "pack"];
+    private static readonly string[] Members =
+    [
+        "id",
+        "type",
+        "time",
+        "key",
+        "outcome",
+        "score",
+        "rules",
+        "reasons",
+        "shadow",
+        "late",
+        "duplicate",
+        "pack",
+    ];
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create("\",;\t\r\n");
 
     private readonly IReadOnlyList<DecisionShape> _shapes;
@@ -40,7 +54,8 @@ internal sealed class CsvDecisionFormat : IDecisionFormat
         AppendValue(output, Value.Of(row.IsLate), row.Text);
         AppendValue(output, Value.Of(row.IsDuplicate), row.Text);
         AppendText(output, row.Shape.Pack);
-        foreach (string name in _features) AppendValue(output, row.Features.GetValueOrDefault(name), row.Text);
+        foreach (string name in _features)
+            AppendValue(output, row.Features.GetValueOrDefault(name), row.Text);
         output.Written[^1] = (byte)'\n';
     }
 
@@ -52,14 +67,16 @@ internal sealed class CsvDecisionFormat : IDecisionFormat
             return;
         }
 
-        if (!value.IsNull) ValueText.Append(output, value.Kind == ValueKind.Duration ? ValueText.Seconds(value.Long) : value, heap);
+        if (!value.IsNull)
+            ValueText.Append(output, value.Kind == ValueKind.Duration ? ValueText.Seconds(value.Long) : value, heap);
         output.Append((byte)',');
     }
 
     private static void AppendText(ByteBuffer output, string text)
     {
         // A spreadsheet would run such a cell as a formula. The apostrophe keeps it text.
-        if (text.AsSpan().TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..]) text = "'" + text;
+        if (text.AsSpan().TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..])
+            text = "'" + text;
         output.AppendUtf8(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
         output.Append((byte)',');
     }

@@ -14,7 +14,8 @@ internal sealed class CsvHeader
     {
         (Separator, Names, _plan) = (separator, names, plan);
         Columns = [.. plan.Paths.Select(path => Find(file, path))];
-        if (FindProblem() is { } problem) throw new InputException($"{file} {problem}");
+        if (FindProblem() is { } problem)
+            throw new InputException($"{file} {problem}");
     }
 
     public byte Separator { get; }
@@ -27,32 +28,54 @@ internal sealed class CsvHeader
     public static byte GuessSeparator(byte[] header, ReadPlan plan)
     {
         HashSet<string> wanted = [.. plan.Paths.Select(ReadPlan.Loose)];
-        return ",;\t|"u8.ToArray().MaxBy(separator =>
-            CsvSyntax.ReadNames(header, separator) is { } names ? (names.Count(name => wanted.Contains(ReadPlan.Loose(name))), names.Length) : (-1, 0));
+        return ",;\t|"u8
+            .ToArray()
+            .MaxBy(separator =>
+                CsvSyntax.ReadNames(header, separator) is { } names
+                    ? (names.Count(name => wanted.Contains(ReadPlan.Loose(name))), names.Length)
+                    : (-1, 0)
+            );
     }
 
     private int Find(string file, string path)
     {
         int[] Where(Func<string, bool> fits) => [.. Enumerable.Range(0, Names.Length).Where(column => fits(Names[column]))];
 
-        int[] found = Where(name => name == path) is { Length: > 0 } exact ? exact : Where(name => ReadPlan.Loose(name) == ReadPlan.Loose(path));
-        if (found.Length < 2) return found is [var only] ? only : -1;
-        throw new InputException($"{file} has more than one column that could be `{path}` (columns {found[0] + 1} and {found[1] + 1}); rename one");
+        int[] found = Where(name => name == path) is { Length: > 0 } exact
+            ? exact
+            : Where(name => ReadPlan.Loose(name) == ReadPlan.Loose(path));
+        if (found.Length < 2)
+            return found is [var only] ? only : -1;
+        throw new InputException(
+            $"{file} has more than one column that could be `{path}` (columns {found[0] + 1} and {found[1] + 1}); rename one"
+        );
     }
 
     private string? FindProblem()
     {
         string has = $"its columns are {Wording.List(Names)}";
-        var takers = _plan.Types.Where(type => type.Match.All(match => Columns[match.Path] >= 0 || match.Values.Any(value => value.Length == 0))).ToList();
+        var takers = _plan
+            .Types.Where(type => type.Match.All(match => Columns[match.Path] >= 0 || match.Values.Any(value => value.Length == 0)))
+            .ToList();
         if (takers.Count == 0)
         {
-            var needed = _plan.Types.SelectMany(type => type.Match).Where(match => Columns[match.Path] < 0).Select(match => _plan.Paths[match.Path]).Distinct();
+            var needed = _plan
+                .Types.SelectMany(type => type.Match)
+                .Where(match => Columns[match.Path] < 0)
+                .Select(match => _plan.Paths[match.Path])
+                .Distinct();
             return $"has no column {Wording.List(needed, "or")} to tell its event type by; {has}. Name the type with --type";
         }
 
-        var lacking = takers.Select(type => type.Fields.Where(field => !field.Field.IsOptional && field.Paths.Any(path => Columns[path] < 0)).ToList()).MinBy(fields => fields.Count)!;
-        if (lacking.Count == 0) return null;
-        string[] missing = [.. lacking.SelectMany(field => field.Paths).Where(path => Columns[path] < 0).Select(path => _plan.Paths[path]).Distinct()];
+        var lacking = takers
+            .Select(type => type.Fields.Where(field => !field.Field.IsOptional && field.Paths.Any(path => Columns[path] < 0)).ToList())
+            .MinBy(fields => fields.Count)!;
+        if (lacking.Count == 0)
+            return null;
+        string[] missing =
+        [
+            .. lacking.SelectMany(field => field.Paths).Where(path => Columns[path] < 0).Select(path => _plan.Paths[path]).Distinct(),
+        ];
         string column = Wording.Nearest(missing[0], Names.Where((_, index) => !Columns.Contains(index))) ?? "COLUMN";
         return $"has no column {Wording.List(missing, "or")}; {has}. To read a field from another column, add --map {lacking[0].Field.Name}={column}";
     }

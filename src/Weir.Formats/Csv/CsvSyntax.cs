@@ -24,15 +24,18 @@ internal static class CsvSyntax
             {
                 at = record[at..].IndexOf(separator) is >= 0 and var length ? at + length : record.Length;
                 int end = at;
-                while (end > start && IsBlank(record[end - 1])) end--;
+                while (end > start && IsBlank(record[end - 1]))
+                    end--;
                 cells.Add(end == start ? default : new(CellKind.Text, start, end - start));
                 continue;
             }
 
             int close = FindClosingQuote(record, at);
-            if (close < 0) return $"a quote in column {cells.Count + 1} is never closed";
+            if (close < 0)
+                return $"a quote in column {cells.Count + 1} is never closed";
             at = SkipBlanks(record, close + 1, separator);
-            if (at < record.Length && record[at] != separator) return $"column {cells.Count + 1} goes on after its closing quote; double a quote that is part of the text";
+            if (at < record.Length && record[at] != separator)
+                return $"column {cells.Count + 1} goes on after its closing quote; double a quote that is part of the text";
             cells.Add(Unquote(record, start + 1, close, scratch));
         }
 
@@ -45,25 +48,31 @@ internal static class CsvSyntax
     /// </summary>
     public static int FindEnd(ReadOnlySpan<byte> data, int lineEnd, byte newline, byte separator, int columns, bool isAll)
     {
-        if (!data[..lineEnd].Contains(Quote)) return lineEnd;
+        if (!data[..lineEnd].Contains(Quote))
+            return lineEnd;
         for (int at = 0, count = 1; ; at++, count++)
         {
             at = SkipBlanks(data, at, separator);
             if (at < data.Length && data[at] == Quote)
             {
                 int close = FindClosingQuote(data, at);
-                if (close < 0) return isAll ? lineEnd : -1;
+                if (close < 0)
+                    return isAll ? lineEnd : -1;
                 at = SkipBlanks(data, close + 1, separator);
-                while (at < data.Length && data[at] == '\r' && newline != '\r') at++;
-                if (at < data.Length && data[at] != separator && data[at] != newline) return lineEnd;
+                while (at < data.Length && data[at] == '\r' && newline != '\r')
+                    at++;
+                if (at < data.Length && data[at] != separator && data[at] != newline)
+                    return lineEnd;
             }
             else
             {
                 at = data[at..].IndexOfAny(separator, newline) is >= 0 and var length ? at + length : data.Length;
             }
 
-            if (at == data.Length && !isAll) return -1;
-            if (at == data.Length || data[at] == newline) return columns == 0 || count == columns ? at : lineEnd;
+            if (at == data.Length && !isAll)
+                return -1;
+            if (at == data.Length || data[at] == newline)
+                return columns == 0 || count == columns ? at : lineEnd;
         }
     }
 
@@ -71,10 +80,12 @@ internal static class CsvSyntax
     {
         List<Cell> found = [];
         var scratch = new ByteBuffer();
-        if (Split(record, separator, found, scratch) is not null) return null;
+        if (Split(record, separator, found, scratch) is not null)
+            return null;
         var cells = new Cells([.. found], record, scratch.Written);
         var names = new string[found.Count];
-        for (int column = 0; column < names.Length; column++) names[column] = Encoding.UTF8.GetString(cells.BytesAt(column)).Trim();
+        for (int column = 0; column < names.Length; column++)
+            names[column] = Encoding.UTF8.GetString(cells.BytesAt(column)).Trim();
         return names;
     }
 
@@ -82,7 +93,8 @@ internal static class CsvSyntax
 
     private static int SkipBlanks(ReadOnlySpan<byte> data, int at, byte separator)
     {
-        while (at < data.Length && IsBlank(data[at]) && data[at] != separator) at++;
+        while (at < data.Length && IsBlank(data[at]) && data[at] != separator)
+            at++;
         return at;
     }
 
@@ -90,7 +102,8 @@ internal static class CsvSyntax
     {
         for (int at = open + 1; data[at..].IndexOf(Quote) is >= 0 and var distance; at += distance + 2)
         {
-            if (at + distance + 1 == data.Length || data[at + distance + 1] != Quote) return at + distance;
+            if (at + distance + 1 == data.Length || data[at + distance + 1] != Quote)
+                return at + distance;
         }
 
         return -1;
@@ -101,9 +114,11 @@ internal static class CsvSyntax
         // Quoting a cell does not make its padding part of a key: " u1" and u1 are one customer.
         var (offset, length) = Ascii.Trim(record[start..end]).GetOffsetAndLength(end - start);
         var text = record.Slice(start + offset, length);
-        if (!text.Contains(Quote)) return text.IsEmpty ? default : new(CellKind.Text, start + offset, length);
+        if (!text.Contains(Quote))
+            return text.IsEmpty ? default : new(CellKind.Text, start + offset, length);
         int first = scratch.Length;
-        for (int i = 0; i < text.Length; i += text[i] == Quote ? 2 : 1) scratch.Append(text[i]);
+        for (int i = 0; i < text.Length; i += text[i] == Quote ? 2 : 1)
+            scratch.Append(text[i]);
         return new(CellKind.Text, first, scratch.Length - first, IsInScratch: true);
     }
 }

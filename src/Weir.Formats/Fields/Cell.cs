@@ -24,9 +24,11 @@ internal readonly record struct Cell(CellKind Kind, int Start, int Length, bool 
 internal readonly ref struct Cells(ReadOnlySpan<Cell> cells, ReadOnlySpan<byte> record, ReadOnlySpan<byte> scratch)
 {
     private readonly ReadOnlySpan<Cell> _cells = cells;
-    private readonly ReadOnlySpan<byte> _record = record, _scratch = scratch;
+    private readonly ReadOnlySpan<byte> _record = record,
+        _scratch = scratch;
 
     public CellKind KindAt(int path) => _cells[path].Kind;
 
-    public ReadOnlySpan<byte> BytesAt(int path) => (_cells[path].IsInScratch ? _scratch : _record).Slice(_cells[path].Start, _cells[path].Length);
+    public ReadOnlySpan<byte> BytesAt(int path) =>
+        (_cells[path].IsInScratch ? _scratch : _record).Slice(_cells[path].Start, _cells[path].Length);
 }

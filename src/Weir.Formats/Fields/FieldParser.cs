@@ -12,7 +12,8 @@ internal sealed class FieldParser(LocalCalendar calendar)
 {
     private const string NotUtf8 = "is not valid UTF-8; save the data as UTF-8";
 
-    private static readonly string[] Truths = ["true", "1", "yes", "t", "y"], Falsehoods = ["false", "0", "no", "f", "n"];
+    private static readonly string[] Truths = ["true", "1", "yes", "t", "y"],
+        Falsehoods = ["false", "0", "no", "f", "n"];
 
     private readonly ByteBuffer _scratch = new();
 
@@ -50,7 +51,8 @@ internal sealed class FieldParser(LocalCalendar calendar)
         for (int i = 0; i < Truths.Length; i++)
         {
             value = Value.Of(Ascii.EqualsIgnoreCase(text, Truths[i]));
-            if (value.IsTrue || Ascii.EqualsIgnoreCase(text, Falsehoods[i])) return null;
+            if (value.IsTrue || Ascii.EqualsIgnoreCase(text, Falsehoods[i]))
+                return null;
         }
 
         value = Value.Null;
@@ -66,15 +68,20 @@ internal sealed class FieldParser(LocalCalendar calendar)
             DataType.Decimal => NumberText.ParseDecimal(plain, out value),
             _ => NumberText.ParseFloat(plain, out value),
         };
-        if (problem == NumberProblem.NotANumber && field.Scale is { } scale) problem = NumberSpelling.ParseBase64(text, scale, out value);
-        return problem == NumberProblem.None ? null : $"is {Wording.Quote(text)}, which " + problem switch
-        {
-            NumberProblem.TooLarge => $"is too large for the type `{field.Type.Name()}`",
-            NumberProblem.TooPrecise => "has more digits than a decimal holds; declare the field as `float` if it may be rounded",
-            NumberProblem.NotWhole => "is not a whole number",
-            _ when field.DecimalMark is null && text.Contains((byte)',') => "is not a plain number; give the field `format: decimal_comma` or `format: decimal_point`",
-            _ => "is not a number",
-        };
+        if (problem == NumberProblem.NotANumber && field.Scale is { } scale)
+            problem = NumberSpelling.ParseBase64(text, scale, out value);
+        return problem == NumberProblem.None
+            ? null
+            : $"is {Wording.Quote(text)}, which "
+                + problem switch
+                {
+                    NumberProblem.TooLarge => $"is too large for the type `{field.Type.Name()}`",
+                    NumberProblem.TooPrecise => "has more digits than a decimal holds; declare the field as `float` if it may be rounded",
+                    NumberProblem.NotWhole => "is not a whole number",
+                    _ when field.DecimalMark is null && text.Contains((byte)',') =>
+                        "is not a plain number; give the field `format: decimal_comma` or `format: decimal_point`",
+                    _ => "is not a number",
+                };
     }
 
     private string? ParseTime(Field field, CellKind kind, ReadOnlySpan<byte> text, out Value value)
@@ -85,7 +92,8 @@ internal sealed class FieldParser(LocalCalendar calendar)
         value = Value.OfTime(micros);
         if (parsed && kind == CellKind.Text && field is { UnitNanos: null, TimeFormat: null } && EpochTime.MayBeDayNumber(text))
             return $"is {Wording.Quote(text)}, which looks like a spreadsheet's day number; save the column as dates, or give the field `unit: s`";
-        if (parsed) return Micros.IsTime(micros) ? null : $"is {Wording.Quote(text)}, which is not between the years 1 and 9999";
+        if (parsed)
+            return Micros.IsTime(micros) ? null : $"is {Wording.Quote(text)}, which is not between the years 1 and 9999";
         return field.TimeFormat is null
             ? $"is {Wording.Quote(text)}, which is not an ISO 8601 time or an epoch number; for another spelling, give the field a `format`"
             : $"is {Wording.Quote(text)}, which does not fit its format `{field.TimeFormat.Pattern}`";
@@ -95,16 +103,19 @@ internal sealed class FieldParser(LocalCalendar calendar)
     {
         int start = heap.Buffer.Length;
         value = Value.Null;
-        if (!Utf8.IsValid(text)) return NotUtf8;
+        if (!Utf8.IsValid(text))
+            return NotUtf8;
         if (text is [(byte)'[', ..])
         {
-            if (!TryAppendArray(text, heap.Buffer)) return $"is {Wording.Quote(text)}, which is not a JSON array of texts";
+            if (!TryAppendArray(text, heap.Buffer))
+                return $"is {Wording.Quote(text)}, which is not a JSON array of texts";
         }
         else
         {
             foreach (var range in text.Split((byte)','))
             {
-                if (text[range][Ascii.Trim(text[range])] is { IsEmpty: false } item) heap.Buffer.AppendWithLength(item);
+                if (text[range][Ascii.Trim(text[range])] is { IsEmpty: false } item)
+                    heap.Buffer.AppendWithLength(item);
             }
         }
 
@@ -119,10 +130,13 @@ internal sealed class FieldParser(LocalCalendar calendar)
             var json = new Utf8JsonReader(array);
             for (json.Read(); json.Read() && json.TokenType != JsonTokenType.EndArray;)
             {
-                if (json.TokenType is JsonTokenType.StartArray or JsonTokenType.StartObject) return false;
-                if (json.TokenType == JsonTokenType.Null) continue;
+                if (json.TokenType is JsonTokenType.StartArray or JsonTokenType.StartObject)
+                    return false;
+                if (json.TokenType == JsonTokenType.Null)
+                    continue;
                 _scratch.Clear();
-                if (json.ValueIsEscaped) _scratch.Advance(json.CopyString(_scratch.GetSpan(json.ValueSpan.Length)));
+                if (json.ValueIsEscaped)
+                    _scratch.Advance(json.CopyString(_scratch.GetSpan(json.ValueSpan.Length)));
                 items.AppendWithLength(json.ValueIsEscaped ? _scratch.Written : json.ValueSpan);
             }
 

@@ -18,15 +18,26 @@ internal static class NumberSpelling
         {
             int mark = GroupMarkLength(text);
             // The last group has three digits, and earlier ones may have two, as in India. So 1.5 is never taken for 15.
-            if (mark > 0 && (digits > 3 || digits < (grouped ? 2 : 1) || !grouped && plain.Written[^digits] == '0')) return default;
-            if (mark == 0) plain.Append(text[0]);
+            if (mark > 0 && (digits > 3 || digits < (grouped ? 2 : 1) || !grouped && plain.Written[^digits] == '0'))
+                return default;
+            if (mark == 0)
+                plain.Append(text[0]);
             digits = mark == 0 && char.IsAsciiDigit((char)text[0]) ? digits + 1 : 0;
             grouped |= mark > 0;
             text = text[Math.Max(mark, 1)..];
         }
 
-        if (grouped && digits != 3) return default;
-        foreach (byte next in text) plain.Append(next == decimalMark ? (byte)'.' : next == '.' ? (byte)'?' : next);
+        if (grouped && digits != 3)
+            return default;
+        foreach (byte next in text)
+        {
+            plain.Append(
+                next == decimalMark ? (byte)'.'
+                : next == '.' ? (byte)'?'
+                : next
+            );
+        }
+
         return plain.Written;
     }
 
@@ -35,9 +46,11 @@ internal static class NumberSpelling
     {
         Span<byte> bytes = stackalloc byte[32];
         value = Value.Null;
-        if (Base64.DecodeFromUtf8(text, bytes, out _, out int length) != OperationStatus.Done || length == 0) return NumberProblem.NotANumber;
+        if (Base64.DecodeFromUtf8(text, bytes, out _, out int length) != OperationStatus.Done || length == 0)
+            return NumberProblem.NotANumber;
         var whole = new BigInteger(bytes[..length], isBigEndian: true);
-        if (BigInteger.Abs(whole) > NumberText.MaxMantissa) return NumberProblem.TooLarge;
+        if (BigInteger.Abs(whole) > NumberText.MaxMantissa)
+            return NumberProblem.TooLarge;
         value = Value.OfDecimal((UInt128)BigInteger.Abs(whole), scale, whole.Sign < 0);
         return NumberProblem.None;
     }

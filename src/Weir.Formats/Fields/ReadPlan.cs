@@ -22,7 +22,15 @@ internal sealed class ReadPlan
         FieldPlan PlanField(EventType type, Field field, int slot)
         {
             var from = mapped?.GetValueOrDefault(field.Name) ?? field.From;
-            return new(field with { From = from }, [.. from.Paths.Select(NumberOf)], Utf8(from.Literals), slot == type.IdSlot || slot == type.KeySlot);
+            return new(
+                field with
+                {
+                    From = from,
+                },
+                [.. from.Paths.Select(NumberOf)],
+                Utf8(from.Literals),
+                slot == type.IdSlot || slot == type.KeySlot
+            );
         }
 
         Types =
@@ -30,7 +38,8 @@ internal sealed class ReadPlan
             .. (pinned is null ? pack.Types : [pinned]).Select(type => new TypePlan(
                 type,
                 pinned is null ? [.. type.Match.Select(condition => new MatchPlan(NumberOf(condition.Path), Utf8(condition.Values)))] : [],
-                [.. type.Fields.Select((field, slot) => PlanField(type, field, slot))])),
+                [.. type.Fields.Select((field, slot) => PlanField(type, field, slot))]
+            )),
         ];
     }
 
@@ -45,7 +54,8 @@ internal sealed class ReadPlan
 
     private int NumberOf(string path)
     {
-        if (!_paths.Contains(path)) _paths.Add(path);
+        if (!_paths.Contains(path))
+            _paths.Add(path);
         return _paths.IndexOf(path);
     }
 }

@@ -43,14 +43,17 @@ internal abstract class RecordParser(ReadPlan plan)
         {
             foreach (var condition in type.Match)
             {
-                if (cells.KindAt(condition.Path) == CellKind.Ambiguous) return Reject($"`{plan.Paths[condition.Path]}` is given more than once, with different values");
+                if (cells.KindAt(condition.Path) == CellKind.Ambiguous)
+                    return Reject($"`{plan.Paths[condition.Path]}` is given more than once, with different values");
             }
 
-            if (!Matches(type, cells)) continue;
+            if (!Matches(type, cells))
+                continue;
             _heap.Clear();
             for (int slot = 0; slot < type.Fields.Length; slot++)
             {
-                if (Read(type.Fields[slot], cells, out _values[slot]) is { } problem) return Reject($"{Describe(type.Fields[slot])} {problem}");
+                if (Read(type.Fields[slot], cells, out _values[slot]) is { } problem)
+                    return Reject($"{Describe(type.Fields[slot])} {problem}");
             }
 
             EventRecord.Write(output, type.Type, _values.AsSpan(0, type.Fields.Length), _heap);
@@ -65,16 +68,19 @@ internal abstract class RecordParser(ReadPlan plan)
         foreach (var (path, values) in type.Match)
         {
             bool found = false;
-            foreach (byte[] value in values) found |= cells.BytesAt(path).SequenceEqual(value);
-            if (!found) return false;
+            foreach (byte[] value in values)
+                found |= cells.BytesAt(path).SequenceEqual(value);
+            if (!found)
+                return false;
         }
 
         return true;
     }
 
-    private static string Describe(FieldPlan plan) => plan.Field.From.Paths is [var path] && path == plan.Field.Name
-        ? $"field `{plan.Field.Name}`"
-        : $"field `{plan.Field.Name}` (from {Wording.List(plan.Field.From.Paths)})";
+    private static string Describe(FieldPlan plan) =>
+        plan.Field.From.Paths is [var path] && path == plan.Field.Name
+            ? $"field `{plan.Field.Name}`"
+            : $"field `{plan.Field.Name}` (from {Wording.List(plan.Field.From.Paths)})";
 
     /// <summary>Gives what is wrong, if anything.</summary>
     private string? Read(FieldPlan plan, Cells cells, out Value value)
@@ -82,9 +88,12 @@ internal abstract class RecordParser(ReadPlan plan)
         var kind = cells.KindAt(plan.Paths[0]);
         var text = plan.Literals.Length == 0 ? cells.BytesAt(plan.Paths[0]) : Join(plan, cells, out kind);
         value = Value.Null;
-        if (kind == CellKind.Missing) return plan.Field.IsOptional ? null : "is missing";
-        if (kind == CellKind.Text && text.IsEmpty && plan.Field.IsOptional) return null;
-        if (plan.IsIdOrKey && text.Length is 0 or > Limits.IdBytes) return text.IsEmpty ? "is empty" : $"is longer than {Limits.IdBytes:N0} bytes";
+        if (kind == CellKind.Missing)
+            return plan.Field.IsOptional ? null : "is missing";
+        if (kind == CellKind.Text && text.IsEmpty && plan.Field.IsOptional)
+            return null;
+        if (plan.IsIdOrKey && text.Length is 0 or > Limits.IdBytes)
+            return text.IsEmpty ? "is empty" : $"is longer than {Limits.IdBytes:N0} bytes";
         return _fields.Parse(plan.Field, kind, text, _heap, out value);
     }
 
@@ -95,7 +104,8 @@ internal abstract class RecordParser(ReadPlan plan)
         for (int part = 0; part < plan.Paths.Length; part++)
         {
             kind = cells.KindAt(plan.Paths[part]);
-            if (kind is not (CellKind.Text or CellKind.Literal)) return cells.BytesAt(plan.Paths[part]);
+            if (kind is not (CellKind.Text or CellKind.Literal))
+                return cells.BytesAt(plan.Paths[part]);
             _joined.Append(cells.BytesAt(plan.Paths[part]));
             _joined.Append(plan.Literals[part + 1]);
         }

@@ -42,8 +42,10 @@ internal readonly ref struct InputEntry(Span<byte> bytes)
         output.AppendCount(origin.Line);
         output.AppendCount(offset + 1 ?? 0);
         output.AppendCount(origin.Length);
-        if (offset is null) output.Append(text);
-        if (error is not null) output.AppendUtf8(error);
+        if (offset is null)
+            output.Append(text);
+        if (error is not null)
+            output.AppendUtf8(error);
         BinaryPrimitives.WriteInt32LittleEndian(output.Slice(start, sizeof(int)), output.Length - start);
     }
 
@@ -51,7 +53,12 @@ internal readonly ref struct InputEntry(Span<byte> bytes)
     public (Origin Origin, byte[]? Text, string Error) Describe()
     {
         var input = new ByteReader(Bytes[(HeadBytes + Event.Length)..]);
-        var origin = new Origin(input.ReadCount(), (long)input.ReadVarint(), (long)input.ReadVarint() is > 0 and var after ? after - 1 : null, input.ReadCount());
+        var origin = new Origin(
+            input.ReadCount(),
+            (long)input.ReadVarint(),
+            (long)input.ReadVarint() is > 0 and var after ? after - 1 : null,
+            input.ReadCount()
+        );
         return (origin, origin.Offset is null ? input.Read(origin.Length).ToArray() : null, Encoding.UTF8.GetString(input.Rest));
     }
 }

@@ -10,7 +10,8 @@ namespace Weir.Formats.Input;
 /// <summary>An open file of events. Its format is told from its content: JSON Lines start with a brace, and all else is CSV.</summary>
 internal sealed class InputFile : IDisposable
 {
-    private const int BatchBytes = 256 << 10, BatchRecords = 4096;
+    private const int BatchBytes = 256 << 10,
+        BatchRecords = 4096;
 
     private readonly ConcurrentBag<RecordParser> _parsers = [];
     private readonly ReadPlan _plan;
@@ -51,21 +52,26 @@ internal sealed class InputFile : IDisposable
 
     /// <summary>Fills a batch with the next records, and waits only for the first. False at the end of the file.</summary>
     public bool TryRead(RecordBatch batch) => Reading(Name, () =>
-    {
-        batch.Clear();
-        while (batch.Text.Length < BatchBytes && batch.Records.Count < BatchRecords && _splitter.TryRead(mayWait: batch.Records.Count == 0, out var record))
         {
-            batch.Records.Add((record.Text.Length, record.Line, _textOffset + record.Offset, record.IsCut));
-            batch.Text.Append(record.Text.Span);
-        }
+            batch.Clear();
+            while (
+                batch.Text.Length < BatchBytes
+                && batch.Records.Count < BatchRecords
+                && _splitter.TryRead(mayWait: batch.Records.Count == 0, out var record)
+            )
+            {
+                batch.Records.Add((record.Text.Length, record.Line, _textOffset + record.Offset, record.IsCut));
+                batch.Text.Append(record.Text.Span);
+            }
 
-        return batch.Records.Count > 0;
-    });
+            return batch.Records.Count > 0;
+        });
 
     /// <summary>Turns a batch's records into its entries. Several threads may do so at once.</summary>
     public void Parse(RecordBatch batch)
     {
-        if (!_parsers.TryTake(out var parser)) parser = _header is null ? new JsonRecordParser(_plan) : new CsvRecordParser(_plan, _header);
+        if (!_parsers.TryTake(out var parser))
+            parser = _header is null ? new JsonRecordParser(_plan) : new CsvRecordParser(_plan, _header);
         var rest = batch.Text.Written;
         foreach (var (length, line, offset, isCut) in batch.Records)
         {
@@ -73,9 +79,24 @@ internal sealed class InputFile : IDisposable
             rest = rest[length..];
             int start = InputEntry.Begin(batch.Entries);
             var result = isCut ? ReadResult.Rejected : parser.Parse(text, batch.Entries);
-            if (result == ReadResult.Skipped) batch.Skipped++;
-            if (result is ReadResult.Skipped or ReadResult.Blank) batch.Entries.Length = start;
-            else InputEntry.End(batch.Entries, start, new(Index, line, offset, length), text, result == ReadResult.Event ? null : isCut ? TooLong : parser.Error);
+            if (result == ReadResult.Skipped)
+                batch.Skipped++;
+            if (result is ReadResult.Skipped or ReadResult.Blank)
+            {
+                batch.Entries.Length = start;
+            }
+            else
+            {
+                InputEntry.End(
+                    batch.Entries,
+                    start,
+                    new(Index, line, offset, length),
+                    text,
+                    result == ReadResult.Event ? null
+                        : isCut ? TooLong
+                        : parser.Error
+                );
+            }
         }
 
         _parsers.Add(parser);
@@ -108,10 +129,16 @@ internal sealed class InputFile : IDisposable
     /// <summary>Null for JSON Lines, and for a file with nothing in it.</summary>
     private CsvHeader? ReadHeader()
     {
-        if (!_splitter.TryRead(mayWait: true, out var first)) return null;
+        if (!_splitter.TryRead(mayWait: true, out var first))
+            return null;
         var line = first.Text.Span[Ascii.Trim(first.Text.Span)];
         if (line is [(byte)'['] || line.StartsWith("[{"u8) || line.StartsWith("[ {"u8) || line is [(byte)'{'] && !_splitter.IsObjectNext)
-            throw new InputException($"{Name} is a JSON array or indented JSON; Weir reads one object on each line, which `jq -c` can write");
+        {
+            throw new InputException(
+                $"{Name} is a JSON array or indented JSON; Weir reads one object on each line, which `jq -c` can write"
+            );
+        }
+
         if (line is [(byte)'{', ..] || IsNamedAsJson() || _splitter.IsObjectNext)
         {
             _splitter.Unread(first);
@@ -120,16 +147,26 @@ internal sealed class InputFile : IDisposable
 
         bool isStated = line.Length == "sep=;".Length && Ascii.EqualsIgnoreCase(line[..^1], "sep=");
         byte separator = isStated ? line[^1] : CsvHeader.GuessSeparator(first.Text.ToArray(), _plan);
-        if (!isStated) _splitter.Unread(first);
+        if (!isStated)
+            _splitter.Unread(first);
         _splitter.Csv = (separator, 0);
-        if (!_splitter.TryRead(mayWait: true, out var header)) return null;
+        if (!_splitter.TryRead(mayWait: true, out var header))
+            return null;
         if (header.IsCut || header.Text.Span.Contains((byte)0) || CsvSyntax.ReadNames(header.Text.Span, separator) is not { } names)
-            throw new InputException($"{Name} is neither JSON Lines nor CSV: line {header.Line} is no JSON object and no row of column names");
+        {
+            throw new InputException(
+                $"{Name} is neither JSON Lines nor CSV: line {header.Line} is no JSON object and no row of column names"
+            );
+        }
+
         _splitter.Csv = (separator, names.Length);
         return new(Name, separator, names, _plan);
     }
 
     // So that a damaged first line costs only itself.
     private bool IsNamedAsJson() =>
-        Path.GetExtension(Name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? Name[..^3] : Name).ToUpperInvariant() is ".JSONL" or ".NDJSON" or ".JSON";
+        Path.GetExtension(Name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? Name[..^3] : Name).ToUpperInvariant()
+            is ".JSONL"
+                or ".NDJSON"
+                or ".JSON";
 }

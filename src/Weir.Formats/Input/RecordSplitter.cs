@@ -16,9 +16,12 @@ internal sealed class RecordSplitter(Stream text)
     private const int LookAheadBytes = Limits.RecordBytes + 2;
 
     private readonly byte[] _buffer = new byte[LookAheadBytes + ReadBytes];
-    private int _start, _end;
-    private long _bufferOffset, _line = 1;
-    private bool _isAll, _isDiscarding;
+    private int _start,
+        _end;
+    private long _bufferOffset,
+        _line = 1;
+    private bool _isAll,
+        _isDiscarding;
     private byte _newline;
 
     /// <summary>Once set, a line break inside quotes does not end a record. The count is 0 until the header has been read.</summary>
@@ -32,7 +35,8 @@ internal sealed class RecordSplitter(Stream text)
     {
         while (!TryTake(out record))
         {
-            if (_isAll || !mayWait) return false;
+            if (_isAll || !mayWait)
+                return false;
             Fill();
         }
 
@@ -53,25 +57,37 @@ internal sealed class RecordSplitter(Stream text)
             var data = _buffer.AsSpan(_start, Math.Min(_end - _start, LookAheadBytes));
             bool seesEnough = _isAll || data.Length == LookAheadBytes;
             int end = data.IndexOf(_newline);
-            if (end < 0 && !seesEnough) return false;
-            bool isEnded = end >= 0, wasDiscarding = _isDiscarding;
-            if (!isEnded) end = data.Length;
+            if (end < 0 && !seesEnough)
+                return false;
+            bool isEnded = end >= 0,
+                wasDiscarding = _isDiscarding;
+            if (!isEnded)
+                end = data.Length;
             int lines = isEnded ? 1 : 0;
             if (Csv is var (separator, columns) && isEnded && !wasDiscarding)
             {
                 int lineEnd = end;
                 end = CsvSyntax.FindEnd(data, lineEnd, _newline, separator, columns, seesEnough);
-                if (end < 0) return false;
-                if (end == LookAheadBytes) end = lineEnd;
-                if (end > lineEnd) lines += data[lineEnd..end].Count(_newline);
+                if (end < 0)
+                    return false;
+                if (end == LookAheadBytes)
+                    end = lineEnd;
+                if (end > lineEnd)
+                    lines += data[lineEnd..end].Count(_newline);
             }
 
             int length = data[..end].TrimEnd((byte)'\r').Length;
-            record = new(_buffer.AsMemory(_start, Math.Min(length, Limits.RecordBytes)), _line, _bufferOffset + _start, IsCut: length > Limits.RecordBytes);
+            record = new(
+                _buffer.AsMemory(_start, Math.Min(length, Limits.RecordBytes)),
+                _line,
+                _bufferOffset + _start,
+                IsCut: length > Limits.RecordBytes
+            );
             _isDiscarding = !isEnded;
             _start += Math.Min(end + 1, data.Length);
             _line += lines;
-            if (!wasDiscarding && !IsBlank(data[..length])) return true;
+            if (!wasDiscarding && !IsBlank(data[..length]))
+                return true;
         }
 
         return false;
@@ -85,7 +101,8 @@ internal sealed class RecordSplitter(Stream text)
     {
         const int ReturnsPerFeed = 4;
         var data = _buffer.AsSpan(_start, _end - _start);
-        if (!data.Contains((byte)'\n') && !_isAll && data.Length < LookAheadBytes) return false;
+        if (!data.Contains((byte)'\n') && !_isAll && data.Length < LookAheadBytes)
+            return false;
         _newline = data.Count((byte)'\r') > ReturnsPerFeed * data.Count((byte)'\n') ? (byte)'\r' : (byte)'\n';
         return true;
     }

@@ -13,15 +13,22 @@ internal static class TextDecoder
     {
         bool isPacked = file.Start is [0x1F, 0x8B, ..];
         var bytes = isPacked ? new PeekedStream(new GZipStream(file, CompressionMode.Decompress), MarkBytes) : file;
-        if (OtherFormat(bytes.Start) is { } format) throw new InputException($"{name} is {format}; Weir reads JSON Lines and CSV, plain or gzipped");
+        if (OtherFormat(bytes.Start) is { } format)
+            throw new InputException($"{name} is {format}; Weir reads JSON Lines and CSV, plain or gzipped");
 
         (Encoding? Encoding, int MarkLength) marked = bytes.Start switch
         {
             [0xEF, 0xBB, 0xBF, ..] => (null, 3),
             [0xFF, 0xFE, 0, 0] => (new UTF32Encoding(bigEndian: false, false, throwOnInvalidCharacters: true), 4),
             [0, 0, 0xFE, 0xFF] => (new UTF32Encoding(bigEndian: true, false, throwOnInvalidCharacters: true), 4),
-            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0] => (new UnicodeEncoding(bigEndian: false, false, throwOnInvalidBytes: true), bytes.Start[1] == 0 ? 0 : 2),
-            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0] => (new UnicodeEncoding(bigEndian: true, false, throwOnInvalidBytes: true), bytes.Start[0] == 0 ? 0 : 2),
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0] => (
+                new UnicodeEncoding(bigEndian: false, false, throwOnInvalidBytes: true),
+                bytes.Start[1] == 0 ? 0 : 2
+            ),
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0] => (
+                new UnicodeEncoding(bigEndian: true, false, throwOnInvalidBytes: true),
+                bytes.Start[0] == 0 ? 0 : 2
+            ),
             _ => (null, 0),
         };
         bytes.Skip(marked.MarkLength);
@@ -30,14 +37,15 @@ internal static class TextDecoder
             : (Encoding.CreateTranscodingStream(bytes, marked.Encoding, new UTF8Encoding(false)), null);
     }
 
-    private static string? OtherFormat(ReadOnlySpan<byte> start) => start switch
-    {
-        [(byte)'P', (byte)'K', 3, 4] => "a zip archive or an Excel workbook",
-        [0xD0, 0xCF, 0x11, 0xE0] => "an Excel workbook",
-        [(byte)'P', (byte)'A', (byte)'R', (byte)'1'] => "a Parquet file",
-        [0x28, 0xB5, 0x2F, 0xFD] => "compressed with Zstandard",
-        [0xFD, (byte)'7', (byte)'z', (byte)'X'] => "compressed with xz",
-        [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9'] => "compressed with bzip2",
-        _ => null,
-    };
+    private static string? OtherFormat(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [(byte)'P', (byte)'K', 3, 4] => "a zip archive or an Excel workbook",
+            [0xD0, 0xCF, 0x11, 0xE0] => "an Excel workbook",
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1'] => "a Parquet file",
+            [0x28, 0xB5, 0x2F, 0xFD] => "compressed with Zstandard",
+            [0xFD, (byte)'7', (byte)'z', (byte)'X'] => "compressed with xz",
+            [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9'] => "compressed with bzip2",
+            _ => null,
+        };
 }

@@ -14,35 +14,43 @@ internal static class FlatObjectScanner
     /// <summary>Fills the cells, which must be empty. After false they hold nothing of use.</summary>
     public static bool TryScan(ReadOnlySpan<byte> record, PathNode root, Span<Cell> cells)
     {
-        if (record is not [(byte)'{', .., (byte)'}']) return false;
+        if (record is not [(byte)'{', .., (byte)'}'])
+            return false;
         // The closing brace stops every search below, so none can run off the end.
         for (int at = 1, position = 0; ; at++, position++)
         {
             at = SkipSpaces(record, at);
             int close = record[at] == '"' ? FindPlainEnd(record, at + 1) : -1;
-            if (close < 0 || record[close + 1] != ':') return false;
+            if (close < 0 || record[close + 1] != ':')
+                return false;
             var targets = root.Match(record[(at + 1)..close], position).Targets;
 
             int start = SkipSpaces(record, close + 2);
             bool isText = record[start] == '"';
             at = isText ? FindPlainEnd(record, start + 1) + 1 : FindLiteralEnd(record, start);
-            if (at <= 0) return false;
+            if (at <= 0)
+                return false;
             foreach (var (node, _) in targets)
             {
-                if (node.Path < 0) continue;
-                if (cells[node.Path].Start != 0) return false;
-                cells[node.Path] = isText ? new(CellKind.Text, start + 1, at - start - 2)
+                if (node.Path < 0)
+                    continue;
+                if (cells[node.Path].Start != 0)
+                    return false;
+                cells[node.Path] =
+                    isText ? new(CellKind.Text, start + 1, at - start - 2)
                     : record[start] == 'n' ? new(CellKind.Missing, start, 0)
                     : new(CellKind.Literal, start, at - start);
             }
 
-            if (record[at] != ',') return at == record.Length - 1;
+            if (record[at] != ',')
+                return at == record.Length - 1;
         }
     }
 
     private static int SkipSpaces(ReadOnlySpan<byte> record, int at)
     {
-        while (record[at] == ' ') at++;
+        while (record[at] == ' ')
+            at++;
         return at;
     }
 
@@ -53,15 +61,20 @@ internal static class FlatObjectScanner
         for (; at + Vector128<byte>.Count <= record.Length; at += Vector128<byte>.Count)
         {
             var bytes = Vector128.Create(record[at..]);
-            var stops = Vector128.Equals(bytes, Vector128.Create((byte)'"')) | Vector128.Equals(bytes, Vector128.Create((byte)'\\')) | Vector128.LessThan(bytes, Vector128.Create((byte)' '));
-            if (stops == Vector128<byte>.Zero) continue;
+            var stops =
+                Vector128.Equals(bytes, Vector128.Create((byte)'"'))
+                | Vector128.Equals(bytes, Vector128.Create((byte)'\\'))
+                | Vector128.LessThan(bytes, Vector128.Create((byte)' '));
+            if (stops == Vector128<byte>.Zero)
+                continue;
             at += BitOperations.TrailingZeroCount(stops.ExtractMostSignificantBits());
             return record[at] == '"' ? at : -1;
         }
 
         for (; at < record.Length && record[at] is >= (byte)' ' and not (byte)'\\'; at++)
         {
-            if (record[at] == '"') return at;
+            if (record[at] == '"')
+                return at;
         }
 
         return -1;
@@ -69,8 +82,15 @@ internal static class FlatObjectScanner
 
     private static int FindLiteralEnd(ReadOnlySpan<byte> record, int at)
     {
-        if (record[at] > '9') return record[at..].StartsWith("true"u8) || record[at..].StartsWith("null"u8) ? at + 4 : record[at..].StartsWith("false"u8) ? at + 5 : -1;
-        if (record[at] == '-') at++;
+        if (record[at] > '9')
+        {
+            return record[at..].StartsWith("true"u8) || record[at..].StartsWith("null"u8) ? at + 4
+                : record[at..].StartsWith("false"u8) ? at + 5
+                : -1;
+        }
+
+        if (record[at] == '-')
+            at++;
         at = record[at] == '0' ? at + 1 : SkipDigits(record, at);
         return at > 0 && record[at] == '.' ? SkipDigits(record, at + 1) : at;
     }
@@ -79,7 +99,8 @@ internal static class FlatObjectScanner
     private static int SkipDigits(ReadOnlySpan<byte> record, int start)
     {
         int at = start;
-        while (char.IsAsciiDigit((char)record[at])) at++;
+        while (char.IsAsciiDigit((char)record[at]))
+            at++;
         return at > start ? at : -1;
     }
 }

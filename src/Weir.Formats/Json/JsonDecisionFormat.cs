@@ -43,8 +43,10 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
         }
 
         output.Append(shape.Pack);
-        if (decision.Is(DecisionMarks.Late)) output.Append(",\"late\":true"u8);
-        if (decision.Is(DecisionMarks.Duplicate)) output.Append(",\"duplicate\":true"u8);
+        if (decision.Is(DecisionMarks.Late))
+            output.Append(",\"late\":true"u8);
+        if (decision.Is(DecisionMarks.Duplicate))
+            output.Append(",\"duplicate\":true"u8);
         output.Append("}\n"u8);
     }
 
@@ -58,8 +60,10 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
             var reason = Reason.Read(ref input, _heap);
             var (opening, isShadow) = shape.Rules[reason.Rule];
             leftOut |= isShadow != shadow;
-            if (isShadow != shadow) continue;
-            if (output.Length > start) output.Append((byte)',');
+            if (isShadow != shadow)
+                continue;
+            if (output.Length > start)
+                output.Append((byte)',');
             output.Append(opening);
             ValueText.AppendNumber(output, reason.Score);
             output.Append(",\"text\":\""u8);
@@ -74,7 +78,9 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
     {
         public byte[] Type { get; } = JsonText.Quote(shape.Type, "\",\"type\":", ",\"time\":\"");
         public byte[] Pack { get; } = JsonText.Quote(shape.Pack, "},\"pack\":");
-        public byte[][] Features { get; } = [.. shape.Features.Select((feature, index) => JsonText.Quote(feature.Name, index == 0 ? "" : ",", ":"))];
-        public (byte[] Opening, bool IsShadow)[] Rules { get; } = [.. shape.Rules.Select(rule => (JsonText.Quote(rule.Name, "{\"rule\":", ",\"score\":"), rule.IsShadow))];
+        public byte[][] Features { get; } =
+        [.. shape.Features.Select((feature, index) => JsonText.Quote(feature.Name, index == 0 ? "" : ",", ":"))];
+        public (byte[] Opening, bool IsShadow)[] Rules { get; } =
+        [.. shape.Rules.Select(rule => (JsonText.Quote(rule.Name, "{\"rule\":", ",\"score\":"), rule.IsShadow))];
     }
 }

@@ -9,7 +9,8 @@ namespace Weir.Formats.Json;
 /// <summary>Reads one JSON object in a single pass, and notes only what the pack's paths lead to.</summary>
 internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
 {
-    private const byte LooseMatch = 1, ExactMatch = 2;
+    private const byte LooseMatch = 1,
+        ExactMatch = 2;
 
     private static readonly JsonReaderOptions Options = new() { MaxDepth = Limits.JsonDepth };
 
@@ -30,19 +31,23 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
         Array.Clear(_matches);
         _scratch.Clear();
         // Files that were joined together may each have brought a byte-order mark.
-        if (record.StartsWith("\uFEFF"u8)) record = record["\uFEFF"u8.Length..];
+        if (record.StartsWith("\uFEFF"u8))
+            record = record["\uFEFF"u8.Length..];
         var json = new Utf8JsonReader(record, Options);
         try
         {
-            if (!json.Read() || json.TokenType != JsonTokenType.StartObject) return Reject("the record is not a JSON object");
+            if (!json.Read() || json.TokenType != JsonTokenType.StartObject)
+                return Reject("the record is not a JSON object");
             ReadMembers(ref json, record, _root, isExact: true);
             json.Read();
         }
         catch (JsonException error)
         {
-            return Reject(json.CurrentDepth >= Limits.JsonDepth - 1 && error.Message.Contains("depth", StringComparison.Ordinal)
-                ? $"the record is nested more than {Limits.JsonDepth} levels deep"
-                : Explain(error, record));
+            return Reject(
+                json.CurrentDepth >= Limits.JsonDepth - 1 && error.Message.Contains("depth", StringComparison.Ordinal)
+                    ? $"the record is nested more than {Limits.JsonDepth} levels deep"
+                    : Explain(error, record)
+            );
         }
 
         return Bind(new(_cells, record, _scratch.Written), output);
@@ -50,8 +55,12 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
 
     private static string Explain(JsonException error, ReadOnlySpan<byte> record)
     {
-        if (error.BytePositionInLine >= record.Length) return "the record is not valid JSON: it ends too early";
-        string cause = error.Message.Split(" LineNumber:")[0].Replace(" Change the reader options.", "", StringComparison.Ordinal).TrimEnd('.');
+        if (error.BytePositionInLine >= record.Length)
+            return "the record is not valid JSON: it ends too early";
+        string cause = error
+            .Message.Split(" LineNumber:")[0]
+            .Replace(" Change the reader options.", "", StringComparison.Ordinal)
+            .TrimEnd('.');
         return $"the record is not valid JSON at {(error.LineNumber > 0 ? $"line {error.LineNumber + 1}, " : "")}byte {error.BytePositionInLine + 1}: {cause}";
     }
 
@@ -60,8 +69,11 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
         bool isArray = json.TokenType == JsonTokenType.StartArray;
         for (int position = 0; json.Read() && json.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray); position++)
         {
-            var targets = parent.Match(isArray || json.ValueIsEscaped ? SpellName(ref json, isArray, position) : json.ValueSpan, position).Targets;
-            if (!isArray) json.Read();
+            var targets = parent
+                .Match(isArray || json.ValueIsEscaped ? SpellName(ref json, isArray, position) : json.ValueSpan, position)
+                .Targets;
+            if (!isArray)
+                json.Read();
             if (targets.Length == 1)
             {
                 ReadValue(ref json, record, targets[0].Node, isExact && targets[0].IsExact);
@@ -74,14 +86,16 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
                 ReadValue(ref copy, record, node, isExact && exactly);
             }
 
-            if (json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray) json.Skip();
+            if (json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
+                json.Skip();
         }
     }
 
     /// <summary>An array's items are named by their index.</summary>
     private ReadOnlySpan<byte> SpellName(scoped ref Utf8JsonReader json, bool isArray, int position)
     {
-        if (!isArray) return Unescape(ref json) is var cell ? _scratch.Slice(cell.Start, cell.Length) : default;
+        if (!isArray)
+            return Unescape(ref json) is var cell ? _scratch.Slice(cell.Start, cell.Length) : default;
         var digits = _scratch.GetSpan(16);
         position.TryFormat(digits, out int length, default, CultureInfo.InvariantCulture);
         return digits[..length];
@@ -94,8 +108,10 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
         if (json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
         {
             var kind = json.TokenType == JsonTokenType.StartArray ? CellKind.Array : CellKind.Object;
-            if (node.HasChildren) ReadMembers(ref json, record, node, isExact);
-            else json.Skip();
+            if (node.HasChildren)
+                ReadMembers(ref json, record, node, isExact);
+            else
+                json.Skip();
             cell = new(kind, start, (int)json.BytesConsumed - start);
         }
         else if (json.TokenType == JsonTokenType.String)
@@ -107,7 +123,8 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
             cell = json.TokenType == JsonTokenType.Null ? default : new(CellKind.Literal, start, json.ValueSpan.Length);
         }
 
-        if (node.Path >= 0) Note(node.Path, cell, isExact ? ExactMatch : LooseMatch, record);
+        if (node.Path >= 0)
+            Note(node.Path, cell, isExact ? ExactMatch : LooseMatch, record);
     }
 
     private void Note(int path, Cell cell, byte match, ReadOnlySpan<byte> record)
@@ -120,7 +137,8 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
         {
             // The sender's own parser may have taken the other one, so neither is safe to decide on.
             var both = new Cells([_cells[path], cell], record, _scratch.Written);
-            if (both.KindAt(0) != cell.Kind || !both.BytesAt(0).SequenceEqual(both.BytesAt(1))) _cells[path] = new(CellKind.Ambiguous, 0, 1);
+            if (both.KindAt(0) != cell.Kind || !both.BytesAt(0).SequenceEqual(both.BytesAt(1)))
+                _cells[path] = new(CellKind.Ambiguous, 0, 1);
         }
     }
 

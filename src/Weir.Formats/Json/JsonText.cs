@@ -7,7 +7,10 @@ namespace Weir.Formats.Json;
 /// <summary>Writes JSON values straight to bytes. The text must be valid UTF-8.</summary>
 internal static class JsonText
 {
-    private static readonly SearchValues<byte> NeedEscape = SearchValues.Create([.. Enumerable.Range(0, 0x20).Select(code => (byte)code), .. "\"\\\u007F"u8]);
+    private static readonly SearchValues<byte> NeedEscape = SearchValues.Create([
+        .. Enumerable.Range(0, 0x20).Select(code => (byte)code),
+        .. "\"\\\u007F"u8,
+    ]);
 
     public static byte[] Quote(string text, string before = "", string after = "")
     {
@@ -31,9 +34,12 @@ internal static class JsonText
         {
             output.Append(text[..at]);
             output.Append((byte)'\\');
-            if (text[at] is (byte)'"' or (byte)'\\') output.Append(text[at]);
-            else if (text[at] == '\n') output.Append((byte)'n');
-            else output.AppendUtf8($"u{text[at]:x4}");
+            if (text[at] is (byte)'"' or (byte)'\\')
+                output.Append(text[at]);
+            else if (text[at] == '\n')
+                output.Append((byte)'n');
+            else
+                output.AppendUtf8($"u{text[at]:x4}");
         }
 
         output.Append(text);
@@ -44,16 +50,26 @@ internal static class JsonText
     {
         switch (value.Kind)
         {
-            case ValueKind.Int or ValueKind.Decimal or ValueKind.Float: ValueText.AppendNumber(output, value); break;
-            case ValueKind.ShortText or ValueKind.HeapText: AppendString(output, heap.Bytes(in value)); break;
-            case ValueKind.Duration: ValueText.AppendNumber(output, ValueText.Seconds(value.Long)); break;
-            case ValueKind.HeapList: AppendList(output, heap.Bytes(in value)); break;
+            case ValueKind.Int or ValueKind.Decimal or ValueKind.Float:
+                ValueText.AppendNumber(output, value);
+                break;
+            case ValueKind.ShortText or ValueKind.HeapText:
+                AppendString(output, heap.Bytes(in value));
+                break;
+            case ValueKind.Duration:
+                ValueText.AppendNumber(output, ValueText.Seconds(value.Long));
+                break;
+            case ValueKind.HeapList:
+                AppendList(output, heap.Bytes(in value));
+                break;
             case ValueKind.Time:
                 output.Append((byte)'"');
                 IsoTime.Append(output, value.Long);
                 output.Append((byte)'"');
                 break;
-            default: ValueText.Append(output, value, heap); break;
+            default:
+                ValueText.Append(output, value, heap);
+                break;
         }
     }
 
@@ -62,7 +78,8 @@ internal static class JsonText
         output.Append((byte)'[');
         for (var items = new ByteReader(list); !items.AtEnd;)
         {
-            if (items.Position > 0) output.Append((byte)',');
+            if (items.Position > 0)
+                output.Append((byte)',');
             AppendString(output, items.ReadWithLength());
         }
 

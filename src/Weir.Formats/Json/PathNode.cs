@@ -10,7 +10,9 @@ internal sealed record MemberMatch(byte[] Name, (PathNode Node, bool IsExact)[] 
 /// <summary>One level of the JSON paths that a pack reads. It learns the names that it meets, so each thread needs its own.</summary>
 internal sealed class PathNode
 {
-    private const int LearnedNames = 1024, LearnedNameBytes = 256, PredictedMembers = 256;
+    private const int LearnedNames = 1024,
+        LearnedNameBytes = 256,
+        PredictedMembers = 256;
 
     private readonly Dictionary<string, PathNode> _children = [];
     private readonly Dictionary<byte[], MemberMatch>.AlternateLookup<ReadOnlySpan<byte>> _learned = BytesComparer.NewMap<MemberMatch>();
@@ -31,7 +33,8 @@ internal sealed class PathNode
             for (string rest = path; ; rest = rest[(rest.IndexOf('.', StringComparison.Ordinal) + 1)..])
             {
                 node.Child(rest).Path = number;
-                if (!rest.Contains('.', StringComparison.Ordinal)) break;
+                if (!rest.Contains('.', StringComparison.Ordinal))
+                    break;
                 node = node.Child(rest[..rest.IndexOf('.', StringComparison.Ordinal)]);
             }
         }
@@ -42,18 +45,27 @@ internal sealed class PathNode
     /// <summary>Records mostly repeat the order of their members, so the name that last stood in a position is tried first.</summary>
     public MemberMatch Match(ReadOnlySpan<byte> name, int position)
     {
-        if (position < _predicted.Length && _predicted[position] is { } predicted && name.SequenceEqual(predicted.Name)) return predicted;
-        if (!_learned.TryGetValue(name, out var match)) match = Learn(name);
-        if (_predicted.Length == 0) _predicted = new MemberMatch[PredictedMembers];
-        if (position < _predicted.Length) _predicted[position] = match;
+        if (position < _predicted.Length && _predicted[position] is { } predicted && name.SequenceEqual(predicted.Name))
+            return predicted;
+        if (!_learned.TryGetValue(name, out var match))
+            match = Learn(name);
+        if (_predicted.Length == 0)
+            _predicted = new MemberMatch[PredictedMembers];
+        if (position < _predicted.Length)
+            _predicted[position] = match;
         return match;
     }
 
     private MemberMatch Learn(ReadOnlySpan<byte> utf8)
     {
-        string name = Encoding.UTF8.GetString(utf8), loose = ReadPlan.Loose(name);
-        var match = new MemberMatch(utf8.ToArray(), [.. _children.Where(child => ReadPlan.Loose(child.Key) == loose).Select(child => (child.Value, child.Key == name))]);
-        if (_learned.Dictionary.Count < LearnedNames && utf8.Length <= LearnedNameBytes) _learned.Dictionary[match.Name] = match;
+        string name = Encoding.UTF8.GetString(utf8),
+            loose = ReadPlan.Loose(name);
+        var match = new MemberMatch(
+            utf8.ToArray(),
+            [.. _children.Where(child => ReadPlan.Loose(child.Key) == loose).Select(child => (child.Value, child.Key == name))]
+        );
+        if (_learned.Dictionary.Count < LearnedNames && utf8.Length <= LearnedNameBytes)
+            _learned.Dictionary[match.Name] = match;
         return match;
     }
 

@@ -26,7 +26,11 @@ internal sealed record Bound(DataType Type, Evaluator Evaluate, string Signature
         byte[] bytes = value.IsOnHeap ? heap.Bytes(in value).ToArray() : [];
         var kind = value.Kind;
         Evaluator evaluate = value.IsOnHeap ? frame => frame.Text.Add(kind, bytes) : _ => value;
-        return new(type, evaluate, Sign("constant", Convert.ToHexString(stored.Written))) { IsConstant = true, IsNeverNull = !value.IsNull };
+        return new(type, evaluate, Sign("constant", Convert.ToHexString(stored.Written)))
+        {
+            IsConstant = true,
+            IsNeverNull = !value.IsNull,
+        };
     }
 
     /// <summary>Stored state is found by these hashes, so what goes into one must not change between releases.</summary>

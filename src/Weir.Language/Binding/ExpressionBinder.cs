@@ -13,50 +13,66 @@ namespace Weir.Language.Binding;
 /// </summary>
 internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool seesDecision = false)
 {
-    public static string[] BuiltInNames { get; } = ["event.id", "event.type", "event.time", "event.late", "decision.outcome", "decision.score"];
+    public static string[] BuiltInNames { get; } =
+    ["event.id", "event.type", "event.time", "event.late", "decision.outcome", "decision.score"];
 
     public PackScope Pack { get; } = pack;
     public TextHeap Heap => Pack.Constants.Text;
 
-    public Bound Bind(ExpressionSyntax syntax) => syntax.Kind switch
-    {
-        SyntaxKind.Number => BindNumber(syntax),
-        SyntaxKind.Duration => Bound.Constant(DataType.Duration, Value.OfDuration(Micros.TryParseDuration(syntax.Text, out long micros) ? micros : 0), Heap),
-        SyntaxKind.Text => Bound.Constant(DataType.Text, Heap.Add(syntax.Text), Heap),
-        SyntaxKind.Keyword when syntax.Text == "null" => Bound.Constant(DataType.Null, Value.Null, Heap),
-        SyntaxKind.Keyword => Bound.Constant(DataType.Bool, Value.Of(syntax.Text == "true"), Heap),
-        SyntaxKind.Name => BindName(syntax),
-        SyntaxKind.ListName => Fail(syntax, $"`@{syntax.Text}` is not a value", $"write `x in @{syntax.Text}` or `lookup(@{syntax.Text}, x)`"),
-        SyntaxKind.List => BindList(syntax),
-        SyntaxKind.Call => new FunctionBinder(this, syntax).Bind(),
-        _ => new OperatorBinder(this, syntax).Bind(),
-    };
+    public Bound Bind(ExpressionSyntax syntax) =>
+        syntax.Kind switch
+        {
+            SyntaxKind.Number => BindNumber(syntax),
+            SyntaxKind.Duration => Bound.Constant(
+                DataType.Duration,
+                Value.OfDuration(Micros.TryParseDuration(syntax.Text, out long micros) ? micros : 0),
+                Heap
+            ),
+            SyntaxKind.Text => Bound.Constant(DataType.Text, Heap.Add(syntax.Text), Heap),
+            SyntaxKind.Keyword when syntax.Text == "null" => Bound.Constant(DataType.Null, Value.Null, Heap),
+            SyntaxKind.Keyword => Bound.Constant(DataType.Bool, Value.Of(syntax.Text == "true"), Heap),
+            SyntaxKind.Name => BindName(syntax),
+            SyntaxKind.ListName => Fail(
+                syntax,
+                $"`@{syntax.Text}` is not a value",
+                $"write `x in @{syntax.Text}` or `lookup(@{syntax.Text}, x)`"
+            ),
+            SyntaxKind.List => BindList(syntax),
+            SyntaxKind.Call => new FunctionBinder(this, syntax).Bind(),
+            _ => new OperatorBinder(this, syntax).Bind(),
+        };
 
     public Bound BindCondition(ExpressionSyntax syntax) =>
         Expect(syntax, Bind(syntax), "a condition", "compare it with something, or add `is not null`", DataType.Bool);
 
-    public Bound BindNumeric(ExpressionSyntax syntax) => Expect(syntax, Bind(syntax), "a number", null, DataType.Int, DataType.Decimal, DataType.Float);
+    public Bound BindNumeric(ExpressionSyntax syntax) =>
+        Expect(syntax, Bind(syntax), "a number", null, DataType.Int, DataType.Decimal, DataType.Float);
 
     /// <summary>Null after an error. For a binder without an event type.</summary>
     public Value? BindConstant(ExpressionSyntax syntax, string wanted, string fix, params DataType[] types)
     {
         var bound = Expect(syntax, Bind(syntax), wanted, fix, types);
-        if (bound is { IsConstant: true, IsNeverNull: true }) return ValueOf(bound);
-        if (!bound.IsError) Fail(syntax, $"expected {wanted} that is known when the pack loads", fix);
+        if (bound is { IsConstant: true, IsNeverNull: true })
+            return ValueOf(bound);
+        if (!bound.IsError)
+            Fail(syntax, $"expected {wanted} that is known when the pack loads", fix);
         return null;
     }
 
     public Value ValueOf(Bound constant) => constant.Evaluate(Pack.Constants);
 
     public Bound Expect(ExpressionSyntax syntax, Bound bound, string wanted, string? fix, params DataType[] types) =>
-        bound.Type is DataType.Error or DataType.Null || types.Contains(bound.Type) ? bound : Fail(syntax, $"expected {wanted}, but this is {Describe(bound.Type)}", fix);
+        bound.Type is DataType.Error or DataType.Null || types.Contains(bound.Type)
+            ? bound
+            : Fail(syntax, $"expected {wanted}, but this is {Describe(bound.Type)}", fix);
 
-    public static string Describe(DataType type) => type switch
-    {
-        DataType.Null or DataType.Text => type.Name(),
-        DataType.Int => "an int",
-        _ => $"a {type.Name()}",
-    };
+    public static string Describe(DataType type) =>
+        type switch
+        {
+            DataType.Null or DataType.Text => type.Name(),
+            DataType.Int => "an int",
+            _ => $"a {type.Name()}",
+        };
 
     public Bound Fail(ExpressionSyntax syntax, string message, string? fix = null)
     {
@@ -67,7 +83,8 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
     /// <summary>The result of an operator or function. It is worked out now if all its operands are constant.</summary>
     public Bound Combine(ExpressionSyntax syntax, DataType result, Evaluator evaluate, params Bound[] operands)
     {
-        if (operands.Any(operand => operand.IsError)) return Bound.Error;
+        if (operands.Any(operand => operand.IsError))
+            return Bound.Error;
         if (!operands.All(operand => operand.IsConstant))
             return new(result, evaluate, Bound.Sign([syntax.Text, .. operands.Select(operand => operand.Signature)]));
         try
@@ -83,16 +100,24 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
     /// <summary>Widens a number, and leaves other types as they are.</summary>
     public Bound Widen(Bound bound, DataType wanted)
     {
-        if (bound.Type == wanted || !bound.Type.IsNumber() || !wanted.IsNumber()) return bound;
-        if (bound.IsConstant) return Bound.Constant(wanted, Numbers.Widen(ValueOf(bound), wanted), Heap);
+        if (bound.Type == wanted || !bound.Type.IsNumber() || !wanted.IsNumber())
+            return bound;
+        if (bound.IsConstant)
+            return Bound.Constant(wanted, Numbers.Widen(ValueOf(bound), wanted), Heap);
         var evaluate = bound.Evaluate;
-        return bound with { Type = wanted, Evaluate = frame => Numbers.Widen(evaluate(frame), wanted), Signature = Bound.Sign(wanted.Name(), bound.Signature) };
+        return bound with
+        {
+            Type = wanted,
+            Evaluate = frame => Numbers.Widen(evaluate(frame), wanted),
+            Signature = Bound.Sign(wanted.Name(), bound.Signature),
+        };
     }
 
     /// <summary>The language has no literal for a time, so constant text stands for one where it meets a time.</summary>
     public Bound Adapt(ExpressionSyntax syntax, Bound bound, DataType other)
     {
-        if (other != DataType.Time || bound is not { Type: DataType.Text, IsConstant: true, IsNeverNull: true }) return bound;
+        if (other != DataType.Time || bound is not { Type: DataType.Text, IsConstant: true, IsNeverNull: true })
+            return bound;
         var text = ValueOf(bound);
         return IsoTime.TryParse(Heap.Bytes(in text), Pack.Constants.Calendar, out long micros)
             ? Bound.Constant(DataType.Time, Value.OfTime(micros), Heap)
@@ -103,7 +128,8 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
     public (DataType Type, Bound[] Operands) BindAlike(ExpressionSyntax whole, IReadOnlyList<ExpressionSyntax> parts, string verb)
     {
         Bound[] bound = [.. parts.Select(Bind)];
-        if (bound.Any(part => part.Type == DataType.Time)) bound = [.. bound.Select((part, i) => Adapt(parts[i], part, DataType.Time))];
+        if (bound.Any(part => part.Type == DataType.Time))
+            bound = [.. bound.Select((part, i) => Adapt(parts[i], part, DataType.Time))];
         var common = DataType.Null;
         foreach (var part in bound)
         {
@@ -114,22 +140,27 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
         return (common, [.. bound.Select(part => common == DataType.Error ? Bound.Error : Widen(part, common))]);
     }
 
-    public static string? MismatchFix(DataType left, DataType right) => (left < right ? (left, right) : (right, left)) switch
-    {
-        ( >= DataType.Int and <= DataType.Float, DataType.Duration or DataType.Time) => "give the number a unit, as in `60s`, or use `seconds(…)`",
-        ( >= DataType.Int and <= DataType.Float, DataType.Text) => "put the number in quotes, or declare the field as a number",
-        (DataType.Bool, DataType.Text) => "write `true` or `false` without quotes, or declare the field as `bool`",
-        (DataType.Bool, >= DataType.Int and <= DataType.Float) => "write `if … then 1 else 0`",
-        (DataType.Text, DataType.List) => "use `in`",
-        _ => null,
-    };
+    public static string? MismatchFix(DataType left, DataType right) =>
+        (left < right ? (left, right) : (right, left)) switch
+        {
+            ( >= DataType.Int and <= DataType.Float, DataType.Duration or DataType.Time) =>
+                "give the number a unit, as in `60s`, or use `seconds(…)`",
+            ( >= DataType.Int and <= DataType.Float, DataType.Text) => "put the number in quotes, or declare the field as a number",
+            (DataType.Bool, DataType.Text) => "write `true` or `false` without quotes, or declare the field as `bool`",
+            (DataType.Bool, >= DataType.Int and <= DataType.Float) => "write `if … then 1 else 0`",
+            (DataType.Text, DataType.List) => "use `in`",
+            _ => null,
+        };
 
     /// <summary>Null after an error.</summary>
     public PackList? FindList(ExpressionSyntax syntax)
     {
-        if (type is null) Fail(syntax, "a list cannot be read here, since the value must be known when the pack loads");
-        else if (Pack.Lists.TryGetValue(syntax.Text, out var list)) return list;
-        else Fail(syntax, $"no list `@{syntax.Text}`", Wording.DidYouMean(syntax.Text, Pack.Lists.Keys) ?? "declare it under `lists`");
+        if (type is null)
+            Fail(syntax, "a list cannot be read here, since the value must be known when the pack loads");
+        else if (Pack.Lists.TryGetValue(syntax.Text, out var list))
+            return list;
+        else
+            Fail(syntax, $"no list `@{syntax.Text}`", Wording.DidYouMean(syntax.Text, Pack.Lists.Keys) ?? "declare it under `lists`");
         return null;
     }
 
@@ -152,12 +183,16 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
 
     private Bound BindList(ExpressionSyntax syntax)
     {
-        Bound[] items = [.. syntax.Operands.Select(item => Expect(item, Bind(item), "text", "other lists can only follow `in`", DataType.Text))];
+        Bound[] items =
+        [
+            .. syntax.Operands.Select(item => Expect(item, Bind(item), "text", "other lists can only follow `in`", DataType.Text)),
+        ];
         Value Build(Frame frame)
         {
             Value[] values = [.. items.Select(item => item.Evaluate(frame)).Where(value => !value.IsNull)];
             int start = frame.Text.Buffer.Length;
-            foreach (ref readonly var value in values.AsSpan()) frame.Text.Buffer.AppendWithLength(frame.Text.Bytes(in value));
+            foreach (ref readonly var value in values.AsSpan())
+                frame.Text.Buffer.AppendWithLength(frame.Text.Bytes(in value));
             return frame.Text.ListFrom(start);
         }
 
@@ -167,13 +202,29 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
     private Bound BindName(ExpressionSyntax syntax)
     {
         string name = syntax.Text;
-        if (Pack.Params.TryGetValue(name, out var literal)) return literal is null ? Bound.Error : Bind(literal);
-        if (!BuiltInNames.Contains(name) && !Pack.Declares(name)) return FailUnknown(syntax);
-        if (type is null) return Fail(syntax, $"`{name}` changes from event to event, and this must be known when the pack loads", "use a literal or a param");
-        if (type.Names.TryGetValue(name, out var found)) return found.Read;
-        if (BuiltInNames.Contains(name)) return BindBuiltIn(syntax, type);
+        if (Pack.Params.TryGetValue(name, out var literal))
+            return literal is null ? Bound.Error : Bind(literal);
+        if (!BuiltInNames.Contains(name) && !Pack.Declares(name))
+            return FailUnknown(syntax);
+        if (type is null)
+        {
+            return Fail(
+                syntax,
+                $"`{name}` changes from event to event, and this must be known when the pack loads",
+                "use a literal or a param"
+            );
+        }
+
+        if (type.Names.TryGetValue(name, out var found))
+            return found.Read;
+        if (BuiltInNames.Contains(name))
+            return BindBuiltIn(syntax, type);
         return type.Unreadable.TryGetValue(name, out string? lacking)
-            ? Fail(syntax, $"event type `{type.Type.Name}` cannot read `{name}`, since it has no field `{lacking}`", "add the field, or change `of`")
+            ? Fail(
+                syntax,
+                $"event type `{type.Type.Name}` cannot read `{name}`, since it has no field `{lacking}`",
+                "add the field, or change `of`"
+            )
             : Fail(syntax, $"event type `{type.Type.Name}` has no field `{name}`", "add it to the type's `fields`, or change `of`");
     }
 
@@ -183,7 +234,8 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
         var fields = (type is null ? Pack.Types : [type]).SelectMany(scope => scope.Names.Keys);
         string? nearest = Wording.Nearest(name, [.. fields, .. Pack.FeatureNames, .. Pack.Params.Keys, .. BuiltInNames, .. Lexer.Keywords]);
         string kind = nearest is not null && Pack.FeatureNames.Contains(nearest) ? "feature" : "field, feature or param";
-        string fix = Pack.Lists.ContainsKey(name) ? $"the list is written `@{name}`"
+        string fix =
+            Pack.Lists.ContainsKey(name) ? $"the list is written `@{name}`"
             : nearest is not null ? $"did you mean `{nearest}`?"
             : name.Contains('.', StringComparison.Ordinal) ? $"declare a field with `from: {name}`, and use that field's name"
             : $"declare it or, if it is meant as text, write \"{name}\"";
@@ -195,7 +247,14 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
         Bound Read(DataType result, Evaluator evaluate) => new(result, evaluate, Bound.Sign(syntax.Text)) { IsNeverNull = true };
 
         if (syntax.Text.StartsWith("decision.", StringComparison.Ordinal) && !seesDecision)
-            return Fail(syntax, $"`{syntax.Text}` is not known until the rules have run", "read it in the argument or `where` of a `prior` aggregation");
+        {
+            return Fail(
+                syntax,
+                $"`{syntax.Text}` is not known until the rules have run",
+                "read it in the argument or `where` of a `prior` aggregation"
+            );
+        }
+
         Pack.ReadsLate |= syntax.Text == "event.late";
         return syntax.Text switch
         {

@@ -21,12 +21,16 @@ internal sealed class FeatureBinder(PackScope pack)
     {
         foreach (var entry in entries)
         {
-            _declared[entry.Key.Text] = (entry.Key, YamlSection.ScalarOf(entry, pack.Diagnostics) is { } text ? FeatureParser.Parse(text, pack.Diagnostics) : null);
+            _declared[entry.Key.Text] = (
+                entry.Key,
+                YamlSection.ScalarOf(entry, pack.Diagnostics) is { } text ? FeatureParser.Parse(text, pack.Diagnostics) : null
+            );
             pack.FeatureNames.Add(entry.Key.Text);
             pack.FeatureReads[entry.Key.Text] = [.. _declared[entry.Key.Text].Syntax?.Names().Select(read => read.Text).Distinct() ?? []];
         }
 
-        foreach (string name in pack.FeatureNames) Visit(name);
+        foreach (string name in pack.FeatureNames)
+            Visit(name);
     }
 
     // Depth first with a stack of its own, since a chain of features may be as long as the pack.
@@ -45,7 +49,11 @@ internal sealed class FeatureBinder(PackScope pack)
             if (waiting is not null)
             {
                 string cycle = string.Join(" → ", path.Skip(path.IndexOf(waiting.Text)).Append(waiting.Text));
-                pack.Diagnostics.Error(waiting.Span, $"features read each other in a cycle: {cycle}", "compute one of them from fields alone");
+                pack.Diagnostics.Error(
+                    waiting.Span,
+                    $"features read each other in a cycle: {cycle}",
+                    "compute one of them from fields alone"
+                );
             }
 
             if (waiting is not null || syntax is null || !TryBind(name, syntax))
@@ -60,24 +68,38 @@ internal sealed class FeatureBinder(PackScope pack)
         List<TypeScope> readers = [];
         foreach (var type in pack.Types)
         {
-            var lacking = syntax.NamesToRead().FirstOrDefault(
-                read => pack.Declares(read.Text) && !pack.Params.ContainsKey(read.Text) && !type.Names.ContainsKey(read.Text));
-            if (lacking is null) readers.Add(type);
-            else type.Unreadable[name.Text] = type.Unreadable.GetValueOrDefault(lacking.Text, lacking.Text);
+            var lacking = syntax
+                .NamesToRead()
+                .FirstOrDefault(read =>
+                    pack.Declares(read.Text) && !pack.Params.ContainsKey(read.Text) && !type.Names.ContainsKey(read.Text)
+                );
+            if (lacking is null)
+                readers.Add(type);
+            else
+                type.Unreadable[name.Text] = type.Unreadable.GetValueOrDefault(lacking.Text, lacking.Text);
         }
 
         if (syntax.Aggregation is { } clauses)
         {
-            if (new AggregationBinder(pack, name, syntax.Body, clauses).Bind(Aggregations.Count, readers) is not { } aggregation) return false;
+            if (new AggregationBinder(pack, name, syntax.Body, clauses).Bind(Aggregations.Count, readers) is not { } aggregation)
+                return false;
             Aggregations.Add(aggregation);
-            if (aggregation.IsBudget) FirstBudget ??= name.Span;
+            if (aggregation.IsBudget)
+                FirstBudget ??= name.Span;
             return true;
         }
 
         if (readers.Count == 0 && pack.Types.Count > 0)
         {
-            string lacks = string.Join(", ", pack.Types.Take(5).Select(type => $"`{type.Type.Name}` has no `{type.Unreadable[name.Text]}`"));
-            pack.Diagnostics.Error(name.Span, $"no event type can read `{name.Text}`: {lacks}", "bring a field over from another type with `last(…) of TYPE per …`");
+            string lacks = string.Join(
+                ", ",
+                pack.Types.Take(5).Select(type => $"`{type.Type.Name}` has no `{type.Unreadable[name.Text]}`")
+            );
+            pack.Diagnostics.Error(
+                name.Span,
+                $"no event type can read `{name.Text}`: {lacks}",
+                "bring a field over from another type with `last(…) of TYPE per …`"
+            );
             return false;
         }
 

@@ -47,13 +47,24 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
 
     public Bound Bind()
     {
-        if (!Functions.TryGetValue(call.Text, out var shape)) return FailUnknown();
+        if (!Functions.TryGetValue(call.Text, out var shape))
+            return FailUnknown();
         if (call.Operands.Count < shape.Fewest || call.Operands.Count > shape.Most)
-            return binder.Fail(call, $"`{call.Text}` cannot take {Wording.Count(call.Operands.Count, "argument")}", $"write `{call.Text}({shape.Parameters})`");
+        {
+            return binder.Fail(
+                call,
+                $"`{call.Text}` cannot take {Wording.Count(call.Operands.Count, "argument")}",
+                $"write `{call.Text}({shape.Parameters})`"
+            );
+        }
 
         return call.Text switch
         {
-            "abs" => Apply(Argument(0, "a number or a duration", DataType.Int, DataType.Decimal, DataType.Float, DataType.Duration), null, (x, _) => MathFunctions.Abs(x)),
+            "abs" => Apply(
+                Argument(0, "a number or a duration", DataType.Int, DataType.Decimal, DataType.Float, DataType.Duration),
+                null,
+                (x, _) => MathFunctions.Abs(x)
+            ),
             "round" => BindRound(),
             "floor" => Apply(Number(0), null, (x, _) => MathFunctions.Round(x, 0, MidpointRounding.ToNegativeInfinity)),
             "ceil" => Apply(Number(0), null, (x, _) => MathFunctions.Round(x, 0, MidpointRounding.ToPositiveInfinity)),
@@ -80,19 +91,38 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
     }
 
     private static bool Contains(Value whole, Value part, TextHeap heap) =>
-        whole.Kind == ValueKind.HeapList ? TextFunctions.ListHas(whole, part, heap) : heap.Bytes(in whole).IndexOf(heap.Bytes(in part)) >= 0;
+        whole.Kind == ValueKind.HeapList
+            ? TextFunctions.ListHas(whole, part, heap)
+            : heap.Bytes(in whole).IndexOf(heap.Bytes(in part)) >= 0;
 
     private Bound FailUnknown()
     {
         if (call is { Text: "min" or "max", Operands.Count: > 1 })
-            return binder.Fail(call, $"`{call.Text}` aggregates over events", $"to choose among values, use `{(call.Text == "min" ? "least" : "greatest")}`");
+        {
+            return binder.Fail(
+                call,
+                $"`{call.Text}` aggregates over events",
+                $"to choose among values, use `{(call.Text == "min" ? "least" : "greatest")}`"
+            );
+        }
+
         return FeatureParser.Functions.Contains(call.Text)
-            ? binder.Fail(call, $"the aggregation `{call.Text}` cannot stand inside an expression", "make it a feature of its own, and use that feature's name here")
+            ? binder.Fail(
+                call,
+                $"the aggregation `{call.Text}` cannot stand inside an expression",
+                "make it a feature of its own, and use that feature's name here"
+            )
             : binder.Fail(call, $"no function `{call.Text}`", Wording.Choose(call.Text, [.. Functions.Keys, .. FeatureParser.Functions]));
     }
 
     private Bound Argument(int index, string wanted, params DataType[] types) =>
-        binder.Expect(call.Operands[index], binder.Adapt(call.Operands[index], binder.Bind(call.Operands[index]), types[0]), wanted, null, types);
+        binder.Expect(
+            call.Operands[index],
+            binder.Adapt(call.Operands[index], binder.Bind(call.Operands[index]), types[0]),
+            wanted,
+            null,
+            types
+        );
 
     private Bound Number(int index) => binder.BindNumeric(call.Operands[index]);
 
@@ -104,46 +134,63 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
     private Bound Apply(Bound argument, DataType? result, Function function)
     {
         var evaluate = argument.Evaluate;
-        return binder.Combine(call, result ?? argument.Type, frame => evaluate(frame) is { IsNull: false } value ? function(value, frame) : Value.Null, argument);
+        return binder.Combine(
+            call,
+            result ?? argument.Type,
+            frame => evaluate(frame) is { IsNull: false } value ? function(value, frame) : Value.Null,
+            argument
+        );
     }
 
     /// <summary>False for null, as a comparison is.</summary>
     private Bound Ask(Bound left, Bound right, Test test)
     {
-        Evaluator first = left.Evaluate, second = right.Evaluate;
-        Value Holds(Frame frame) => Value.Of(first(frame) is { IsNull: false } a && second(frame) is { IsNull: false } b && test(a, b, frame.Text));
+        Evaluator first = left.Evaluate,
+            second = right.Evaluate;
+        Value Holds(Frame frame) =>
+            Value.Of(first(frame) is { IsNull: false } a && second(frame) is { IsNull: false } b && test(a, b, frame.Text));
         return binder.Combine(call, DataType.Bool, Holds, left, right);
     }
 
     private Bound OfTime(Func<LocalCalendar, long, int> part)
     {
-        var bound = Apply(Argument(0, "a time", DataType.Time), DataType.Int, (time, frame) => Value.Of((long)part(frame.Calendar, time.Long)));
+        var bound = Apply(Argument(0, "a time", DataType.Time), DataType.Int, (time, frame) =>
+            Value.Of((long)part(frame.Calendar, time.Long))
+        );
         return bound with { Signature = Bound.Sign(bound.Signature, binder.Pack.Constants.Calendar.ZoneName) };
     }
 
     private Bound BindRound()
     {
         var number = Number(0);
-        var places = call.Operands.Count > 1 ? Argument(1, "a whole number of places", DataType.Int) : Bound.Constant(DataType.Int, Value.Of(0L), binder.Heap);
-        Evaluator first = number.Evaluate, second = places.Evaluate;
-        Value Round(Frame frame) => first(frame) is { IsNull: false } x && second(frame) is { IsNull: false } digits
-            ? MathFunctions.Round(x, digits.Long, MidpointRounding.AwayFromZero)
-            : Value.Null;
+        var places =
+            call.Operands.Count > 1
+                ? Argument(1, "a whole number of places", DataType.Int)
+                : Bound.Constant(DataType.Int, Value.Of(0L), binder.Heap);
+        Evaluator first = number.Evaluate,
+            second = places.Evaluate;
+        Value Round(Frame frame) =>
+            first(frame) is { IsNull: false } x && second(frame) is { IsNull: false } digits
+                ? MathFunctions.Round(x, digits.Long, MidpointRounding.AwayFromZero)
+                : Value.Null;
         return binder.Combine(call, number.Type, Round, number, places);
     }
 
     private Bound BindExtreme(int sign)
     {
         var (type, operands) = binder.BindAlike(call, call.Operands, "compare");
-        if (type is DataType.Bool or DataType.List) return binder.Fail(call, $"{ExpressionBinder.Describe(type)} has no order");
+        if (type is DataType.Bool or DataType.List)
+            return binder.Fail(call, $"{ExpressionBinder.Describe(type)} has no order");
         Value Choose(Frame frame)
         {
             var best = Value.Null;
             foreach (var operand in operands)
             {
                 var value = operand.Evaluate(frame);
-                if (value.IsNull) return value;
-                if (best.IsNull || frame.Text.Compare(value, best) * sign > 0) best = value;
+                if (value.IsNull)
+                    return value;
+                if (best.IsNull || frame.Text.Compare(value, best) * sign > 0)
+                    best = value;
             }
 
             return best;
@@ -154,12 +201,16 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
 
     private Bound BindMatches()
     {
-        Bound text = Text(0), pattern = Text(1);
+        Bound text = Text(0),
+            pattern = Text(1);
         var syntax = call.Operands[1];
-        if (pattern.IsError) return pattern;
-        if (pattern is not { IsConstant: true, IsNeverNull: true }) return binder.Fail(syntax, "a pattern must be known when the pack loads", "use a literal or a param");
+        if (pattern.IsError)
+            return pattern;
+        if (pattern is not { IsConstant: true, IsNeverNull: true })
+            return binder.Fail(syntax, "a pattern must be known when the pack loads", "use a literal or a param");
         string source = binder.Heap.String(binder.ValueOf(pattern));
-        if (source.Length > Limits.RegexChars) return binder.Fail(syntax, $"a pattern may have at most {Limits.RegexChars:N0} characters", "use a list");
+        if (source.Length > Limits.RegexChars)
+            return binder.Fail(syntax, $"a pattern may have at most {Limits.RegexChars:N0} characters", "use a list");
         try
         {
             var regex = new Regex(source, RegexOptions.NonBacktracking | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture);
@@ -171,7 +222,11 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
         }
         catch (NotSupportedException)
         {
-            return binder.Fail(syntax, "this pattern cannot be matched in linear time", "leave out look-arounds, back-references and very large repeat counts");
+            return binder.Fail(
+                syntax,
+                "this pattern cannot be matched in linear time",
+                "leave out look-arounds, back-references and very large repeat counts"
+            );
         }
     }
 
@@ -180,7 +235,10 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
         Bound[] degrees = [.. Enumerable.Range(0, 4).Select(index => binder.Widen(Number(index), DataType.Float))];
         Value Distance(Frame frame)
         {
-            Value a = degrees[0].Evaluate(frame), b = degrees[1].Evaluate(frame), c = degrees[2].Evaluate(frame), d = degrees[3].Evaluate(frame);
+            Value a = degrees[0].Evaluate(frame),
+                b = degrees[1].Evaluate(frame),
+                c = degrees[2].Evaluate(frame),
+                d = degrees[3].Evaluate(frame);
             return a.IsNull || b.IsNull || c.IsNull || d.IsNull ? Value.Null : MathFunctions.Kilometres(a.Float, b.Float, c.Float, d.Float);
         }
 
@@ -191,21 +249,32 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
     {
         var address = Text(0);
         var syntax = call.Operands[1];
-        Bound FailRange(string text) => binder.Fail(syntax, $"`{Wording.Shorten(text)}` is not an IP range", "write it like 10.0.0.0/8 or 2001:db8::/32");
+        Bound FailRange(string text) =>
+            binder.Fail(syntax, $"`{Wording.Shorten(text)}` is not an IP range", "write it like 10.0.0.0/8 or 2001:db8::/32");
 
         if (syntax.Kind != SyntaxKind.ListName)
         {
             var range = Text(1);
-            if (range is { IsConstant: true, IsNeverNull: true } && binder.ValueOf(range) is var text && !AddressRanges.IsRange(binder.Heap.Bytes(in text)))
+            if (
+                range is { IsConstant: true, IsNeverNull: true }
+                && binder.ValueOf(range) is var text
+                && !AddressRanges.IsRange(binder.Heap.Bytes(in text))
+            )
+            {
                 return FailRange(binder.Heap.String(text));
+            }
+
             return Ask(address, range, (a, b, heap) => AddressRanges.IsInRange(heap.Bytes(in a), heap.Bytes(in b)));
         }
 
-        if (binder.FindList(syntax) is not { Index: var index } list || address.IsError) return Bound.Error;
+        if (binder.FindList(syntax) is not { Index: var index } list || address.IsError)
+            return Bound.Error;
         list.HoldsRanges = true;
-        if (list.Entries.FirstOrDefault(entry => !AddressRanges.IsRange(Encoding.UTF8.GetBytes(entry.Key))).Key is { } wrong) return FailRange(wrong);
+        if (list.Entries.FirstOrDefault(entry => !AddressRanges.IsRange(Encoding.UTF8.GetBytes(entry.Key))).Key is { } wrong)
+            return FailRange(wrong);
         var evaluate = address.Evaluate;
-        Value Holds(Frame frame) => Value.Of(evaluate(frame) is { IsNull: false } ip && frame.Lists[index].Ranges.Contains(frame.Text.Bytes(in ip)));
+        Value Holds(Frame frame) =>
+            Value.Of(evaluate(frame) is { IsNull: false } ip && frame.Lists[index].Ranges.Contains(frame.Text.Bytes(in ip)));
         return new(DataType.Bool, Holds, Bound.Sign(call.Text, address.Signature, list.Name));
     }
 
@@ -213,12 +282,24 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
     {
         var name = call.Operands[0];
         var key = Argument(1, "text, an int or a decimal", DataType.Text, DataType.Int, DataType.Decimal);
-        if (name.Kind != SyntaxKind.ListName) return binder.Fail(name, "expected a table", "write its name after `@`");
-        if (binder.FindList(name) is not { Index: var index } table || key.IsError) return Bound.Error;
+        if (name.Kind != SyntaxKind.ListName)
+            return binder.Fail(name, "expected a table", "write its name after `@`");
+        if (binder.FindList(name) is not { Index: var index } table || key.IsError)
+            return Bound.Error;
         if (table.ValueType is not { } type)
-            return binder.Fail(name, $"`@{table.Name}` is a list, and has no values to look up", "write it as a map or a two-column .csv file, or use `in`");
+        {
+            return binder.Fail(
+                name,
+                $"`@{table.Name}` is a list, and has no values to look up",
+                "write it as a map or a two-column .csv file, or use `in`"
+            );
+        }
+
         var evaluate = key.Evaluate;
-        Value Find(Frame frame) => evaluate(frame) is { IsNull: false } wanted && frame.Lists[index].TryFind(wanted, frame.Text, out var value) ? value : Value.Null;
+        Value Find(Frame frame) =>
+            evaluate(frame) is { IsNull: false } wanted && frame.Lists[index].TryFind(wanted, frame.Text, out var value)
+                ? value
+                : Value.Null;
         return new(type, Find, Bound.Sign(call.Text, key.Signature, table.Name, type.Name()));
     }
 }

@@ -33,8 +33,13 @@ internal sealed class PackScope(DiagnosticBag diagnostics, LocalCalendar calenda
         string[] known = [.. Types.Select(type => type.Type.Name)];
         if (names.Count == 0)
         {
-            if (Types.Count <= 1) return Types;
-            Diagnostics.Error(owner, $"{what} must say which event types it is for, since the pack has several", $"add `{example} {known[0]}`");
+            if (Types.Count <= 1)
+                return Types;
+            Diagnostics.Error(
+                owner,
+                $"{what} must say which event types it is for, since the pack has several",
+                $"add `{example} {known[0]}`"
+            );
         }
 
         foreach (var (name, span) in names.Where(name => known.Length > 0 && !known.Contains(name.Name)))

@@ -29,49 +29,67 @@ internal sealed class RuleBinder(PackScope pack)
         var when = ExpressionParser.Parse(section.Scalar("when"), pack.Diagnostics);
         var score = ExpressionParser.Parse(section.Scalar("score"), pack.Diagnostics);
         var outcome = (Outcome?)section.Choice("outcome", Outcomes.Names);
-        var reason = TemplateParser.Parse(section.Scalar("reason"), pack.Diagnostics) ?? [new(SyntaxKind.Text, name.Name, entry.Key.Span, [])];
-        if (score is not null && outcome is null && !name.IsShadow) _firstThatOnlyScores ??= score.Span;
-        if (entry.Value is not YamlMap) return;
+        var reason = TemplateParser.Parse(section.Scalar("reason"), pack.Diagnostics)
+            ?? [new(SyntaxKind.Text, name.Name, entry.Key.Span, [])];
+        if (score is not null && outcome is null && !name.IsShadow)
+            _firstThatOnlyScores ??= score.Span;
+        if (entry.Value is not YamlMap)
+            return;
 
         foreach (var type in pack.TypesOf([.. section.Scalars("of").Select(of => (of.Text, of.Span))], entry.Key.Span, what, "of:"))
         {
             var binder = new ExpressionBinder(pack, type);
             var condition = when is null ? Bound.Error : binder.BindCondition(when);
-            type.Rules.Add(new(name, condition.Evaluate, BindScore(binder, score), outcome, [.. reason.Select(piece => BindPiece(binder, piece))]));
+            type.Rules.Add(
+                new(name, condition.Evaluate, BindScore(binder, score), outcome, [.. reason.Select(piece => BindPiece(binder, piece))])
+            );
         }
     }
 
     public DecisionPolicy BindPolicy(YamlEntry? entry)
     {
-        var section = entry is null ? null : new YamlSection(entry.Value, entry.Key.Span, "`decision`", ["score", "flag", "block"], pack.Diagnostics);
-        Value flag = BindThreshold(section?.Scalar("flag")), block = BindThreshold(section?.Scalar("block"));
+        var section = entry is null
+            ? null
+            : new YamlSection(entry.Value, entry.Key.Span, "`decision`", ["score", "flag", "block"], pack.Diagnostics);
+        Value flag = BindThreshold(section?.Scalar("flag")),
+            block = BindThreshold(section?.Scalar("block"));
         if (!flag.IsNull && !block.IsNull && Numbers.Compare(flag, block) > 0)
             pack.Diagnostics.Warning(section!.Node("flag")!.Span, "`flag` is above `block`, so no score gives FLAG");
         if (_firstThatOnlyScores is { } span && section?.Node("flag") is null && section?.Node("block") is null)
-            pack.Diagnostics.Warning(span, "no score can change an outcome", "add `decision: {flag: 40, block: 70}`, or give the rule an `outcome`");
+        {
+            pack.Diagnostics.Warning(
+                span,
+                "no score can change an outcome",
+                "add `decision: {flag: 40, block: 70}`, or give the rule an `outcome`"
+            );
+        }
+
         return new(section?.Choice("score", "sum", "max") == 1, flag, block);
     }
 
     private static Evaluator BindScore(ExpressionBinder binder, ExpressionSyntax? syntax)
     {
-        if (syntax is null) return _ => Value.Of(0L);
+        if (syntax is null)
+            return _ => Value.Of(0L);
         var evaluate = binder.BindNumeric(syntax).Evaluate;
         return frame => AsScore(evaluate(frame));
     }
 
     // Scores are added as decimals, so that 0.1 and 0.2 reach a threshold of 0.3 however they were computed.
-    private static Value AsScore(Value number) => number.Kind switch
-    {
-        ValueKind.Null => Value.Of(0L),
-        ValueKind.Float => Value.Of((decimal)Math.Clamp(number.Float, -LargestFloatScore, LargestFloatScore)),
-        _ => number,
-    };
+    private static Value AsScore(Value number) =>
+        number.Kind switch
+        {
+            ValueKind.Null => Value.Of(0L),
+            ValueKind.Float => Value.Of((decimal)Math.Clamp(number.Float, -LargestFloatScore, LargestFloatScore)),
+            _ => number,
+        };
 
     private static TextWriterStep BindPiece(ExpressionBinder binder, ExpressionSyntax piece)
     {
         var bound = binder.Bind(piece);
         var evaluate = bound.Evaluate;
-        if (!bound.IsConstant) return (frame, output) => ValueText.Append(output, evaluate(frame), frame.Text);
+        if (!bound.IsConstant)
+            return (frame, output) => ValueText.Append(output, evaluate(frame), frame.Text);
         var text = new ByteBuffer();
         ValueText.Append(text, binder.ValueOf(bound), binder.Heap);
         return (_, output) => output.Append(text.Written);
@@ -79,6 +97,7 @@ internal sealed class RuleBinder(PackScope pack)
 
     private Value BindThreshold(YamlScalar? text) =>
         ExpressionParser.Parse(text, pack.Diagnostics) is { } syntax
-            ? new ExpressionBinder(pack, null).BindConstant(syntax, "a number", "use a literal or a param", DataType.Int, DataType.Decimal) ?? Value.Null
+            ? new ExpressionBinder(pack, null).BindConstant(syntax, "a number", "use a literal or a param", DataType.Int, DataType.Decimal)
+                ?? Value.Null
             : Value.Null;
 }

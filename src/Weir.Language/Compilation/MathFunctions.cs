@@ -8,7 +8,8 @@ internal static class MathFunctions
     private const double EarthRadiusKm = 6371;
 
     // Beyond these a decimal cannot hold a float's digits.
-    private const double SmallestAsDecimal = 1e-11, LargestAsDecimal = 1e17;
+    private const double SmallestAsDecimal = 1e-11,
+        LargestAsDecimal = 1e17;
 
     public static Value Abs(Value value) =>
         (value.Kind == ValueKind.Decimal ? value.IsNegativeDecimal : value.Long < 0) ? Arithmetic.Negate(value) : value;
@@ -17,11 +18,18 @@ internal static class MathFunctions
     public static Value Round(Value number, long places, MidpointRounding mode)
     {
         int digits = (int)Math.Clamp(places, -NumberText.MaxScale, NumberText.MaxScale);
-        if (number.Kind == ValueKind.Decimal) return Value.Of(Round(number.Decimal, digits, mode));
-        if (number.Kind == ValueKind.Int) return Value.Of((long)Round(number.Long, digits, mode));
-        if (digits == 0) return Value.Of(Math.Round(number.Float, mode));
+        if (number.Kind == ValueKind.Decimal)
+            return Value.Of(Round(number.Decimal, digits, mode));
+        if (number.Kind == ValueKind.Int)
+            return Value.Of((long)Round(number.Long, digits, mode));
+        if (digits == 0)
+            return Value.Of(Math.Round(number.Float, mode));
         if (Math.Abs(number.Float) is < SmallestAsDecimal or > LargestAsDecimal)
-            return Value.Of(Math.Round(number.Float * Math.Pow(10, digits), mode) / Math.Pow(10, digits)) is { IsNull: false } rounded ? rounded : number;
+        {
+            return Value.Of(Math.Round(number.Float * Math.Pow(10, digits), mode) / Math.Pow(10, digits)) is { IsNull: false } rounded
+                ? rounded
+                : number;
+        }
 
         // The float 1.005 is a little below 1.005, but people expect the digits that they see to be rounded.
         var shown = new ByteBuffer(64);
@@ -42,9 +50,11 @@ internal static class MathFunctions
 
     private static decimal Round(decimal number, int digits, MidpointRounding mode)
     {
-        if (digits >= 0) return decimal.Round(number, digits, mode);
+        if (digits >= 0)
+            return decimal.Round(number, digits, mode);
         decimal unit = 1;
-        for (; digits < 0; digits++) unit *= 10;
+        for (; digits < 0; digits++)
+            unit *= 10;
         return decimal.Round(number / unit, mode) * unit;
     }
 }

@@ -11,7 +11,8 @@ internal static class TextFunctions
     public static Value ChangeCase(Value text, TextHeap heap, bool upper)
     {
         var bytes = heap.Bytes(in text);
-        if (!Ascii.IsValid(bytes)) return heap.Add(upper ? heap.String(text).ToUpperInvariant() : heap.String(text).ToLowerInvariant());
+        if (!Ascii.IsValid(bytes))
+            return heap.Add(upper ? heap.String(text).ToUpperInvariant() : heap.String(text).ToLowerInvariant());
         int start = heap.Buffer.Length;
         heap.Buffer.Append(bytes);
         var copy = heap.Buffer.Written[start..];
@@ -25,11 +26,13 @@ internal static class TextFunctions
         long count = 0;
         if (value.Kind == ValueKind.HeapList)
         {
-            for (var items = new ByteReader(heap.Bytes(in value)); !items.AtEnd; items.ReadWithLength()) count++;
+            for (var items = new ByteReader(heap.Bytes(in value)); !items.AtEnd; items.ReadWithLength())
+                count++;
         }
         else
         {
-            foreach (byte next in heap.Bytes(in value)) count += (next & 0xC0) == 0x80 ? 0 : 1;
+            foreach (byte next in heap.Bytes(in value))
+                count += (next & 0xC0) == 0x80 ? 0 : 1;
         }
 
         return Value.Of(count);
@@ -38,7 +41,8 @@ internal static class TextFunctions
     public static Value Join(Value left, Value right, TextHeap heap)
     {
         int start = heap.Buffer.Length;
-        if (heap.Bytes(in left).Length + heap.Bytes(in right).Length > Limits.RecordBytes) throw new OverflowException();
+        if (heap.Bytes(in left).Length + heap.Bytes(in right).Length > Limits.RecordBytes)
+            throw new OverflowException();
         heap.Buffer.Append(heap.Bytes(in left));
         heap.Buffer.Append(heap.Bytes(in right));
         return heap.TextFrom(start);
@@ -48,7 +52,8 @@ internal static class TextFunctions
     {
         for (var items = new ByteReader(heap.Bytes(in list)); !items.AtEnd;)
         {
-            if (items.ReadWithLength().SequenceEqual(heap.Bytes(in item))) return true;
+            if (items.ReadWithLength().SequenceEqual(heap.Bytes(in item)))
+                return true;
         }
 
         return false;

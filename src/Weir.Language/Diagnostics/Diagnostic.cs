@@ -20,11 +20,15 @@ internal sealed record Diagnostic(Severity Severity, SourceSpan Span, string Mes
         var (line, column, lineText) = Span.File.Locate(Span.Start);
         int from = lineText.Length > ShownColumns ? Math.Max(0, column - 1 - ShownColumns / 2) : 0;
         string shown = lineText.Substring(from, Math.Min(ShownColumns, lineText.Length - from));
-        int indent = column - 1 - from, width = Math.Max(1, Math.Min(Span.End - Span.Start, shown.Length - indent));
+        int indent = column - 1 - from,
+            width = Math.Max(1, Math.Min(Span.End - Span.Start, shown.Length - indent));
         string number = line.ToString(CultureInfo.InvariantCulture);
 
         var text = new StringBuilder();
-        text.Append(CultureInfo.InvariantCulture, $"{Span.File.Name}:{line}:{column}: {(Severity == Severity.Error ? "error" : "warning")}: ");
+        text.Append(
+            CultureInfo.InvariantCulture,
+            $"{Span.File.Name}:{line}:{column}: {(Severity == Severity.Error ? "error" : "warning")}: "
+        );
         text.Append(Wording.Printable(Fix is null ? Message : $"{Message}; {Fix}")).Append('\n');
         text.Append("  ").Append(number).Append(" | ").AppendJoin("", shown.Select(c => char.IsControl(c) ? ' ' : c)).Append('\n');
         text.Append(' ', number.Length + 2).Append(" | ").Append(' ', indent).Append('^', width);

@@ -22,6 +22,7 @@ internal sealed class DiagnosticBag
     private void Add(Diagnostic diagnostic)
     {
         bool firstError = diagnostic.Severity == Severity.Error && ErrorCount == 1;
-        if (firstError || _found.Count < Limits.ReportedDiagnostics) _found.Add(diagnostic);
+        if (firstError || _found.Count < Limits.ReportedDiagnostics)
+            _found.Add(diagnostic);
     }
 }

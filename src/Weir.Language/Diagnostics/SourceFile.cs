@@ -10,7 +10,8 @@ internal sealed class SourceFile(string name, string text)
     public (int Line, int Column, string LineText) Locate(int offset)
     {
         var before = Text.AsSpan(0, Math.Min(offset, Text.Length));
-        int start = before.LastIndexOf('\n') + 1, end = Text.IndexOf('\n', start);
+        int start = before.LastIndexOf('\n') + 1,
+            end = Text.IndexOf('\n', start);
         return (before.Count('\n') + 1, before.Length - start + 1, Text[start..(end < 0 ? Text.Length : end)]);
     }
 }

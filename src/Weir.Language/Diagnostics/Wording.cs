@@ -19,14 +19,17 @@ internal static class Wording
 
     public static string? Nearest(string name, IEnumerable<string> candidates)
     {
-        if (name.Length > 200) return null;
+        if (name.Length > 200)
+            return null;
         string? best = null;
         int bestDistance = Math.Clamp(name.Length / 3, 1, 3) + 1;
         foreach (string candidate in candidates)
         {
-            if (Math.Abs(candidate.Length - name.Length) >= bestDistance) continue;
+            if (Math.Abs(candidate.Length - name.Length) >= bestDistance)
+                continue;
             int distance = Distance(name.ToLowerInvariant(), candidate.ToLowerInvariant());
-            if (distance < bestDistance && distance < name.Length) (best, bestDistance) = (candidate, distance);
+            if (distance < bestDistance && distance < name.Length)
+                (best, bestDistance) = (candidate, distance);
         }
 
         return best;
@@ -35,13 +38,16 @@ internal static class Wording
     public static string List(IEnumerable<string> names, string conjunction = "and")
     {
         string[] all = [.. names.Select(name => $"`{Shorten(name)}`")];
-        if (all.Length > ListedNames) return $"{string.Join(", ", all[..ListedNames])} {conjunction} {all.Length - ListedNames} more";
+        if (all.Length > ListedNames)
+            return $"{string.Join(", ", all[..ListedNames])} {conjunction} {all.Length - ListedNames} more";
         return all.Length < 2 ? string.Concat(all) : $"{string.Join(", ", all[..^1])} {conjunction} {all[^1]}";
     }
 
-    public static string Count(long count, string noun) => string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+    public static string Count(long count, string noun) =>
+        string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
-    public static string Quote(ReadOnlySpan<byte> text) => $"\"{Shorten(Encoding.UTF8.GetString(text[..Math.Min(text.Length, 4 * QuotedChars + 4)]))}\"";
+    public static string Quote(ReadOnlySpan<byte> text) =>
+        $"\"{Shorten(Encoding.UTF8.GetString(text[..Math.Min(text.Length, 4 * QuotedChars + 4)]))}\"";
 
     public static string Shorten(string text, int most = QuotedChars) =>
         text.Length <= most ? text : text[..(char.IsHighSurrogate(text[most - 1]) ? most - 1 : most)] + "…";
@@ -60,10 +66,12 @@ internal static class Wording
         {
             for (int j = 0; j <= b.Length; j++)
             {
-                int best = i == 0 || j == 0
-                    ? i + j
-                    : Math.Min(Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
-                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) best = Math.Min(best, edits[i - 2, j - 2] + 1);
+                int best =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                    best = Math.Min(best, edits[i - 2, j - 2] + 1);
                 edits[i, j] = best;
             }
         }

@@ -12,7 +12,16 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
 {
     private static readonly string[] TypeKeys = ["fields", "id", "time", "key", "match", "require", "topic"];
     private static readonly string[] FieldKeys = ["type", "from", "optional", "format", "unit", "scale"];
-    private static readonly DataType[] FieldTypes = [DataType.Text, DataType.Int, DataType.Decimal, DataType.Float, DataType.Bool, DataType.Time, DataType.List];
+    private static readonly DataType[] FieldTypes =
+    [
+        DataType.Text,
+        DataType.Int,
+        DataType.Decimal,
+        DataType.Float,
+        DataType.Bool,
+        DataType.Time,
+        DataType.List,
+    ];
     private static readonly long[] UnitNanos = [1_000_000_000, 1_000_000, 1000, 1];
 
     public (EventType Type, YamlScalar? Require) Read(int index, YamlEntry entry)
@@ -20,7 +29,10 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
         var section = new YamlSection(entry.Value, entry.Key.Span, $"event type `{entry.Key.Text}`", TypeKeys, diagnostics);
         section.Require("fields", "list them as `name: type`");
         section.Require("key", "name the field that says whom a decision is about");
-        Field[] fields = [.. section.Entries("fields", Limits.FieldsPerType).Where(field => names.TryDeclare(field.Key, "field")).Select(ReadField)];
+        Field[] fields =
+        [
+            .. section.Entries("fields", Limits.FieldsPerType).Where(field => names.TryDeclare(field.Key, "field")).Select(ReadField),
+        ];
         var type = new EventType(index, entry.Key.Text, fields)
         {
             IdSlot = FindSlot(section, "id", fields),
@@ -37,33 +49,63 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
 
     private int FindSlot(YamlSection section, string role, Field[] fields)
     {
-        if (section.Scalar(role) is not { } name || section.Node("fields") is null) return -1;
+        if (section.Scalar(role) is not { } name || section.Node("fields") is null)
+            return -1;
         int slot = Array.FindIndex(fields, field => field.Name == name.Text);
         if (slot < 0)
-            diagnostics.Error(name.Span, $"no field `{name.Text}`", Wording.DidYouMean(name.Text, fields.Select(field => field.Name)) ?? "add it to `fields`");
+        {
+            diagnostics.Error(
+                name.Span,
+                $"no field `{name.Text}`",
+                Wording.DidYouMean(name.Text, fields.Select(field => field.Name)) ?? "add it to `fields`"
+            );
+        }
         else if (role == "time" && fields[slot].Type is not (DataType.Time or DataType.Error))
+        {
             diagnostics.Error(name.Span, $"`{name.Text}` is not a time", $"declare it as `{name.Text}: time`");
+        }
         else if (role != "time" && fields[slot].Type == DataType.List)
+        {
             diagnostics.Error(name.Span, $"a list cannot be the `{role}`");
+        }
         else if (role == "key" && fields[slot].IsOptional)
-            diagnostics.Error(name.Span, $"the key `{name.Text}` cannot be optional", "every decision is about someone, so make the field required");
+        {
+            diagnostics.Error(
+                name.Span,
+                $"the key `{name.Text}` cannot be optional",
+                "every decision is about someone, so make the field required"
+            );
+        }
+
         return slot;
     }
 
     private Field ReadField(YamlEntry entry)
     {
         string name = entry.Key.Text;
-        var section = entry.Value is YamlMap ? new YamlSection(entry.Value, entry.Key.Span, $"field `{name}`", FieldKeys, diagnostics) : null;
+        var section =
+            entry.Value is YamlMap ? new YamlSection(entry.Value, entry.Key.Span, $"field `{name}`", FieldKeys, diagnostics) : null;
         section?.Require("type", "add `type: text` or another type");
         var typeName = section is null ? YamlSection.ScalarOf(entry, diagnostics) : section.Scalar("type");
         bool optional = typeName?.Text.EndsWith('?') == true;
         var field = new Field(name, typeName is null ? DataType.Error : ReadType(typeName), optional, FieldSource.Of(name));
-        if (section is null) return field;
+        if (section is null)
+            return field;
 
         if (section.Scalar("from") is { } from)
         {
-            if (FieldSource.Parse(from.Text) is { } source) field = field with { From = source };
-            else diagnostics.Error(from.Span, "this is no column, path or template", "write `address.city`, or \"{Date} {Time}\" with every brace closed");
+            if (FieldSource.Parse(from.Text) is { } source)
+            {
+                field = field with { From = source };
+            }
+            else
+            {
+                diagnostics.Error(
+                    from.Span,
+                    "this is no column, path or template",
+                    "write `address.city`, or \"{Date} {Time}\" with every brace closed"
+                );
+            }
         }
 
         return ReadSpelling(section, field with { IsOptional = section.Flag("optional") ?? optional });
@@ -72,7 +114,8 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
     private DataType ReadType(YamlScalar written)
     {
         string name = written.Text.TrimEnd('?');
-        if (Array.FindIndex(FieldTypes, type => type.Name() == name) is >= 0 and var index) return FieldTypes[index];
+        if (Array.FindIndex(FieldTypes, type => type.Name() == name) is >= 0 and var index)
+            return FieldTypes[index];
         string? usual = name.ToLowerInvariant() switch
         {
             "string" or "str" or "varchar" or "uuid" => "text",
@@ -92,8 +135,10 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
     {
         bool Applies(string key, bool fits, string types)
         {
-            if (section.Entry(key) is not { } entry) return false;
-            if (!fits && field.Type != DataType.Error) diagnostics.Error(entry.Key.Span, $"`{key}` applies to {types} only", "remove it");
+            if (section.Entry(key) is not { } entry)
+                return false;
+            if (!fits && field.Type != DataType.Error)
+                diagnostics.Error(entry.Key.Span, $"`{key}` applies to {types} only", "remove it");
             return fits;
         }
 
@@ -101,20 +146,29 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
             field = field with { UnitNanos = UnitNanos[unit] };
         if (Applies("scale", field.Type == DataType.Decimal, "a decimal") && section.Scalar("scale") is { } scale)
         {
-            if (int.TryParse(scale.Text, NumberStyles.None, CultureInfo.InvariantCulture, out int places) && places <= NumberText.MaxScale) field = field with { Scale = places };
-            else diagnostics.Error(scale.Span, $"`scale` must be a whole number from 0 to {NumberText.MaxScale}");
+            if (int.TryParse(scale.Text, NumberStyles.None, CultureInfo.InvariantCulture, out int places) && places <= NumberText.MaxScale)
+                field = field with { Scale = places };
+            else
+                diagnostics.Error(scale.Span, $"`scale` must be a whole number from 0 to {NumberText.MaxScale}");
         }
 
-        if (!Applies("format", field.Type == DataType.Time || field.Type.IsNumber(), "times and numbers")) return field;
-        if (field.Type.IsNumber()) return field with { DecimalMark = section.Choice("format", "decimal_point", "decimal_comma") == 1 ? ',' : '.' };
-        if (section.Scalar("format") is not { } pattern) return field;
+        if (!Applies("format", field.Type == DataType.Time || field.Type.IsNumber(), "times and numbers"))
+            return field;
+        if (field.Type.IsNumber())
+            return field with { DecimalMark = section.Choice("format", "decimal_point", "decimal_comma") == 1 ? ',' : '.' };
+        if (section.Scalar("format") is not { } pattern)
+            return field;
         try
         {
             return field with { TimeFormat = new(pattern.Text) };
         }
         catch (InvalidPatternException error)
         {
-            diagnostics.Error(pattern.Span, $"this is not a NodaTime pattern: {error.Message.TrimEnd('.')}", "write it like `dd/MM/yyyy HH:mm:ss`");
+            diagnostics.Error(
+                pattern.Span,
+                $"this is not a NodaTime pattern: {error.Message.TrimEnd('.')}",
+                "write it like `dd/MM/yyyy HH:mm:ss`"
+            );
             return field;
         }
     }

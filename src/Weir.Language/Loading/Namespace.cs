@@ -11,9 +11,15 @@ internal sealed class Namespace(DiagnosticBag diagnostics)
 
     public bool TryDeclare(YamlScalar name, string kind)
     {
-        if (!CheckSpelling(name, kind)) return true;
-        if (_kinds.TryAdd(name.Text, kind) || _kinds[name.Text] == kind) return true;
-        diagnostics.Error(name.Span, $"`{name.Text}` is already a {_kinds[name.Text]}", "rename one, since fields, features and params share their names");
+        if (!CheckSpelling(name, kind))
+            return true;
+        if (_kinds.TryAdd(name.Text, kind) || _kinds[name.Text] == kind)
+            return true;
+        diagnostics.Error(
+            name.Span,
+            $"`{name.Text}` is already a {_kinds[name.Text]}",
+            "rename one, since fields, features and params share their names"
+        );
         return kind == "field";
     }
 
@@ -21,9 +27,23 @@ internal sealed class Namespace(DiagnosticBag diagnostics)
     public bool CheckSpelling(YamlScalar name, string kind)
     {
         string fix = kind == "field" ? $", and read it with `from: {Wording.Shorten(name.Text)}`" : "";
-        if (Lexer.Keywords.Contains(name.Text)) diagnostics.Error(name.Span, $"`{name.Text}` is a word of the language", $"give the {kind} another name{fix}");
-        else if (!Lexer.IsName(name.Text)) diagnostics.Error(name.Span, $"`{Wording.Shorten(name.Text)}` cannot name a {kind}", $"use letters, digits and `_`, starting with a letter{fix}");
-        else return true;
+        if (Lexer.Keywords.Contains(name.Text))
+        {
+            diagnostics.Error(name.Span, $"`{name.Text}` is a word of the language", $"give the {kind} another name{fix}");
+        }
+        else if (!Lexer.IsName(name.Text))
+        {
+            diagnostics.Error(
+                name.Span,
+                $"`{Wording.Shorten(name.Text)}` cannot name a {kind}",
+                $"use letters, digits and `_`, starting with a letter{fix}"
+            );
+        }
+        else
+        {
+            return true;
+        }
+
         return false;
     }
 }

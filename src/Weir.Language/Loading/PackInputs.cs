@@ -29,13 +29,18 @@ internal sealed partial class PackInputs(PackSource source, DiagnosticBag diagno
         {
             string name = match.Groups["name"].Value;
             Variables[name] = source.Variables(name);
-            if (Variables[name] is { Length: > 0 } value) return value;
-            if (!match.Groups["default"].Success) diagnostics.Error(scalar.Span, $"the variable {name} is not set", $"set it, or write `${{{name}:-default}}`");
+            if (Variables[name] is { Length: > 0 } value)
+                return value;
+            if (!match.Groups["default"].Success)
+                diagnostics.Error(scalar.Span, $"the variable {name} is not set", $"set it, or write `${{{name}:-default}}`");
             return match.Groups["default"].Value;
         }
 
         string actual = Variable().Replace(scalar.Text, Actual);
-        string fallback = Variable().Replace(scalar.Text, match => match.Groups["default"] is { Success: true } given ? given.Value : Variables[match.Groups["name"].Value] ?? "");
+        string fallback = Variable()
+            .Replace(scalar.Text, match =>
+                match.Groups["default"] is { Success: true } given ? given.Value : Variables[match.Groups["name"].Value] ?? ""
+            );
         return diagnostics.ErrorCount > errorsBefore ? null : (fallback, actual);
     }
 

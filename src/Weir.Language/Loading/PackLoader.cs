@@ -14,9 +14,22 @@ internal sealed record LoadedPack(Pack? Pack, IReadOnlyList<Diagnostic> Diagnost
 /// <summary>Reads, checks and compiles a pack. It goes on after an error, so that all of them are reported at once.</summary>
 internal sealed class PackLoader
 {
-    private const int VersionDigits = 8, NameChars = 64;
+    private const int VersionDigits = 8,
+        NameChars = 64;
 
-    private static readonly string[] Keys = ["name", "timezone", "lateness", "remember", "params", "lists", "events", "features", "rules", "decision"];
+    private static readonly string[] Keys =
+    [
+        "name",
+        "timezone",
+        "lateness",
+        "remember",
+        "params",
+        "lists",
+        "events",
+        "features",
+        "rules",
+        "decision",
+    ];
 
     private readonly DiagnosticBag _diagnostics;
     private readonly PackInputs _inputs;
@@ -40,7 +53,9 @@ internal sealed class PackLoader
         var diagnostics = new DiagnosticBag();
         var inputs = new PackInputs(source, diagnostics);
         var root = YamlLoader.Load(inputs.Read(source.MainFile, Limits.PackFileBytes), diagnostics);
-        var pack = root is null ? null : new PackLoader(root, inputs, diagnostics).Build(root.Span, overrides ?? new Dictionary<string, string>());
+        var pack = root is null
+            ? null
+            : new PackLoader(root, inputs, diagnostics).Build(root.Span, overrides ?? new Dictionary<string, string>());
         return new(diagnostics.ErrorCount == 0 ? pack : null, diagnostics.InOrder(), inputs);
     }
 
@@ -56,16 +71,24 @@ internal sealed class PackLoader
         var features = new FeatureBinder(_scope);
         features.Bind(_root.Entries("features", Limits.Features).Where(feature => _names.TryDeclare(feature.Key, "feature")));
         var rules = new RuleBinder(_scope);
-        foreach (var entry in _root.Entries("rules", Limits.Rules)) rules.BindRule(entry);
+        foreach (var entry in _root.Entries("rules", Limits.Rules))
+            rules.BindRule(entry);
         EventType[] types = [.. _scope.Types.Select((type, index) => Finish(type, requirements[index]))];
         if (features.FirstBudget is { } budget && !_scope.ReadsLate)
-            _diagnostics.Warning(budget, "a backdated event can get around this budget, since the pack never reads `event.late`", "add `or event.late` to the rule that enforces it");
+        {
+            _diagnostics.Warning(
+                budget,
+                "a backdated event can get around this budget, since the pack never reads `event.late`",
+                "add `or event.late` to the rule that enforces it"
+            );
+        }
 
         var parameters = _scope.Params.Select(pair => pair.Value is null ? "" : ParamReader.Describe(pair.Value));
         return new()
         {
             Name = name,
-            Version = $"{name}@{Bound.Sign([_inputs.Files[_inputs.MainFile], .. _inputs.Files.Where(file => file.Key != _inputs.MainFile).Select(file => file.Value), .. parameters])[..VersionDigits]}",
+            Version =
+                $"{name}@{Bound.Sign([_inputs.Files[_inputs.MainFile], .. _inputs.Files.Where(file => file.Key != _inputs.MainFile).Select(file => file.Value), .. parameters])[..VersionDigits]}",
             Zone = _zone,
             LatenessMicros = ReadDuration("lateness", 5 * Micros.Minute),
             RememberMicros = ReadDuration("remember", 30 * Micros.Day),
@@ -82,7 +105,8 @@ internal sealed class PackLoader
     private string ReadName()
     {
         _root.Require("name", "add one, as in `name: orders`");
-        if (_root.Scalar("name") is not { } name) return "";
+        if (_root.Scalar("name") is not { } name)
+            return "";
         if (name.Text.Length is 0 or > NameChars || !name.Text.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or '.' or ' '))
             _diagnostics.Error(name.Span, "this cannot name a pack", $"use up to {NameChars} letters, digits, spaces, `_`, `-` and `.`");
         return name.Text;
@@ -91,29 +115,45 @@ internal sealed class PackLoader
     private DateTimeZone ReadZone()
     {
         // Loading the zone database takes longer than loading most packs.
-        if (_root.Scalar("timezone") is not { Text: not "UTC" } name) return DateTimeZone.Utc;
+        if (_root.Scalar("timezone") is not { Text: not "UTC" } name)
+            return DateTimeZone.Utc;
         var zones = DateTimeZoneProviders.Tzdb;
-        if (zones.GetZoneOrNull(name.Text) is { } zone) return zone;
+        if (zones.GetZoneOrNull(name.Text) is { } zone)
+            return zone;
         string? city = zones.Ids.FirstOrDefault(id => id.EndsWith("/" + name.Text.Replace(' ', '_'), StringComparison.OrdinalIgnoreCase));
-        _diagnostics.Error(name.Span, $"no time zone `{name.Text}`", Wording.DidYouMean(city ?? name.Text, zones.Ids.Where(id => id == "UTC" || id.Contains('/', StringComparison.Ordinal))) ?? "use an IANA name such as `Europe/Belgrade`");
+        _diagnostics.Error(
+            name.Span,
+            $"no time zone `{name.Text}`",
+            Wording.DidYouMean(city ?? name.Text, zones.Ids.Where(id => id == "UTC" || id.Contains('/', StringComparison.Ordinal)))
+                ?? "use an IANA name such as `Europe/Belgrade`"
+        );
         return DateTimeZone.Utc;
     }
 
     private long ReadDuration(string key, long fallback)
     {
-        if (ExpressionParser.Parse(_root.Scalar(key), _diagnostics) is not { } syntax) return fallback;
+        if (ExpressionParser.Parse(_root.Scalar(key), _diagnostics) is not { } syntax)
+            return fallback;
         var binder = new ExpressionBinder(_scope, null);
         long micros = binder.BindConstant(syntax, "a duration", "write it with a unit, as in `5m`", DataType.Duration)?.Long ?? fallback;
-        if (micros is < 0 or > Limits.DurationDays * Micros.Day) binder.Fail(syntax, $"`{key}` must be from 0s to {Limits.DurationDays}d");
+        if (micros is < 0 or > Limits.DurationDays * Micros.Day)
+            binder.Fail(syntax, $"`{key}` must be from 0s to {Limits.DurationDays}d");
         return micros;
     }
 
     private void ReadParams(SourceSpan start, IReadOnlyDictionary<string, string> overrides)
     {
         var reader = new ParamReader(_inputs, overrides, _diagnostics);
-        foreach (var entry in _root.Entries("params").Where(param => _names.TryDeclare(param.Key, "param"))) _scope.Params[entry.Key.Text] = reader.Read(entry);
+        foreach (var entry in _root.Entries("params").Where(param => _names.TryDeclare(param.Key, "param")))
+            _scope.Params[entry.Key.Text] = reader.Read(entry);
         foreach (string unknown in overrides.Keys.Except(_scope.Params.Keys))
-            _diagnostics.Error(_root.Entry("params")?.Key.Span ?? start, $"no param `{unknown}` to set", Wording.Choose(unknown, _scope.Params.Keys));
+        {
+            _diagnostics.Error(
+                _root.Entry("params")?.Key.Span ?? start,
+                $"no param `{unknown}` to set",
+                Wording.Choose(unknown, _scope.Params.Keys)
+            );
+        }
     }
 
     private List<YamlScalar?> ReadTypes()
@@ -132,7 +172,8 @@ internal sealed class PackLoader
                 _diagnostics.Warning(
                     entry.Key.Span,
                     $"`{greedy.Type.Name}` takes every record, so `{type.Name}` gets one only where the type is pinned",
-                    $"give `{greedy.Type.Name}` a `match`, or put it last");
+                    $"give `{greedy.Type.Name}` a `match`, or put it last"
+                );
             }
 
             _scope.Types.Add(new(type));
@@ -147,7 +188,12 @@ internal sealed class PackLoader
         Requirement? requirement = null;
         if (ExpressionParser.Parse(require, _diagnostics) is { } syntax)
         {
-            var reads = syntax.Names().Select(name => name.Text).Distinct().Where(type.Names.ContainsKey).Select(name => (name, type.Names[name].Slot));
+            var reads = syntax
+                .Names()
+                .Select(name => name.Text)
+                .Distinct()
+                .Where(type.Names.ContainsKey)
+                .Select(name => (name, type.Names[name].Slot));
             requirement = new(require!.Text.Trim(), new ExpressionBinder(_scope, type).BindCondition(syntax).Evaluate, [.. reads]);
         }
 

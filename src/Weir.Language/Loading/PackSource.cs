@@ -21,7 +21,8 @@ internal sealed class PackSource
     private PackSource(string shownFolder, string mainFile, Func<string, Stream?> open, Func<IEnumerable<string>> listTests) =>
         (_shownFolder, MainFile, _open, _listTests) = (shownFolder, mainFile, open, listTests);
 
-    public static IReadOnlyList<string> BuiltInNames => [.. Resources().Select(resource => resource.Path.Split('/')[0]).Distinct().Order(StringComparer.Ordinal)];
+    public static IReadOnlyList<string> BuiltInNames =>
+        [.. Resources().Select(resource => resource.Path.Split('/')[0]).Distinct().Order(StringComparer.Ordinal)];
 
     public string MainFile { get; }
 
@@ -34,17 +35,31 @@ internal sealed class PackSource
     /// <summary>A path if a pack is there, and otherwise the name of a built-in pack.</summary>
     public static PackSource Find(string pathOrName)
     {
-        if (File.Exists(pathOrName)) return OnDisk(Path.GetDirectoryName(pathOrName) ?? "", Path.GetFileName(pathOrName));
-        if (File.Exists(Path.Combine(pathOrName, FolderMainFile))) return OnDisk(pathOrName, FolderMainFile);
-        if (BuiltInNames.Contains(pathOrName)) return BuiltIn(pathOrName);
-        throw new PackSourceException(Directory.Exists(pathOrName)
-            ? $"the folder `{pathOrName}` has no {FolderMainFile}"
-            : $"no pack at `{pathOrName}`; {Wording.DidYouMean(pathOrName, BuiltInNames) ?? $"give a path, or one of {Wording.List(BuiltInNames, "or")}"}");
+        if (File.Exists(pathOrName))
+            return OnDisk(Path.GetDirectoryName(pathOrName) ?? "", Path.GetFileName(pathOrName));
+        if (File.Exists(Path.Combine(pathOrName, FolderMainFile)))
+            return OnDisk(pathOrName, FolderMainFile);
+        if (BuiltInNames.Contains(pathOrName))
+            return BuiltIn(pathOrName);
+        throw new PackSourceException(
+            Directory.Exists(pathOrName)
+                ? $"the folder `{pathOrName}` has no {FolderMainFile}"
+                : $"no pack at `{pathOrName}`; {Wording.DidYouMean(pathOrName, BuiltInNames) ?? $"give a path, or one of {Wording.List(BuiltInNames, "or")}"}"
+        );
     }
 
     /// <summary>A pack that can reach nothing but the files and variables given.</summary>
-    public static PackSource InMemory(string mainFile, IReadOnlyDictionary<string, string> files, IReadOnlyDictionary<string, string?>? variables = null) =>
-        new("", mainFile, path => files.TryGetValue(path, out string? text) ? new MemoryStream(Encoding.UTF8.GetBytes(text)) : null, () => files.Keys.Where(IsTest))
+    public static PackSource InMemory(
+        string mainFile,
+        IReadOnlyDictionary<string, string> files,
+        IReadOnlyDictionary<string, string?>? variables = null
+    ) =>
+        new(
+            "",
+            mainFile,
+            path => files.TryGetValue(path, out string? text) ? new MemoryStream(Encoding.UTF8.GetBytes(text)) : null,
+            () => files.Keys.Where(IsTest)
+        )
         {
             Variables = name => variables?.GetValueOrDefault(name),
         };
@@ -56,12 +71,17 @@ internal sealed class PackSource
         try
         {
             using var stream = _open(path) ?? throw new PackSourceException($"there is no file `{shown}`");
-            using var reader = new StreamReader(stream, new UTF8Encoding(false, throwOnInvalidBytes: true), detectEncodingFromByteOrderMarks: true);
+            using var reader = new StreamReader(
+                stream,
+                new UTF8Encoding(false, throwOnInvalidBytes: true),
+                detectEncodingFromByteOrderMarks: true
+            );
             var text = new StringBuilder();
             var block = new char[1 << 14];
             for (int read; (read = reader.Read(block)) > 0;)
             {
-                if (text.Append(block, 0, read).Length > mostBytes) throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB");
+                if (text.Append(block, 0, read).Length > mostBytes)
+                    throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB");
             }
 
             return new(shown, text.Replace("\r\n", "\n").Replace('\r', '\n').ToString());
@@ -85,9 +105,13 @@ internal sealed class PackSource
             folder,
             mainFile,
             path => File.Exists(Path.Combine(folder, path)) ? File.OpenRead(Path.Combine(folder, path)) : null,
-            () => Directory.Exists(tests)
-                ? Directory.EnumerateFiles(tests, "*", SearchOption.AllDirectories).Select(file => Path.Combine(TestFolder, Path.GetRelativePath(tests, file)))
-                : []);
+            () =>
+                Directory.Exists(tests)
+                    ? Directory
+                        .EnumerateFiles(tests, "*", SearchOption.AllDirectories)
+                        .Select(file => Path.Combine(TestFolder, Path.GetRelativePath(tests, file)))
+                    : []
+        );
     }
 
     private static PackSource BuiltIn(string name)
@@ -99,7 +123,8 @@ internal sealed class PackSource
             name,
             FolderMainFile,
             path => files.TryGetValue(path, out string? resource) ? typeof(PackSource).Assembly.GetManifestResourceStream(resource) : null,
-            () => files.Keys.Where(IsTest));
+            () => files.Keys.Where(IsTest)
+        );
     }
 
     private static IEnumerable<(string Name, string Path)> Resources() =>

@@ -12,9 +12,12 @@ internal sealed class ParamReader(PackInputs inputs, IReadOnlyDictionary<string,
     /// <summary>The kind of literal that unquoted text is. Digits with a leading zero are a code, and so text.</summary>
     public static SyntaxKind KindOf(string text)
     {
-        if (text is "true" or "false") return SyntaxKind.Keyword;
-        if (Micros.TryParseDuration(text, out _)) return SyntaxKind.Duration;
-        bool isNumber = text is not ['0', >= '0' and <= '9', ..] and not ['+' or '_', ..]
+        if (text is "true" or "false")
+            return SyntaxKind.Keyword;
+        if (Micros.TryParseDuration(text, out _))
+            return SyntaxKind.Duration;
+        bool isNumber =
+            text is not ['0', >= '0' and <= '9', ..] and not ['+' or '_', ..]
             && NumberText.ParseDecimal(Encoding.UTF8.GetBytes(WithoutGrouping(text)), out _) != NumberProblem.NotANumber;
         return isNumber ? SyntaxKind.Number : SyntaxKind.Text;
     }
@@ -29,12 +32,17 @@ internal sealed class ParamReader(PackInputs inputs, IReadOnlyDictionary<string,
     public ExpressionSyntax? Read(YamlEntry entry)
     {
         string? given = overrides.GetValueOrDefault(entry.Key.Text);
-        if (entry.Value is not YamlSequence) return YamlSection.ScalarOf(entry, diagnostics) is { } scalar ? Read(entry, scalar, given) : null;
+        if (entry.Value is not YamlSequence)
+            return YamlSection.ScalarOf(entry, diagnostics) is { } scalar ? Read(entry, scalar, given) : null;
 
         var items = YamlSection.ScalarsOf(entry, diagnostics).Select(item => Read(entry, item, null)).ToList();
         if (given is not null)
         {
-            var texts = given.Trim().TrimStart('[').TrimEnd(']').Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+            var texts = given
+                .Trim()
+                .TrimStart('[')
+                .TrimEnd(']')
+                .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
             var kind = items.FirstOrDefault()?.Kind ?? SyntaxKind.Text;
             items = [.. texts.Select(text => Literal(entry, kind, text))];
         }
@@ -44,17 +52,27 @@ internal sealed class ParamReader(PackInputs inputs, IReadOnlyDictionary<string,
 
     private ExpressionSyntax? Read(YamlEntry entry, YamlScalar scalar, string? given)
     {
-        if (scalar.IsNull) return Literal(entry, given is null ? SyntaxKind.Keyword : KindOf(given), given ?? "null", check: false);
-        if (inputs.Expand(scalar) is not var (fallback, actual)) return null;
-        if (scalar.IsPlain && fallback is [_, .., 'd' or 'h' or 'm' or 's'] && fallback[..^1].All(char.IsAsciiDigit) && KindOf(fallback) == SyntaxKind.Text)
+        if (scalar.IsNull)
+            return Literal(entry, given is null ? SyntaxKind.Keyword : KindOf(given), given ?? "null", check: false);
+        if (inputs.Expand(scalar) is not var (fallback, actual))
+            return null;
+        if (
+            scalar.IsPlain
+            && fallback is [_, .., 'd' or 'h' or 'm' or 's']
+            && fallback[..^1].All(char.IsAsciiDigit)
+            && KindOf(fallback) == SyntaxKind.Text
+        )
+        {
             diagnostics.Error(scalar.Span, $"a duration may be at most {Limits.DurationDays}d", "put it in quotes if it is text");
+        }
         // A variable has to be quoted inside brackets, so quotes around one do not make it text.
         return Literal(entry, scalar.IsPlain || fallback != scalar.Text ? KindOf(fallback) : SyntaxKind.Text, given ?? actual);
     }
 
     private ExpressionSyntax? Literal(YamlEntry entry, SyntaxKind kind, string text, bool check = true)
     {
-        if (!check || kind == SyntaxKind.Text || KindOf(text) == kind) return new(kind, kind == SyntaxKind.Number ? WithoutGrouping(text) : text, entry.Value.Span, []);
+        if (!check || kind == SyntaxKind.Text || KindOf(text) == kind)
+            return new(kind, kind == SyntaxKind.Number ? WithoutGrouping(text) : text, entry.Value.Span, []);
         string wanted = kind switch
         {
             SyntaxKind.Number => "a number",

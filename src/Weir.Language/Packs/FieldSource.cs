@@ -13,13 +13,16 @@ internal sealed record FieldSource(IReadOnlyList<string> Paths, IReadOnlyList<st
     /// <summary>Null when a brace is not closed or a hole is empty.</summary>
     public static FieldSource? Parse(string text)
     {
-        if (!text.Contains('{', StringComparison.Ordinal)) return text.Length == 0 ? null : Of(text);
+        if (!text.Contains('{', StringComparison.Ordinal))
+            return text.Length == 0 ? null : Of(text);
         string[] pieces = text.Split('{');
-        List<string> paths = [], literals = [pieces[0]];
+        List<string> paths = [],
+            literals = [pieces[0]];
         foreach (string piece in pieces.Skip(1))
         {
             int close = piece.IndexOf('}', StringComparison.Ordinal);
-            if (close <= 0) return null;
+            if (close <= 0)
+                return null;
             paths.Add(piece[..close]);
             literals.Add(piece[(close + 1)..]);
         }

@@ -32,7 +32,8 @@ internal sealed class PackList(int index, string name, DataType? valueType)
     public PackList Copy()
     {
         var copy = new PackList(Index, Name, ValueType) { HoldsRanges = HoldsRanges };
-        foreach (var (key, value) in Entries) copy.Set(key, value);
+        foreach (var (key, value) in Entries)
+            copy.Set(key, value);
         return copy;
     }
 
@@ -46,35 +47,55 @@ internal sealed class PackList(int index, string name, DataType? valueType)
     /// <summary>What is wrong with an entry, if anything.</summary>
     public string? Check(string key, string? value)
     {
-        if (HoldsRanges && !AddressRanges.IsRange(Encoding.UTF8.GetBytes(key))) return $"`{Name}` holds IP ranges such as 10.0.0.0/8";
-        if (ValueType is not { } type) return value is null ? null : $"`{Name}` is a list, so its entries have no value";
-        return value is not null && (type == DataType.Text || !Parse(value).IsNull) ? null : $"`{Name}` is a table, and each entry needs a value of the type {type.Name()}";
+        if (HoldsRanges && !AddressRanges.IsRange(Encoding.UTF8.GetBytes(key)))
+            return $"`{Name}` holds IP ranges such as 10.0.0.0/8";
+        if (ValueType is not { } type)
+            return value is null ? null : $"`{Name}` is a list, so its entries have no value";
+        return value is not null && (type == DataType.Text || !Parse(value).IsNull)
+            ? null
+            : $"`{Name}` is a table, and each entry needs a value of the type {type.Name()}";
     }
 
     public void Set(string key, string? value)
     {
         Remove(key);
         byte[] bytes = Encoding.UTF8.GetBytes(key);
-        var entry = new Entry(key, value, value is null ? Value.Null : Parse(value), ValueType == DataType.Text ? Encoding.UTF8.GetBytes(value ?? "") : null);
+        var entry = new Entry(
+            key,
+            value,
+            value is null ? Value.Null : Parse(value),
+            ValueType == DataType.Text ? Encoding.UTF8.GetBytes(value ?? "") : null
+        );
         _entries.Dictionary.Add(bytes, entry);
         Ranges.Change(bytes, 1);
-        if (NumberText.ParseDecimal(bytes, out var number) != NumberProblem.None) return;
-        if (!_byNumber.TryGetValue(number, out var spellings)) _byNumber[number] = spellings = new(1);
+        if (NumberText.ParseDecimal(bytes, out var number) != NumberProblem.None)
+            return;
+        if (!_byNumber.TryGetValue(number, out var spellings))
+            _byNumber[number] = spellings = new(1);
         spellings.Insert(spellings.Count(other => string.CompareOrdinal(other.Key, key) < 0), entry);
     }
 
     public void Remove(string key)
     {
         byte[] bytes = Encoding.UTF8.GetBytes(key);
-        if (!_entries.Dictionary.Remove(bytes, out var entry)) return;
+        if (!_entries.Dictionary.Remove(bytes, out var entry))
+            return;
         Ranges.Change(bytes, -1);
-        if (NumberText.ParseDecimal(bytes, out var number) == NumberProblem.None && _byNumber[number].Remove(entry) && _byNumber[number].Count == 0) _byNumber.Remove(number);
+        if (
+            NumberText.ParseDecimal(bytes, out var number) == NumberProblem.None
+            && _byNumber[number].Remove(entry)
+            && _byNumber[number].Count == 0
+        )
+        {
+            _byNumber.Remove(number);
+        }
     }
 
     /// <summary>Text is found by its exact characters and a number by its value, so 742 finds the entry <c>0742</c>.</summary>
     public bool TryFind(Value key, TextHeap heap, out Value value)
     {
-        var entry = key.Kind is ValueKind.Int or ValueKind.Decimal ? _byNumber.GetValueOrDefault(Numbers.Widen(key, DataType.Decimal))?[0]
+        var entry =
+            key.Kind is ValueKind.Int or ValueKind.Decimal ? _byNumber.GetValueOrDefault(Numbers.Widen(key, DataType.Decimal))?[0]
             : _entries.TryGetValue(heap.Bytes(in key), out var found) ? found
             : null;
         value = entry?.Text is { } text ? heap.Add(text) : entry?.Value ?? Value.Null;
@@ -82,13 +103,16 @@ internal sealed class PackList(int index, string name, DataType? valueType)
     }
 
     /// <summary>Null for text, and for what is not of the table's type.</summary>
-    private Value Parse(string value) => ValueType switch
-    {
-        DataType.Bool when value is "true" or "false" => Value.Of(value == "true"),
-        DataType.Duration when Micros.TryParseDuration(value, out long micros) => Value.OfDuration(micros),
-        DataType.Decimal when NumberText.ParseDecimal(Encoding.UTF8.GetBytes(value.Replace("_", "", StringComparison.Ordinal)), out var number) == NumberProblem.None => number,
-        _ => Value.Null,
-    };
+    private Value Parse(string value) =>
+        ValueType switch
+        {
+            DataType.Bool when value is "true" or "false" => Value.Of(value == "true"),
+            DataType.Duration when Micros.TryParseDuration(value, out long micros) => Value.OfDuration(micros),
+            DataType.Decimal
+                when NumberText.ParseDecimal(Encoding.UTF8.GetBytes(value.Replace("_", "", StringComparison.Ordinal)), out var number)
+                    == NumberProblem.None => number,
+            _ => Value.Null,
+        };
 
     private sealed record Entry(string Key, string? Written, Value Value, byte[]? Text);
 }

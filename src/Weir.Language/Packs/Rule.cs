@@ -17,12 +17,13 @@ internal static class Outcomes
 
     public static string Name(this Outcome outcome) => Names[(int)outcome];
 
-    public static ReadOnlySpan<byte> Utf8(this Outcome outcome) => outcome switch
-    {
-        Outcome.Allow => "ALLOW"u8,
-        Outcome.Flag => "FLAG"u8,
-        _ => "BLOCK"u8,
-    };
+    public static ReadOnlySpan<byte> Utf8(this Outcome outcome) =>
+        outcome switch
+        {
+            Outcome.Allow => "ALLOW"u8,
+            Outcome.Flag => "FLAG"u8,
+            _ => "BLOCK"u8,
+        };
 }
 
 internal sealed record RuleName(int Index, string Name, bool IsShadow);

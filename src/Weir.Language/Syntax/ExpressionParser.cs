@@ -46,24 +46,29 @@ internal sealed class ExpressionParser
         return Current.Kind == TokenKind.End ? expression : throw Unexpected("an operator or the end");
     }
 
-    public ExpressionSyntax ParseExpression() => Nested(() =>
-    {
-        if (!Current.Is("if")) return ParseChain(ParseAnd, "or");
-        var start = SpanOf(Take());
-        var condition = ParseExpression();
-        Expect("then");
-        var whenTrue = ParseExpression();
-        Expect("else");
-        var whenFalse = ParseExpression();
-        return Node(SyntaxKind.If, "if", start.To(whenFalse.Span), condition, whenTrue, whenFalse);
-    });
+    public ExpressionSyntax ParseExpression() =>
+        Nested(() =>
+        {
+            if (!Current.Is("if"))
+                return ParseChain(ParseAnd, "or");
+            var start = SpanOf(Take());
+            var condition = ParseExpression();
+            Expect("then");
+            var whenTrue = ParseExpression();
+            Expect("else");
+            var whenFalse = ParseExpression();
+            return Node(SyntaxKind.If, "if", start.To(whenFalse.Span), condition, whenTrue, whenFalse);
+        });
 
     public ExpressionSyntax ParsePrimary()
     {
         var token = Current;
-        if (token.Is("if")) return ParseExpression();
-        if (token.Is("(")) return ParseParentheses();
-        if (token.Is("[")) return ParseOperands(SyntaxKind.List, Take(), "]");
+        if (token.Is("if"))
+            return ParseExpression();
+        if (token.Is("("))
+            return ParseParentheses();
+        if (token.Is("["))
+            return ParseOperands(SyntaxKind.List, Take(), "]");
         var kind = token.Kind switch
         {
             TokenKind.Number => SyntaxKind.Number,
@@ -87,7 +92,8 @@ internal sealed class ExpressionParser
 
     public bool Accept(string word)
     {
-        if (!Current.Is(word)) return false;
+        if (!Current.Is(word))
+            return false;
         Take();
         return true;
     }
@@ -121,9 +127,12 @@ internal sealed class ExpressionParser
         }
 
         string comparison;
-        if (Accept("not")) comparison = "not " + Expect("in").Text;
-        else if (Current.Is("in") || Comparisons.Any(Current.Is)) comparison = Take().Text;
-        else return left;
+        if (Accept("not"))
+            comparison = "not " + Expect("in").Text;
+        else if (Current.Is("in") || Comparisons.Any(Current.Is))
+            comparison = Take().Text;
+        else
+            return left;
 
         var right = ParseCoalesce();
         if (Comparisons.Any(Current.Is))
@@ -163,18 +172,21 @@ internal sealed class ExpressionParser
     {
         var open = Take();
         var inner = ParseExpression();
-        if (Current.Is(",")) throw Unexpected("`)`", "write a list in square brackets");
+        if (Current.Is(","))
+            throw Unexpected("`)`", "write a list in square brackets");
         return inner with { Span = SpanOf(open).To(SpanOf(Expect(")"))) };
     }
 
     private ExpressionSyntax ParseOperands(SyntaxKind kind, Token start, string close)
     {
         List<ExpressionSyntax> operands = [];
-        if (start.Text == "count" && Current.Is("*")) throw Unexpected("`)`", "write `count()`");
+        if (start.Text == "count" && Current.Is("*"))
+            throw Unexpected("`)`", "write `count()`");
         while (!Current.Is(close))
         {
             operands.Add(ParseExpression());
-            if (!Accept(",")) break;
+            if (!Accept(","))
+                break;
         }
 
         return Node(kind, start.Text, SpanOf(start).To(SpanOf(Expect(close))), [.. operands]);
@@ -184,7 +196,8 @@ internal sealed class ExpressionParser
 
     private ExpressionSyntax Nested(Func<ExpressionSyntax> parse)
     {
-        if (++_depth > Limits.ExpressionDepth) throw TooDeep();
+        if (++_depth > Limits.ExpressionDepth)
+            throw TooDeep();
         var parsed = parse();
         _depth--;
         return parsed;
@@ -197,5 +210,10 @@ internal sealed class ExpressionParser
     }
 
     private SyntaxException TooDeep() =>
-        new(Current.Start, Current.End, $"the expression is nested more than {Limits.ExpressionDepth} levels deep", "split it into features, or use a list");
+        new(
+            Current.Start,
+            Current.End,
+            $"the expression is nested more than {Limits.ExpressionDepth} levels deep",
+            "split it into features, or use a list"
+        );
 }

@@ -14,17 +14,20 @@ internal static class FeatureParser
 
     /// <summary>In the order of <see cref="AggregateFunction"/>.</summary>
     public static string[] Functions { get; } =
-        ["count", "distinct", "sum", "avg", "min", "max", "stddev", "percentile", "first", "last", "ewma", "seen"];
+    ["count", "distinct", "sum", "avg", "min", "max", "stddev", "percentile", "first", "last", "ewma", "seen"];
 
-    public static FeatureSyntax? Parse(YamlScalar scalar, DiagnosticBag diagnostics) => ExpressionParser.Guard(scalar, diagnostics, () => Parse(scalar));
+    public static FeatureSyntax? Parse(YamlScalar scalar, DiagnosticBag diagnostics) =>
+        ExpressionParser.Guard(scalar, diagnostics, () => Parse(scalar));
 
     private static FeatureSyntax Parse(YamlScalar scalar)
     {
         var ahead = new Lexer(scalar.Text, 0);
-        Token function = ahead.Next(), next = ahead.Next();
+        Token function = ahead.Next(),
+            next = ahead.Next();
         // The words of an aggregation are not reserved, so a field may be called `prior` or `count`.
         bool prior = function.Is("prior") && next.Kind == TokenKind.Name && !Lexer.Keywords.Contains(next.Text);
-        if (prior) (function, next) = (next, ahead.Next());
+        if (prior)
+            (function, next) = (next, ahead.Next());
 
         var parser = new ExpressionParser(scalar, function.Start);
         int index = function.Kind == TokenKind.Name && next.Is("(") ? Array.IndexOf(Functions, function.Text) : -1;
@@ -36,17 +39,26 @@ internal static class FeatureParser
 
         var body = parser.ParseExpression();
         if (prior || body.Kind == SyntaxKind.Call && Clauses.Any(parser.Current.Is))
-            throw new SyntaxException(function.Start, function.End, $"`{function.Text}` is not an aggregation", SuggestFunction(function.Text));
+        {
+            throw new SyntaxException(
+                function.Start,
+                function.End,
+                $"`{function.Text}` is not an aggregation",
+                SuggestFunction(function.Text)
+            );
+        }
+
         return parser.Current.Kind == TokenKind.End ? new(body, null) : throw parser.Unexpected("an operator or the end");
     }
 
-    private static string SuggestFunction(string name) => name switch
-    {
-        "mean" or "average" => "did you mean `avg`?",
-        "median" => "write `percentile(x, 0.5)`",
-        "count_distinct" or "unique" => "did you mean `distinct`?",
-        _ => Wording.Choose(name, Functions),
-    };
+    private static string SuggestFunction(string name) =>
+        name switch
+        {
+            "mean" or "average" => "did you mean `avg`?",
+            "median" => "write `percentile(x, 0.5)`",
+            "count_distinct" or "unique" => "did you mean `distinct`?",
+            _ => Wording.Choose(name, Functions),
+        };
 
     private static AggregationSyntax ParseClauses(ExpressionParser parser, AggregationSyntax aggregation)
     {
@@ -54,32 +66,38 @@ internal static class FeatureParser
         {
             do
             {
-                if (parser.Current.Kind is not (TokenKind.Name or TokenKind.Text)) throw parser.Unexpected("an event type");
+                if (parser.Current.Kind is not (TokenKind.Name or TokenKind.Text))
+                    throw parser.Unexpected("an event type");
                 aggregation.Of.Add((parser.Current.Text, parser.SpanOf(parser.Take())));
-            }
-            while (parser.Accept(","));
+            } while (parser.Accept(","));
         }
 
-        if (parser.Accept("where")) aggregation.Where = parser.ParseExpression();
+        if (parser.Accept("where"))
+            aggregation.Where = parser.ParseExpression();
         if (parser.Accept("per"))
         {
             do
             {
-                if (parser.Current.Kind != TokenKind.Name) throw parser.Unexpected("a field");
+                if (parser.Current.Kind != TokenKind.Name)
+                    throw parser.Unexpected("a field");
                 aggregation.Per.Add(new(SyntaxKind.Name, parser.Current.Text, parser.SpanOf(parser.Take()), []));
-            }
-            while (parser.Accept(","));
+            } while (parser.Accept(","));
         }
 
-        if (parser.Current.Is("over")) ParseWindow(parser, aggregation);
-        if (parser.Accept("delayed")) aggregation.Delayed = parser.ParsePrimary();
-        if (parser.Accept("expires")) aggregation.Expires = parser.ParsePrimary();
-        if (parser.Current.Kind == TokenKind.End) return aggregation;
+        if (parser.Current.Is("over"))
+            ParseWindow(parser, aggregation);
+        if (parser.Accept("delayed"))
+            aggregation.Delayed = parser.ParsePrimary();
+        if (parser.Accept("expires"))
+            aggregation.Expires = parser.ParsePrimary();
+        if (parser.Current.Kind == TokenKind.End)
+            return aggregation;
 
-        string fix = parser.Current.Kind != TokenKind.Name
-            ? "an aggregation stands alone, so compute with it in another feature or in a rule"
-            : Wording.DidYouMean(parser.Current.Text, Clauses.Where(_ => !Clauses.Any(parser.Current.Is)))
-                ?? $"the clauses are {Wording.List(Clauses)}, in that order, and a duration is written like `5m`";
+        string fix =
+            parser.Current.Kind != TokenKind.Name
+                ? "an aggregation stands alone, so compute with it in another feature or in a rule"
+                : Wording.DidYouMean(parser.Current.Text, Clauses.Where(_ => !Clauses.Any(parser.Current.Is)))
+                    ?? $"the clauses are {Wording.List(Clauses)}, in that order, and a duration is written like `5m`";
         throw parser.Unexpected("a clause or the end", fix);
     }
 
@@ -89,13 +107,17 @@ internal static class FeatureParser
         if (parser.Accept("calendar"))
         {
             int unit = Array.FindIndex(CalendarUnits, parser.Current.Is);
-            if (unit < 0) throw parser.Unexpected(Wording.List(CalendarUnits, "or"));
+            if (unit < 0)
+                throw parser.Unexpected(Wording.List(CalendarUnits, "or"));
             parser.Take();
             (aggregation.Window, aggregation.CalendarUnit) = (WindowKind.Calendar, (CalendarUnit)unit);
             return;
         }
 
-        aggregation.Window = parser.Accept("last") ? WindowKind.Last : parser.Accept("session") ? WindowKind.Session : WindowKind.Sliding;
+        aggregation.Window =
+            parser.Accept("last") ? WindowKind.Last
+            : parser.Accept("session") ? WindowKind.Session
+            : WindowKind.Sliding;
         aggregation.WindowSize = parser.ParsePrimary();
     }
 }

@@ -8,12 +8,13 @@ namespace Weir.Language.Syntax;
 internal sealed record FeatureSyntax(ExpressionSyntax Body, AggregationSyntax? Aggregation)
 {
     /// <summary>The names that an event needs in order to read the feature.</summary>
-    public IEnumerable<ExpressionSyntax> NamesToRead() => Aggregation switch
-    {
-        null => Body.Names(),
-        { Function: AggregateFunction.Seen } => Aggregation.Per.Concat(Body.Names()),
-        _ => Aggregation.Per,
-    };
+    public IEnumerable<ExpressionSyntax> NamesToRead() =>
+        Aggregation switch
+        {
+            null => Body.Names(),
+            { Function: AggregateFunction.Seen } => Aggregation.Per.Concat(Body.Names()),
+            _ => Aggregation.Per,
+        };
 
     public IEnumerable<ExpressionSyntax> Names() => Body.Names().Concat(Aggregation?.Per ?? []).Concat(Aggregation?.Where?.Names() ?? []);
 }

@@ -6,10 +6,37 @@ namespace Weir.Language.Syntax;
 /// <summary>Cuts an expression into tokens, one at a time, so that it can stop at the end of a hole in a reason.</summary>
 internal sealed class Lexer(string source, int position)
 {
-    private static readonly string[] Symbols = ["==", "!=", "<=", ">=", "??", "<", ">", "+", "-", "*", "/", "%", "(", ")", "[", "]", ",", "}"];
+    private static readonly string[] Symbols =
+    [
+        "==",
+        "!=",
+        "<=",
+        ">=",
+        "??",
+        "<",
+        ">",
+        "+",
+        "-",
+        "*",
+        "/",
+        "%",
+        "(",
+        ")",
+        "[",
+        "]",
+        ",",
+        "}",
+    ];
 
     private static readonly (string Written, string Meant)[] ForeignSymbols =
-        [("&&", "and"), ("||", "or"), ("<>", "!="), ("=>", ">="), ("=<", "<="), ("===", "==")];
+    [
+        ("&&", "and"),
+        ("||", "or"),
+        ("<>", "!="),
+        ("=>", ">="),
+        ("=<", "<="),
+        ("===", "=="),
+    ];
 
     private int _position = position;
 
@@ -21,18 +48,22 @@ internal sealed class Lexer(string source, int position)
     {
         SkipWhile(char.IsWhiteSpace);
         int start = _position;
-        if (start == source.Length) return new(TokenKind.End, "", start, start);
+        if (start == source.Length)
+            return new(TokenKind.End, "", start, start);
 
         char first = source[start];
-        if (char.IsAsciiDigit(first)) return ReadNumber(start);
-        if (first is '"' or '\'') return ReadText(start);
+        if (char.IsAsciiDigit(first))
+            return ReadNumber(start);
+        if (first is '"' or '\'')
+            return ReadText(start);
         if (StartsName(first))
         {
             SkipWhile(c => ContinuesName(c) || c == '.');
             return new(TokenKind.Name, source[start.._position], start, _position);
         }
 
-        if (first != '@') return ReadSymbol(start);
+        if (first != '@')
+            return ReadSymbol(start);
         _position++;
         SkipWhile(ContinuesName);
         return new(TokenKind.ListName, source[(start + 1).._position], start, _position);
@@ -48,7 +79,8 @@ internal sealed class Lexer(string source, int position)
 
         foreach (var (written, meant) in ForeignSymbols.Where(symbol => Ahead(symbol.Written)))
             throw new SyntaxException(start, start + written.Length, $"`{written}` is not an operator", $"write `{meant}`");
-        if (Array.Find(Symbols, Ahead) is { } found) return new(TokenKind.Symbol, found, start, _position += found.Length);
+        if (Array.Find(Symbols, Ahead) is { } found)
+            return new(TokenKind.Symbol, found, start, _position += found.Length);
 
         string? fix = source[start] switch
         {
@@ -74,10 +106,16 @@ internal sealed class Lexer(string source, int position)
         int numberEnd = _position;
         SkipWhile(ContinuesName);
         string text = source[start.._position].Replace("_", "", StringComparison.Ordinal);
-        if (_position == numberEnd) return new(TokenKind.Number, text, start, _position);
-        if (Micros.TryParseDuration(text, out _)) return new(TokenKind.Duration, text, start, _position);
+        if (_position == numberEnd)
+            return new(TokenKind.Number, text, start, _position);
+        if (Micros.TryParseDuration(text, out _))
+            return new(TokenKind.Duration, text, start, _position);
         throw new SyntaxException(
-            start, _position, $"`{text}` is not a duration", $"write one number and one of `ms`, `s`, `m`, `h` or `d`, up to {Limits.DurationDays}d");
+            start,
+            _position,
+            $"`{text}` is not a duration",
+            $"write one number and one of `ms`, `s`, `m`, `h` or `d`, up to {Limits.DurationDays}d"
+        );
     }
 
     private Token ReadText(int start)
@@ -86,9 +124,11 @@ internal sealed class Lexer(string source, int position)
         for (_position++; _position < source.Length; _position++)
         {
             char next = source[_position];
-            if (next == source[start]) return new(TokenKind.Text, text.ToString(), start, ++_position);
+            if (next == source[start])
+                return new(TokenKind.Text, text.ToString(), start, ++_position);
             // Any other backslash stays, so that a pattern such as "\d+" reads as it is written.
-            if (next == '\\' && source.AsSpan(_position + 1) is ['"' or '\'' or '\\', ..]) next = source[++_position];
+            if (next == '\\' && source.AsSpan(_position + 1) is ['"' or '\'' or '\\', ..])
+                next = source[++_position];
             text.Append(next);
         }
 
@@ -97,6 +137,7 @@ internal sealed class Lexer(string source, int position)
 
     private void SkipWhile(Func<char, bool> wanted)
     {
-        while (_position < source.Length && wanted(source[_position])) _position++;
+        while (_position < source.Length && wanted(source[_position]))
+            _position++;
     }
 }

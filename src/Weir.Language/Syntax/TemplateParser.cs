@@ -16,7 +16,8 @@ internal static class TemplateParser
         var literal = new StringBuilder();
         void EndLiteral()
         {
-            if (literal.Length > 0) pieces.Add(new(SyntaxKind.Text, literal.ToString(), scalar.Span, []));
+            if (literal.Length > 0)
+                pieces.Add(new(SyntaxKind.Text, literal.ToString(), scalar.Span, []));
             literal.Clear();
         }
 
@@ -33,7 +34,8 @@ internal static class TemplateParser
             EndLiteral();
             var parser = new ExpressionParser(scalar, i + 1);
             pieces.Add(parser.ParseExpression());
-            if (!parser.Current.Is("}")) throw parser.Unexpected("`}`", "write `{{` for a brace that opens no hole");
+            if (!parser.Current.Is("}"))
+                throw parser.Unexpected("`}`", "write `{{` for a brace that opens no hole");
             i = parser.Current.Start;
         }
 

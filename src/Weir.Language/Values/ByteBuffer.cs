@@ -24,7 +24,8 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> GetSpan(int sizeHint = 1)
     {
-        if (_bytes.Length - Length < sizeHint) Grow(sizeHint);
+        if (_bytes.Length - Length < sizeHint)
+            Grow(sizeHint);
         return _bytes.AsSpan(Length);
     }
 
@@ -37,7 +38,8 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(byte value)
     {
-        if (Length == _bytes.Length) Grow(1);
+        if (Length == _bytes.Length)
+            Grow(1);
         _bytes[Length++] = value;
     }
 
@@ -45,12 +47,14 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     public void Append(ReadOnlySpan<byte> bytes)
     {
         int start = Length;
-        if (_bytes.Length - start < bytes.Length) Grow(bytes.Length);
+        if (_bytes.Length - start < bytes.Length)
+            Grow(bytes.Length);
         Length = start + bytes.Length;
         bytes.CopyTo(_bytes.AsSpan(start));
     }
 
-    public void AppendUtf8(ReadOnlySpan<char> text) => Advance(Encoding.UTF8.GetBytes(text, GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length))));
+    public void AppendUtf8(ReadOnlySpan<char> text) =>
+        Advance(Encoding.UTF8.GetBytes(text, GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length))));
 
     public void AppendInt64(long value)
     {
@@ -62,8 +66,10 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AppendVarint(ulong value)
     {
-        if (value < 0x80) Append((byte)value);
-        else AppendLongVarint(value);
+        if (value < 0x80)
+            Append((byte)value);
+        else
+            AppendLongVarint(value);
     }
 
     public void AppendCount(long count) => AppendVarint((ulong)count);
@@ -82,11 +88,13 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
     {
         var span = GetSpan(10);
         int length = 0;
-        for (; value >= 0x80; value >>= 7) span[length++] = (byte)(value | 0x80);
+        for (; value >= 0x80; value >>= 7)
+            span[length++] = (byte)(value | 0x80);
         span[length] = (byte)value;
         Length += length + 1;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Grow(int needed) => Array.Resize(ref _bytes, Math.Max(checked(Length + needed), (int)Math.Min(2L * _bytes.Length, Array.MaxLength)));
+    private void Grow(int needed) =>
+        Array.Resize(ref _bytes, Math.Max(checked(Length + needed), (int)Math.Min(2L * _bytes.Length, Array.MaxLength)));
 }

@@ -32,7 +32,8 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         {
             byte next = _bytes[at++];
             value |= (ulong)(next & 0x7F) << shift;
-            if (next >= 0x80) continue;
+            if (next >= 0x80)
+                continue;
             Position = at;
             return value;
         }

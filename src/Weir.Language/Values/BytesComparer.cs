@@ -14,8 +14,12 @@ internal sealed class BytesComparer : IEqualityComparer<byte[]>, IAlternateEqual
         new Dictionary<byte[], T>(Instance).GetAlternateLookup<ReadOnlySpan<byte>>();
 
     public bool Equals(byte[]? x, byte[]? y) => x.AsSpan().SequenceEqual(y);
+
     public bool Equals(ReadOnlySpan<byte> alternate, byte[] other) => alternate.SequenceEqual(other);
+
     public int GetHashCode(byte[] obj) => GetHashCode(obj.AsSpan());
+
     public int GetHashCode(ReadOnlySpan<byte> alternate) => (int)XxHash3.HashToUInt64(alternate, Seed);
+
     public byte[] Create(ReadOnlySpan<byte> alternate) => alternate.ToArray();
 }

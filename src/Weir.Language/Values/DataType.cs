@@ -27,10 +27,14 @@ internal static class DataTypes
     /// <summary>The type that can hold values of both, if there is one.</summary>
     public static DataType? Common(DataType left, DataType right)
     {
-        if (left == DataType.Error || right == DataType.Error) return DataType.Error;
-        if (left == right || right == DataType.Null) return left;
-        if (left == DataType.Null) return right;
-        if (left.IsNumber() && right.IsNumber()) return left > right ? left : right;
+        if (left == DataType.Error || right == DataType.Error)
+            return DataType.Error;
+        if (left == right || right == DataType.Null)
+            return left;
+        if (left == DataType.Null)
+            return right;
+        if (left.IsNumber() && right.IsNumber())
+            return left > right ? left : right;
         return null;
     }
 }

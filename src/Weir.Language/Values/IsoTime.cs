@@ -10,17 +10,22 @@ internal static class IsoTime
     public static bool TryParse(ReadOnlySpan<byte> text, LocalCalendar calendar, out long micros)
     {
         micros = 0;
-        if (!TryDate(ref text, out long local)) return false;
+        if (!TryDate(ref text, out long local))
+            return false;
         if (text is [(byte)'T' or (byte)'t' or (byte)' ', ..])
         {
             text = text[1..];
-            if (!TryTimeOfDay(ref text, out long timeOfDay)) return false;
+            if (!TryTimeOfDay(ref text, out long timeOfDay))
+                return false;
             local += timeOfDay;
         }
 
-        if (text.IsEmpty) micros = calendar.ToUtc(local);
-        else if (TryOffset(text.TrimStart((byte)' '), out long offset)) micros = local - offset;
-        else return false;
+        if (text.IsEmpty)
+            micros = calendar.ToUtc(local);
+        else if (TryOffset(text.TrimStart((byte)' '), out long offset))
+            micros = local - offset;
+        else
+            return false;
         return Micros.IsTime(micros);
     }
 
@@ -46,7 +51,8 @@ internal static class IsoTime
             WritePair(text, 22, (uint)fraction / 100 % 100);
             WritePair(text, 24, (uint)fraction % 100);
             end = 26;
-            while (text[end - 1] == '0') end--;
+            while (text[end - 1] == '0')
+                end--;
         }
 
         text[end] = (byte)'Z';
@@ -69,12 +75,14 @@ internal static class IsoTime
     private static bool TryDate(ref ReadOnlySpan<byte> text, out long midnight)
     {
         midnight = 0;
-        if (!TryDigits(ref text, 4, 4, out int year)) return false;
+        if (!TryDigits(ref text, 4, 4, out int year))
+            return false;
         bool dashed = Skip(ref text, '-');
         int fewest = dashed ? 1 : 2;
         if (!TryDigits(ref text, fewest, 2, out int month) || dashed != Skip(ref text, '-') || !TryDigits(ref text, fewest, 2, out int day))
             return false;
-        if (year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month)) return false;
+        if (year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month))
+            return false;
         midnight = Micros.StartOf(new DateOnly(year, month, day));
         return true;
     }
@@ -83,17 +91,22 @@ internal static class IsoTime
     {
         micros = 0;
         int second = 0;
-        if (!TryDigits(ref text, 1, 2, out int hour)) return false;
+        if (!TryDigits(ref text, 1, 2, out int hour))
+            return false;
         bool colons = Skip(ref text, ':');
         int minute = 0;
-        if ((colons || StartsWithDigit(text)) && !TryDigits(ref text, 2, 2, out minute)) return false;
+        if ((colons || StartsWithDigit(text)) && !TryDigits(ref text, 2, 2, out minute))
+            return false;
         if (colons ? Skip(ref text, ':') : StartsWithDigit(text))
         {
-            if (!TryDigits(ref text, 2, 2, out second)) return false;
+            if (!TryDigits(ref text, 2, 2, out second))
+                return false;
             if (Skip(ref text, '.') || Skip(ref text, ','))
             {
-                if (!StartsWithDigit(text)) return false;
-                for (long unit = Micros.Second / 10; StartsWithDigit(text); unit /= 10, text = text[1..]) micros += (text[0] - '0') * unit;
+                if (!StartsWithDigit(text))
+                    return false;
+                for (long unit = Micros.Second / 10; StartsWithDigit(text); unit /= 10, text = text[1..])
+                    micros += (text[0] - '0') * unit;
             }
         }
 
@@ -105,19 +118,24 @@ internal static class IsoTime
     private static bool TryOffset(ReadOnlySpan<byte> text, out long micros)
     {
         micros = 0;
-        if (text is [(byte)'Z' or (byte)'z'] || text.SequenceEqual("UTC"u8) || text.SequenceEqual("GMT"u8)) return true;
+        if (text is [(byte)'Z' or (byte)'z'] || text.SequenceEqual("UTC"u8) || text.SequenceEqual("GMT"u8))
+            return true;
         bool negative = Skip(ref text, '-');
-        if (!negative && !Skip(ref text, '+') || !TryDigits(ref text, 2, 2, out int hours)) return false;
+        if (!negative && !Skip(ref text, '+') || !TryDigits(ref text, 2, 2, out int hours))
+            return false;
         int minutes = 0;
-        if ((Skip(ref text, ':') || !text.IsEmpty) && !TryDigits(ref text, 2, 2, out minutes)) return false;
+        if ((Skip(ref text, ':') || !text.IsEmpty) && !TryDigits(ref text, 2, 2, out minutes))
+            return false;
         micros = (hours * Micros.Hour + minutes * Micros.Minute) * (negative ? -1 : 1);
         return text.IsEmpty && hours <= 18 && minutes < 60;
     }
 
     private static bool TryDigits(ref ReadOnlySpan<byte> text, int fewest, int most, out int number)
     {
-        int count = 0, sum = 0;
-        for (; count < most && count < text.Length && char.IsAsciiDigit((char)text[count]); count++) sum = sum * 10 + text[count] - '0';
+        int count = 0,
+            sum = 0;
+        for (; count < most && count < text.Length && char.IsAsciiDigit((char)text[count]); count++)
+            sum = sum * 10 + text[count] - '0';
         text = text[count..];
         number = sum;
         return count >= fewest;
@@ -127,7 +145,8 @@ internal static class IsoTime
 
     private static bool Skip(ref ReadOnlySpan<byte> text, char expected)
     {
-        if (text.IsEmpty || text[0] != expected) return false;
+        if (text.IsEmpty || text[0] != expected)
+            return false;
         text = text[1..];
         return true;
     }

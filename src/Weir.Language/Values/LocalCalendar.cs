@@ -13,7 +13,9 @@ internal enum CalendarUnit
 internal sealed class LocalCalendar(DateTimeZone zone)
 {
     private readonly (long Start, long End)[] _periods = new (long, long)[3];
-    private long _offsetStart, _offsetEnd, _offsetMicros;
+    private long _offsetStart,
+        _offsetEnd,
+        _offsetMicros;
 
     public string ZoneName => zone.Id;
 
@@ -37,7 +39,8 @@ internal sealed class LocalCalendar(DateTimeZone zone)
     public long ToUtc(long local)
     {
         long guess = local - _offsetMicros;
-        if (guess >= _offsetStart + 2 * Micros.Day && guess < _offsetEnd - 2 * Micros.Day) return guess;
+        if (guess >= _offsetStart + 2 * Micros.Day && guess < _offsetEnd - 2 * Micros.Day)
+            return guess;
         var reading = ToInstant(local);
         long micros = local - ToMicros(reading) + ToMicros(zone.AtLeniently(reading.InUtc().LocalDateTime).ToInstant());
         ToLocal(micros);
@@ -55,7 +58,8 @@ internal sealed class LocalCalendar(DateTimeZone zone)
     public (long Start, long End) PeriodOf(CalendarUnit unit, long micros)
     {
         ref var period = ref _periods[(int)unit];
-        if (micros >= period.Start && micros < period.End) return period;
+        if (micros >= period.Start && micros < period.End)
+            return period;
 
         var date = DateOf(micros);
         var (daysBack, length) = unit switch
@@ -67,7 +71,8 @@ internal sealed class LocalCalendar(DateTimeZone zone)
         long firstMidnight = Micros.StartOf(date) - daysBack * Micros.Day;
         period = (ToUtc(firstMidnight), ToUtc(firstMidnight + length * Micros.Day));
         // Where a clock was put back across midnight, the repeated minutes belong to the new day.
-        if (micros < period.End) return period;
+        if (micros < period.End)
+            return period;
         return micros > Micros.MaxTime - 2 * Micros.Day ? (period.End, Micros.MaxTime + 1) : PeriodOf(unit, micros + Micros.Day / 2);
     }
 

@@ -18,7 +18,14 @@ internal static class Micros
     private const int EpochDayNumber = 719_162;
 
     /// <summary>The units that a duration is written in, largest first.</summary>
-    public static readonly (string Suffix, long Micros)[] Units = [("d", Day), ("h", Hour), ("m", Minute), ("s", Second), ("ms", Millisecond)];
+    public static readonly (string Suffix, long Micros)[] Units =
+    [
+        ("d", Day),
+        ("h", Hour),
+        ("m", Minute),
+        ("s", Second),
+        ("ms", Millisecond),
+    ];
 
     public static bool IsTime(long micros) => micros is >= MinTime and <= MaxTime;
 
@@ -26,18 +33,22 @@ internal static class Micros
 
     public static long StartOf(DateOnly date) => (date.DayNumber - EpochDayNumber) * Day;
 
-    public static DateOnly DateOf(long micros) => DateOnly.FromDayNumber((int)FloorDivide(Math.Clamp(micros, MinTime, MaxTime), Day) + EpochDayNumber);
+    public static DateOnly DateOf(long micros) =>
+        DateOnly.FromDayNumber((int)FloorDivide(Math.Clamp(micros, MinTime, MaxTime), Day) + EpochDayNumber);
 
     /// <summary>A number and a unit, such as <c>90s</c> or <c>1.5h</c>, no longer than <see cref="Limits.DurationDays"/>.</summary>
     public static bool TryParseDuration(ReadOnlySpan<char> text, out long micros)
     {
         micros = 0;
         int unitStart = text.IndexOfAnyInRange('a', 'z');
-        if (unitStart <= 0 || !char.IsAsciiDigit(text[0])) return false;
-        if (NumberText.ParseDecimal(Encoding.UTF8.GetBytes(text[..unitStart].ToString()), out var amount) != NumberProblem.None) return false;
+        if (unitStart <= 0 || !char.IsAsciiDigit(text[0]))
+            return false;
+        if (NumberText.ParseDecimal(Encoding.UTF8.GetBytes(text[..unitStart].ToString()), out var amount) != NumberProblem.None)
+            return false;
         foreach (var (suffix, unit) in Units)
         {
-            if (!text[unitStart..].SequenceEqual(suffix) || amount.Decimal > Limits.DurationDays * Day / unit) continue;
+            if (!text[unitStart..].SequenceEqual(suffix) || amount.Decimal > Limits.DurationDays * Day / unit)
+                continue;
             micros = Numbers.RoundToDuration(amount.Decimal * unit).Long;
             return true;
         }

@@ -5,34 +5,42 @@ internal static class Numbers
 {
     public static int Compare(Value left, Value right)
     {
-        if (left.Tag == right.Tag && left.Kind is not (ValueKind.Decimal or ValueKind.Float)) return left.Long.CompareTo(right.Long);
-        if (left.Kind == ValueKind.Float || right.Kind == ValueKind.Float) return ToDouble(left).CompareTo(ToDouble(right));
+        if (left.Tag == right.Tag && left.Kind is not (ValueKind.Decimal or ValueKind.Float))
+            return left.Long.CompareTo(right.Long);
+        if (left.Kind == ValueKind.Float || right.Kind == ValueKind.Float)
+            return ToDouble(left).CompareTo(ToDouble(right));
         return ToDecimal(left).CompareTo(ToDecimal(right));
     }
 
     public static Value Add(Value left, Value right)
     {
-        if (left.Kind == ValueKind.Int && right.Kind == ValueKind.Int) return Value.Of(checked(left.Long + right.Long));
-        if (left.Kind != ValueKind.Float && right.Kind != ValueKind.Float) return Value.Of(ToDecimal(left) + ToDecimal(right));
+        if (left.Kind == ValueKind.Int && right.Kind == ValueKind.Int)
+            return Value.Of(checked(left.Long + right.Long));
+        if (left.Kind != ValueKind.Float && right.Kind != ValueKind.Float)
+            return Value.Of(ToDecimal(left) + ToDecimal(right));
         var sum = Value.Of(ToDouble(left) + ToDouble(right));
         return sum.IsNull ? throw new OverflowException() : sum;
     }
 
     public static decimal ToDecimal(Value number) => number.Kind == ValueKind.Decimal ? number.Decimal : number.Long;
 
-    public static double ToDouble(Value number) => number.Kind switch
-    {
-        ValueKind.Float => number.Float,
-        ValueKind.Decimal => (double)number.Decimal,
-        _ => number.Long,
-    };
+    public static double ToDouble(Value number) =>
+        number.Kind switch
+        {
+            ValueKind.Float => number.Float,
+            ValueKind.Decimal => (double)number.Decimal,
+            _ => number.Long,
+        };
 
-    public static Value Widen(Value number, DataType type) => number.IsNull ? number : type switch
-    {
-        DataType.Float => Value.Of(ToDouble(number)),
-        DataType.Decimal => Value.Of(ToDecimal(number)),
-        _ => Value.Of(number.Long),
-    };
+    public static Value Widen(Value number, DataType type) =>
+        number.IsNull
+            ? number
+            : type switch
+            {
+                DataType.Float => Value.Of(ToDouble(number)),
+                DataType.Decimal => Value.Of(ToDecimal(number)),
+                _ => Value.Of(number.Long),
+            };
 
     public static Value RoundToDuration(decimal micros) => Value.OfDuration((long)decimal.Round(micros, MidpointRounding.AwayFromZero));
 

@@ -15,7 +15,8 @@ internal sealed class TextHeap
     public void Clear() => Buffer.Clear();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Value Add(ReadOnlySpan<byte> text) => text.Length <= Value.ShortTextBytes ? Value.OfShortText(text) : Add(ValueKind.HeapText, text);
+    public Value Add(ReadOnlySpan<byte> text) =>
+        text.Length <= Value.ShortTextBytes ? Value.OfShortText(text) : Add(ValueKind.HeapText, text);
 
     public Value Add(string text)
     {
@@ -36,7 +37,8 @@ internal sealed class TextHeap
 
     public Value TextFrom(int start)
     {
-        if (Buffer.Length - start > Value.ShortTextBytes) return Reference(ValueKind.HeapText, start);
+        if (Buffer.Length - start > Value.ShortTextBytes)
+            return Reference(ValueKind.HeapText, start);
         var text = Value.OfShortText(Buffer.Written[start..]);
         Buffer.Length = start;
         return text;

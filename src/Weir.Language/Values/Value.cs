@@ -48,8 +48,11 @@ internal readonly struct Value(ulong head, ulong tail) : IEquatable<Value>
     public ReadOnlySpan<byte> ShortText => MemoryMarshal.AsBytes(new ReadOnlySpan<Value>(in this)).Slice(1, Tag & ShortTextBytes);
 
     public static Value Of(bool value) => new((ulong)ValueKind.Bool, value ? 1UL : 0UL);
+
     public static Value Of(long value) => new((ulong)ValueKind.Int, (ulong)value);
+
     public static Value OfTime(long micros) => new((ulong)ValueKind.Time, (ulong)micros);
+
     public static Value OfDuration(long micros) => new((ulong)ValueKind.Duration, (ulong)micros);
 
     /// <summary>Null when not finite. Adding zero turns negative zero into zero.</summary>
@@ -66,7 +69,8 @@ internal readonly struct Value(ulong head, ulong tail) : IEquatable<Value>
     /// <summary>The mantissa must fit 96 bits, and the scale be 0 to 28.</summary>
     public static Value OfDecimal(UInt128 mantissa, int scale, bool negative)
     {
-        ulong high = (ulong)(mantissa >> 64), low = (ulong)mantissa;
+        ulong high = (ulong)(mantissa >> 64),
+            low = (ulong)mantissa;
         // 2^64 leaves 1 when divided by 5, so the two halves can be tested without a wide division.
         while (high != 0 && scale > 0 && (low & 1) == 0 && (high + low % 5) % 5 == 0)
         {
@@ -75,7 +79,8 @@ internal readonly struct Value(ulong head, ulong tail) : IEquatable<Value>
             scale--;
         }
 
-        for (; high == 0 && scale > 0 && low % 10 == 0; scale--) low /= 10;
+        for (; high == 0 && scale > 0 && low % 10 == 0; scale--)
+            low /= 10;
         ulong sign = negative && (high | low) != 0 ? 1UL << 16 : 0;
         return new((ulong)ValueKind.Decimal | (ulong)(uint)scale << 8 | sign | high << 32, low);
     }
@@ -84,7 +89,8 @@ internal readonly struct Value(ulong head, ulong tail) : IEquatable<Value>
     public static Value OfShortText(ReadOnlySpan<byte> text)
     {
         // Overlapping reads build both words without a copy through memory.
-        ulong first = 0, tail = 0;
+        ulong first = 0,
+            tail = 0;
         if (text.Length >= 8)
         {
             first = BinaryPrimitives.ReadUInt64LittleEndian(text);
@@ -92,21 +98,25 @@ internal readonly struct Value(ulong head, ulong tail) : IEquatable<Value>
         }
         else if (text.Length >= 4)
         {
-            first = BinaryPrimitives.ReadUInt32LittleEndian(text)
+            first =
+                BinaryPrimitives.ReadUInt32LittleEndian(text)
                 | (ulong)BinaryPrimitives.ReadUInt32LittleEndian(text[^4..]) << 8 * (text.Length - 4);
         }
         else
         {
-            for (int i = 0; i < text.Length; i++) first |= (ulong)text[i] << 8 * i;
+            for (int i = 0; i < text.Length; i++)
+                first |= (ulong)text[i] << 8 * i;
         }
 
         return new(first << 8 | (uint)ValueKind.ShortText + (uint)text.Length, tail);
     }
 
     public static bool operator ==(Value left, Value right) => left.Equals(right);
+
     public static bool operator !=(Value left, Value right) => !left.Equals(right);
 
     public bool Equals(Value other) => Head == other.Head && Tail == other.Tail;
+
     public override bool Equals(object? obj) => obj is Value other && Equals(other);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -27,7 +27,9 @@ internal static class ValueCodec
     public static Value Read(ref ByteReader input, TextHeap heap)
     {
         byte tag = input.ReadByte();
-        return tag >= (byte)ValueKind.ShortText ? Value.OfShortText(input.Read(tag & Value.ShortTextBytes)) : ReadOther(ref input, (ValueKind)tag, heap);
+        return tag >= (byte)ValueKind.ShortText
+            ? Value.OfShortText(input.Read(tag & Value.ShortTextBytes))
+            : ReadOther(ref input, (ValueKind)tag, heap);
     }
 
     private static void WriteOther(ByteBuffer output, Value value, TextHeap heap)
@@ -35,15 +37,22 @@ internal static class ValueCodec
         output.Append(value.Tag);
         switch (value.Kind)
         {
-            case ValueKind.Null: break;
-            case ValueKind.Float or ValueKind.Time: output.AppendInt64(value.Long); break;
-            case ValueKind.HeapText or ValueKind.HeapList: output.AppendWithLength(heap.Bytes(in value)); break;
+            case ValueKind.Null:
+                break;
+            case ValueKind.Float or ValueKind.Time:
+                output.AppendInt64(value.Long);
+                break;
+            case ValueKind.HeapText or ValueKind.HeapList:
+                output.AppendWithLength(heap.Bytes(in value));
+                break;
             case ValueKind.Decimal:
                 output.Append((byte)(value.Scale | (value.IsNegativeDecimal ? NegativeFlag : 0)));
                 output.AppendVarint(value.Head >> 32);
                 output.AppendVarint(value.Tail);
                 break;
-            default: output.AppendSigned(value.Long); break;
+            default:
+                output.AppendSigned(value.Long);
+                break;
         }
     }
 
@@ -51,15 +60,20 @@ internal static class ValueCodec
     {
         switch (kind)
         {
-            case ValueKind.Null: return Value.Null;
-            case ValueKind.Bool or ValueKind.Int or ValueKind.Duration: return new((ulong)kind, (ulong)input.ReadSigned());
-            case ValueKind.Float or ValueKind.Time: return new((ulong)kind, (ulong)input.ReadInt64());
-            case ValueKind.HeapText or ValueKind.HeapList: return heap.Add(kind, input.ReadWithLength());
+            case ValueKind.Null:
+                return Value.Null;
+            case ValueKind.Bool or ValueKind.Int or ValueKind.Duration:
+                return new((ulong)kind, (ulong)input.ReadSigned());
+            case ValueKind.Float or ValueKind.Time:
+                return new((ulong)kind, (ulong)input.ReadInt64());
+            case ValueKind.HeapText or ValueKind.HeapList:
+                return heap.Add(kind, input.ReadWithLength());
             case ValueKind.Decimal:
                 ulong scale = input.ReadByte();
                 ulong head = (ulong)kind | (scale & ~(ulong)NegativeFlag) << 8 | (scale & NegativeFlag) << 9 | input.ReadVarint() << 32;
                 return new(head, input.ReadVarint());
-            default: throw new InvalidDataException($"a stored value has the unknown tag {(int)kind}");
+            default:
+                throw new InvalidDataException($"a stored value has the unknown tag {(int)kind}");
         }
     }
 }

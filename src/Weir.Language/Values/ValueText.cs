@@ -12,13 +12,27 @@ internal static class ValueText
     {
         switch (value.Kind)
         {
-            case ValueKind.ShortText or ValueKind.HeapText: output.Append(heap.Bytes(in value)); break;
-            case ValueKind.Null: output.Append("null"u8); break;
-            case ValueKind.Bool: output.Append(value.IsTrue ? "true"u8 : "false"u8); break;
-            case ValueKind.Time: IsoTime.Append(output, value.Long); break;
-            case ValueKind.Duration: AppendDuration(output, value.Long); break;
-            case ValueKind.HeapList: AppendList(output, heap.Bytes(in value)); break;
-            default: AppendNumber(output, value); break;
+            case ValueKind.ShortText or ValueKind.HeapText:
+                output.Append(heap.Bytes(in value));
+                break;
+            case ValueKind.Null:
+                output.Append("null"u8);
+                break;
+            case ValueKind.Bool:
+                output.Append(value.IsTrue ? "true"u8 : "false"u8);
+                break;
+            case ValueKind.Time:
+                IsoTime.Append(output, value.Long);
+                break;
+            case ValueKind.Duration:
+                AppendDuration(output, value.Long);
+                break;
+            case ValueKind.HeapList:
+                AppendList(output, heap.Bytes(in value));
+                break;
+            default:
+                AppendNumber(output, value);
+                break;
         }
     }
 
@@ -41,9 +55,12 @@ internal static class ValueText
     {
         var span = output.GetSpan(LongestNumberBytes);
         int length;
-        if (number.Tag == (byte)ValueKind.Int) number.Long.TryFormat(span, out length, default, CultureInfo.InvariantCulture);
-        else if (number.Tag == (byte)ValueKind.Decimal) length = FormatDecimal(number, span);
-        else length = FormatFloat(number.Float, span);
+        if (number.Tag == (byte)ValueKind.Int)
+            number.Long.TryFormat(span, out length, default, CultureInfo.InvariantCulture);
+        else if (number.Tag == (byte)ValueKind.Decimal)
+            length = FormatDecimal(number, span);
+        else
+            length = FormatFloat(number.Float, span);
         output.Advance(length);
     }
 
@@ -72,21 +89,26 @@ internal static class ValueText
             digits += LowDigits;
         }
 
-        int scale = number.Scale, zeros = Math.Max(0, scale + 1 - digits), whole = digits + zeros - scale;
-        if (scale == 0) return sign + digits;
+        int scale = number.Scale,
+            zeros = Math.Max(0, scale + 1 - digits),
+            whole = digits + zeros - scale;
+        if (scale == 0)
+            return sign + digits;
         text[(whole - Math.Min(zeros, 1))..digits].CopyTo(text[(whole + Math.Max(zeros, 1))..]);
         text[..(zeros == 0 ? 0 : zeros + 1)].Fill((byte)'0');
         text[whole] = (byte)'.';
         return sign + whole + 1 + scale;
     }
 
-    private static int FormatFloat(double number, Span<byte> span) => number.TryFormat(span, out int length, default, CultureInfo.InvariantCulture) ? length : 0;
+    private static int FormatFloat(double number, Span<byte> span) =>
+        number.TryFormat(span, out int length, default, CultureInfo.InvariantCulture) ? length : 0;
 
     private static void AppendDuration(ByteBuffer output, long micros)
     {
         foreach (var (suffix, unit) in Micros.Units)
         {
-            if (unit < Micros.Second || micros == 0 || micros % unit != 0) continue;
+            if (unit < Micros.Second || micros == 0 || micros % unit != 0)
+                continue;
             AppendNumber(output, Value.Of(micros / unit));
             output.AppendUtf8(suffix);
             return;
@@ -100,7 +122,8 @@ internal static class ValueText
     {
         for (var items = new ByteReader(list); !items.AtEnd;)
         {
-            if (items.Position > 0) output.Append(", "u8);
+            if (items.Position > 0)
+                output.Append(", "u8);
             output.Append(items.ReadWithLength());
         }
     }

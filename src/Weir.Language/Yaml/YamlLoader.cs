@@ -11,7 +11,8 @@ internal sealed class YamlLoader
     private readonly DiagnosticBag _diagnostics;
     private readonly Parser _parser;
     private readonly Dictionary<string, (YamlNode Node, Size Size)> _anchors = [];
-    private long _aliasedNodes, _aliasedChars;
+    private long _aliasedNodes,
+        _aliasedChars;
 
     private YamlLoader(SourceFile file, DiagnosticBag diagnostics)
     {
@@ -30,13 +31,21 @@ internal sealed class YamlLoader
         }
         catch (YamlException error)
         {
-            loader.ReportSyntax(loader.SpanOf(error.Start, error.End), error is LimitException ? null : "this is not valid YAML: ", error.Message);
+            loader.ReportSyntax(
+                loader.SpanOf(error.Start, error.End),
+                error is LimitException ? null : "this is not valid YAML: ",
+                error.Message
+            );
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException)
         {
             // The scanner gives up in these ways on some unclosed brackets and bad escapes.
             var mark = loader._parser.Current?.End ?? Mark.Empty;
-            loader.ReportSyntax(loader.SpanOf(mark, mark), "this is not valid YAML: ", "a bracket, quote or escape from here on is not complete");
+            loader.ReportSyntax(
+                loader.SpanOf(mark, mark),
+                "this is not valid YAML: ",
+                "a bracket, quote or escape from here on is not complete"
+            );
         }
 
         return null;
@@ -47,7 +56,8 @@ internal sealed class YamlLoader
         string line = _file.Locate(span.Start).LineText;
         int colon = line.IndexOf(": ", StringComparison.Ordinal);
         string value = colon < 0 ? "" : line[(colon + 2)..].TrimStart();
-        string? fix = prefix is null ? null
+        string? fix =
+            prefix is null ? null
             : line.AsSpan().TrimStart(' ').StartsWith('\t') ? "indent with spaces, not tabs"
             : value is ['{' or '@' or '"' or '[' or '%' or '!', ..] || value.Contains(": ", StringComparison.Ordinal)
                 ? "if the value is one expression or text, put it all in single quotes"
@@ -58,7 +68,8 @@ internal sealed class YamlLoader
     private YamlNode ReadDocument()
     {
         _parser.Consume<StreamStart>();
-        if (!_parser.TryConsume<DocumentStart>(out _)) return new YamlScalar(new(_file, 0, 0), "", IsPlain: true);
+        if (!_parser.TryConsume<DocumentStart>(out _))
+            return new YamlScalar(new(_file, 0, 0), "", IsPlain: true);
         var (root, _) = ReadNode(depth: 1);
         _parser.Consume<DocumentEnd>();
         if (_parser.TryConsume<DocumentStart>(out var second))
@@ -68,21 +79,33 @@ internal sealed class YamlLoader
 
     private (YamlNode Node, Size Size) ReadNode(int depth)
     {
-        if (_parser.TryConsume<AnchorAlias>(out var alias)) return ReadAlias(alias, depth);
+        if (_parser.TryConsume<AnchorAlias>(out var alias))
+            return ReadAlias(alias, depth);
 
         var start = _parser.Consume<NodeEvent>();
-        if (depth > Limits.YamlDepth) throw TooDeep(start);
+        if (depth > Limits.YamlDepth)
+            throw TooDeep(start);
         var span = SpanOf(start.Start, start.End);
         if (!start.Tag.IsEmpty && start.Tag.Value != "tag:yaml.org,2002:str")
-            _diagnostics.Error(span, "YAML reads a value that starts with `!` as a tag, and packs have none", "to negate a condition, write `not`");
+        {
+            _diagnostics.Error(
+                span,
+                "YAML reads a value that starts with `!` as a tag, and packs have none",
+                "to negate a condition, write `not`"
+            );
+        }
 
         (YamlNode Node, Size Size) read = start switch
         {
-            Scalar scalar => (new YamlScalar(span, scalar.Value, scalar.Style == ScalarStyle.Plain && scalar.Tag.IsEmpty), new(1, scalar.Value.Length, 1)),
+            Scalar scalar => (
+                new YamlScalar(span, scalar.Value, scalar.Style == ScalarStyle.Plain && scalar.Tag.IsEmpty),
+                new(1, scalar.Value.Length, 1)
+            ),
             SequenceStart => ReadSequence(span, depth),
             _ => ReadMap(span, depth),
         };
-        if (!start.Anchor.IsEmpty) _anchors[start.Anchor.Value] = read;
+        if (!start.Anchor.IsEmpty)
+            _anchors[start.Anchor.Value] = read;
         return read;
     }
 
@@ -90,11 +113,18 @@ internal sealed class YamlLoader
     {
         if (!_anchors.TryGetValue(alias.Value.Value, out var target))
             throw new LimitException(alias, $"no anchor `&{alias.Value.Value}` is complete before this alias");
-        if (depth + target.Size.Depth - 1 > Limits.YamlDepth) throw TooDeep(alias);
+        if (depth + target.Size.Depth - 1 > Limits.YamlDepth)
+            throw TooDeep(alias);
         _aliasedNodes += target.Size.Nodes;
         _aliasedChars += target.Size.Chars;
         if (_aliasedNodes > Limits.YamlAliasedNodes || _aliasedChars > Limits.YamlAliasedChars)
-            throw new LimitException(alias, $"aliases may repeat at most {Limits.YamlAliasedNodes:N0} values or {Limits.YamlAliasedChars:N0} characters");
+        {
+            throw new LimitException(
+                alias,
+                $"aliases may repeat at most {Limits.YamlAliasedNodes:N0} values or {Limits.YamlAliasedChars:N0} characters"
+            );
+        }
+
         return target;
     }
 
@@ -102,18 +132,21 @@ internal sealed class YamlLoader
     {
         List<YamlNode> items = [];
         var size = new Size(1, 0, 1);
-        while (!_parser.TryConsume<SequenceEnd>(out _)) items.Add(ReadChild(depth, ref size));
+        while (!_parser.TryConsume<SequenceEnd>(out _))
+            items.Add(ReadChild(depth, ref size));
         return (new YamlSequence(span, items), size);
     }
 
     private (YamlNode, Size) ReadMap(SourceSpan span, int depth)
     {
-        List<YamlEntry> entries = [], merged = [];
+        List<YamlEntry> entries = [],
+            merged = [];
         HashSet<string> keys = [];
         var size = new Size(1, 0, 1);
         while (!_parser.TryConsume<MappingEnd>(out _))
         {
-            YamlNode key = ReadChild(depth, ref size), value = ReadChild(depth, ref size);
+            YamlNode key = ReadChild(depth, ref size),
+                value = ReadChild(depth, ref size);
             if (key is not YamlScalar name)
                 _diagnostics.Error(key.Span, "a key must be a plain name", "put text that starts with `{` in quotes");
             else if (name is { Text: "<<", IsPlain: true })
@@ -131,8 +164,10 @@ internal sealed class YamlLoader
     {
         foreach (var source in value is YamlSequence several ? several.Items : [value])
         {
-            if (source is YamlMap map) merged.AddRange(map.Entries);
-            else _diagnostics.Error(source.Span, "`<<` merges maps only");
+            if (source is YamlMap map)
+                merged.AddRange(map.Entries);
+            else
+                _diagnostics.Error(source.Span, "`<<` merges maps only");
         }
     }
 

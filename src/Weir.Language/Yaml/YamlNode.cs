@@ -29,7 +29,8 @@ internal sealed record YamlScalar(SourceSpan Span, string Text, bool IsPlain) : 
         string source = Span.File.Text;
         var offsets = new int[Text.Length + 1];
         int at = Span.Start;
-        if (!IsPlain && at < Span.End) at = source[at] is '|' or '>' ? Math.Max(at, source.IndexOf('\n', at)) : at + 1;
+        if (!IsPlain && at < Span.End)
+            at = source[at] is '|' or '>' ? Math.Max(at, source.IndexOf('\n', at)) : at + 1;
         for (int i = 0; i < Text.Length; i++)
         {
             // A character that an escape made is not in the source; it takes the place of its neighbour.

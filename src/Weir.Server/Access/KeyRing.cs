@@ -20,7 +20,9 @@ internal sealed record NewKey(string Name, string Role);
 /// </summary>
 internal sealed class KeyRing : IDisposable
 {
-    private const int SecretBytes = 32, IdDigits = 12, LongestSecretBytes = 512;
+    private const int SecretBytes = 32,
+        IdDigits = 12,
+        LongestSecretBytes = 512;
 
     private readonly Node _node;
     private readonly byte[]? _environmentHash;
@@ -37,7 +39,8 @@ internal sealed class KeyRing : IDisposable
         // A write that failed may have reached the disk after all.
         node.Troubled += _ =>
         {
-            if (node.Trouble is null) Reload();
+            if (node.Trouble is null)
+                Reload();
         };
     }
 
@@ -53,23 +56,51 @@ internal sealed class KeyRing : IDisposable
     public List<KeyView> List() => [.. Stored().OrderBy(key => key.Created).Select(View)];
 
     public Task<KeyView> Create(NewKey wanted, string author) => Change(author, "key.create", keys =>
-    {
-        if (Roles.Parse(wanted.Role) is null) throw ApiException.BadRequest($"no role `{Wording.Shorten(wanted.Role)}`; {Wording.Choose(wanted.Role, Roles.Names)}");
-        if (wanted.Name.Length > ServerLimits.NameChars || string.IsNullOrWhiteSpace(wanted.Name) || Wording.Printable(wanted.Name) != wanted.Name)
-            throw ApiException.BadRequest($"a key's name is 1 to {ServerLimits.NameChars} printable characters");
-        if (keys.Count(key => key.Revoked is null) >= ServerLimits.ApiKeys) throw new ApiException(StatusCodes.Status409Conflict, $"there are {ServerLimits.ApiKeys:N0} keys already; revoke one first");
-        string secret = "weir_" + Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(SecretBytes));
-        return (new(RandomNumberGenerator.GetHexString(IdDigits, lowercase: true), wanted.Name, wanted.Role, SHA256.HashData(Encoding.UTF8.GetBytes(secret)), _node.Options.Now, null), secret);
-    });
+        {
+            if (Roles.Parse(wanted.Role) is null)
+                throw ApiException.BadRequest($"no role `{Wording.Shorten(wanted.Role)}`; {Wording.Choose(wanted.Role, Roles.Names)}");
+            if (
+                wanted.Name.Length > ServerLimits.NameChars
+                || string.IsNullOrWhiteSpace(wanted.Name)
+                || Wording.Printable(wanted.Name) != wanted.Name
+            )
+            {
+                throw ApiException.BadRequest($"a key's name is 1 to {ServerLimits.NameChars} printable characters");
+            }
 
-    public Task<KeyView> Revoke(string id, string author) => Change(author, "key.revoke", keys =>
-        keys.Find(key => key.Id == id && key.Revoked is null) is { } found
-            ? (found with { Revoked = _node.Options.Now }, null)
-            : throw ApiException.NotFound("no key in use has that id; list the keys to see their ids"));
+            if (keys.Count(key => key.Revoked is null) >= ServerLimits.ApiKeys)
+            {
+                throw new ApiException(
+                    StatusCodes.Status409Conflict,
+                    $"there are {ServerLimits.ApiKeys:N0} keys already; revoke one first"
+                );
+            }
+
+            string secret = "weir_" + Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(SecretBytes));
+            return (
+                new(
+                    RandomNumberGenerator.GetHexString(IdDigits, lowercase: true),
+                    wanted.Name,
+                    wanted.Role,
+                    SHA256.HashData(Encoding.UTF8.GetBytes(secret)),
+                    _node.Options.Now,
+                    null
+                ),
+                secret
+            );
+        });
+
+    public Task<KeyView> Revoke(string id, string author) =>
+        Change(author, "key.revoke", keys =>
+            keys.Find(key => key.Id == id && key.Revoked is null) is { } found
+                ? (found with { Revoked = _node.Options.Now }, null)
+                : throw ApiException.NotFound("no key in use has that id; list the keys to see their ids")
+        );
 
     public void Dispose() => _oneChange.Dispose();
 
-    private static KeyView View(StoredKey key) => new(key.Id, key.Name, key.Role, IsoTime.ToString(key.Created), key.Revoked is { } time ? IsoTime.ToString(time) : null);
+    private static KeyView View(StoredKey key) =>
+        new(key.Id, key.Name, key.Role, IsoTime.ToString(key.Created), key.Revoked is { } time ? IsoTime.ToString(time) : null);
 
     private List<StoredKey> Stored() => Shelves.ApiKeys.Read(_node.Stores.Log);
 
@@ -98,8 +129,15 @@ internal sealed class KeyRing : IDisposable
     {
         lock (_oneChange)
         {
-            var callers = Stored().Where(key => key.Revoked is null).ToDictionary(key => key.Hash, key => new Caller($"{key.Name} ({key.Id})", Roles.Parse(key.Role)!.Value), BytesComparer.Instance);
-            if (_environmentHash is not null) callers.TryAdd(_environmentHash, new("WEIR_API_KEY", Role.Admin));
+            var callers = Stored()
+                .Where(key => key.Revoked is null)
+                .ToDictionary(
+                    key => key.Hash,
+                    key => new Caller($"{key.Name} ({key.Id})", Roles.Parse(key.Role)!.Value),
+                    BytesComparer.Instance
+                );
+            if (_environmentHash is not null)
+                callers.TryAdd(_environmentHash, new("WEIR_API_KEY", Role.Admin));
             _callers = callers;
         }
     }

@@ -13,28 +13,47 @@ internal sealed record Health(string Status);
 
 internal static class AdminEndpoints
 {
-    private const string Access = "Access", Operations = "Operations";
+    private const string Access = "Access",
+        Operations = "Operations";
 
     public static void Map(WebApplication app)
     {
         var (node, keys) = (app.Services.GetRequiredService<Node>(), app.Services.GetRequiredService<KeyRing>());
         app.MapGet("/v1/keys", () => new Page<KeyView>(keys.List())).For(Needs.Admin, Access, "List the API keys, without their secrets");
-        app.MapPost("/v1/keys", async (NewKey wanted, Caller caller) => TypedResults.Created((string?)null, await keys.Create(wanted, caller.Name)))
+        app.MapPost("/v1/keys", async (NewKey wanted, Caller caller) =>
+                TypedResults.Created((string?)null, await keys.Create(wanted, caller.Name))
+            )
             .For(Needs.Admin, Access, "Create an API key")
             .WithDescription("`role` is `ingest`, `viewer`, `analyst` or `admin`. The secret is in this answer and nowhere else.");
-        app.MapDelete("/v1/keys/{id}", (string id, Caller caller) => keys.Revoke(id, caller.Name)).For(Needs.Admin, Access, "Revoke an API key");
-        app.MapGet("/v1/audit", (int? limit, string? cursor) => Requests.PageOf(
-                Shelves.Audit.ReadBack(node.Stores.Log, Requests.Cursor(cursor), Requests.PageSize(limit)),
-                entry => entry.Number,
-                entry => new AuditView(entry.Number, IsoTime.ToString(entry.Time), entry.Author, entry.Action, entry.Subject, entry.Detail),
-                number => number > 1))
+        app.MapDelete("/v1/keys/{id}", (string id, Caller caller) => keys.Revoke(id, caller.Name))
+            .For(Needs.Admin, Access, "Revoke an API key");
+        app.MapGet("/v1/audit", (int? limit, string? cursor) =>
+                Requests.PageOf(
+                    Shelves.Audit.ReadBack(node.Stores.Log, Requests.Cursor(cursor), Requests.PageSize(limit)),
+                    entry => entry.Number,
+                    entry => new AuditView(
+                        entry.Number,
+                        IsoTime.ToString(entry.Time),
+                        entry.Author,
+                        entry.Action,
+                        entry.Subject,
+                        entry.Detail
+                    ),
+                    number => number > 1
+                )
+            )
             .For(Needs.Admin, Access, "Read the audit trail, the latest first");
 
         app.MapGet("/healthz", () => new Health("alive")).For(Needs.NoKey, Operations, "Say that the process is alive");
         // It is open to anyone, so the cause, which names paths, is left to the log and to callers with a key.
-        app.MapGet("/readyz", () => node.Trouble is null && !app.Lifetime.ApplicationStopping.IsCancellationRequested
-                ? new Health("ready")
-                : throw new ApiException(StatusCodes.Status503ServiceUnavailable, node.Trouble is null ? "Weir is shutting down" : "Weir cannot store decisions; its log has the cause"))
+        app.MapGet("/readyz", () =>
+                node.Trouble is null && !app.Lifetime.ApplicationStopping.IsCancellationRequested
+                    ? new Health("ready")
+                    : throw new ApiException(
+                        StatusCodes.Status503ServiceUnavailable,
+                        node.Trouble is null ? "Weir is shutting down" : "Weir cannot store decisions; its log has the cause"
+                    )
+            )
             .For(Needs.NoKey, Operations, "Say whether events are being decided");
         app.MapPrometheusScrapingEndpoint().WithMetadata(Needs.Viewer);
         app.MapPost("/v1/backup", (HttpResponse response, Caller caller) =>

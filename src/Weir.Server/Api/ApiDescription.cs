@@ -21,7 +21,8 @@ internal sealed record DecisionSchema(
     string Pack,
     IReadOnlyList<ReasonSchema>? Shadow = null,
     bool? Late = null,
-    bool? Duplicate = null);
+    bool? Duplicate = null
+);
 
 internal sealed record ReasonSchema(string Rule, decimal Score, string Text);
 
@@ -35,23 +36,40 @@ internal static class ApiDescription
 {
     private const string SchemeName = "key";
 
-    public static void Register(IServiceCollection services) => services.AddOpenApi(options =>
-    {
-        options.CreateSchemaReferenceId = type => OpenApiOptions.CreateDefaultSchemaReferenceId(type)?.Replace("Schema", "", StringComparison.Ordinal).Replace("View", "", StringComparison.Ordinal);
-        options.AddOperationTransformer(Describe).AddDocumentTransformer((document, _, _) =>
+    public static void Register(IServiceCollection services) =>
+        services.AddOpenApi(options =>
         {
-            Complete(document);
-            return Task.CompletedTask;
+            options.CreateSchemaReferenceId = type =>
+                OpenApiOptions
+                    .CreateDefaultSchemaReferenceId(type)
+                    ?.Replace("Schema", "", StringComparison.Ordinal)
+                    .Replace("View", "", StringComparison.Ordinal);
+            options
+                .AddOperationTransformer(Describe)
+                .AddDocumentTransformer(
+                    (document, _, _) =>
+                    {
+                        Complete(document);
+                        return Task.CompletedTask;
+                    }
+                );
         });
-    });
 
     public static void Map(WebApplication app)
     {
         app.MapOpenApi().WithMetadata(new Needs(Role.Ingest | Role.Viewer | Role.Analyst | Role.Admin));
         // A browser cannot send a key for a page. The page and its copy of the document are the same on every server.
         app.MapOpenApi("/docs/openapi/{documentName}.json").WithMetadata(Needs.NoKey);
-        app.MapScalarApiReference("/docs", page => page
-                .WithTitle("Weir API").WithOpenApiRoutePattern("/docs/openapi/{documentName}.json").DisableDefaultFonts().DisableTelemetry().DisableAgent().DisableMcp().HideDeveloperTools().HideClientButton())
+        app.MapScalarApiReference("/docs", page =>
+                page.WithTitle("Weir API")
+                    .WithOpenApiRoutePattern("/docs/openapi/{documentName}.json")
+                    .DisableDefaultFonts()
+                    .DisableTelemetry()
+                    .DisableAgent()
+                    .DisableMcp()
+                    .HideDeveloperTools()
+                    .HideClientButton()
+            )
             .WithMetadata(Needs.NoKey);
     }
 
@@ -66,25 +84,45 @@ internal static class ApiDescription
 
         if (metadata.OfType<RawBody>().FirstOrDefault() is { } body)
         {
-            OpenApiMediaType Of(string media) => new() { Schema = new OpenApiSchema { Type = media == EventHandling.OneEvent ? JsonSchemaType.Object : JsonSchemaType.String } };
+            OpenApiMediaType Of(string media) =>
+                new()
+                {
+                    Schema = new OpenApiSchema { Type = media == EventHandling.OneEvent ? JsonSchemaType.Object : JsonSchemaType.String },
+                };
             operation.RequestBody = new OpenApiRequestBody { Required = true, Content = body.MediaTypes.ToDictionary(media => media, Of) };
         }
 
-        foreach (var parameter in operation.Parameters?.OfType<OpenApiParameter>().Where(found => found.In == ParameterLocation.Query) ?? [])
+        foreach (
+            var parameter in operation.Parameters?.OfType<OpenApiParameter>().Where(found => found.In == ParameterLocation.Query) ?? []
+        )
+        {
             parameter.Name = parameter.Name!.ToLowerInvariant();
+        }
+
         context.Document!.AddComponent(nameof(Problem), await context.GetOrCreateSchemaAsync(typeof(Problem), null, cancel));
         operation.Responses!["default"] = new OpenApiResponse
         {
             Description = "An error. After 429 and 503, send the request again.",
-            Content = new Dictionary<string, OpenApiMediaType> { [Problems.MediaType] = new() { Schema = new OpenApiSchemaReference(nameof(Problem), context.Document) } },
+            Content = new Dictionary<string, OpenApiMediaType>
+            {
+                [Problems.MediaType] = new() { Schema = new OpenApiSchemaReference(nameof(Problem), context.Document) },
+            },
         };
     }
 
     private static void Complete(OpenApiDocument document)
     {
-        document.Info = new() { Title = "Weir", Version = "1", Description = "Send a key as `Authorization: Bearer KEY`. Times are RFC 3339 in UTC. Errors are RFC 9457 problem documents." };
+        document.Info = new()
+        {
+            Title = "Weir",
+            Version = "1",
+            Description = "Send a key as `Authorization: Bearer KEY`. Times are RFC 3339 in UTC. Errors are RFC 9457 problem documents.",
+        };
         document.Servers = [];
-        document.AddComponent<IOpenApiSecurityScheme>(SchemeName, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
+        document.AddComponent<IOpenApiSecurityScheme>(
+            SchemeName,
+            new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
+        );
         // The exporter's own endpoint is not one that the framework can describe.
         document.Paths["/metrics"] = new OpenApiPathItem
         {

@@ -13,26 +13,42 @@ using Weir.Storage.Log;
 
 namespace Weir.Server.Api;
 
-internal sealed record SearchFilters(string? Key, string? Type, string? Outcome, string? Rule, string? From, string? To, int? Limit, string? Cursor);
+internal sealed record SearchFilters(
+    string? Key,
+    string? Type,
+    string? Outcome,
+    string? Rule,
+    string? From,
+    string? To,
+    int? Limit,
+    string? Cursor
+);
 
 /// <summary><paramref name="AsOf"/> is the time at which the windows end.</summary>
 internal sealed record FeaturesView(string AsOf, string Pack, JsonObject Features);
 
 internal sealed class DecisionEndpoints(Node node, Intake intake)
 {
-    private const string Tag = "Decisions", AsOf = "as_of";
+    private const string Tag = "Decisions",
+        AsOf = "as_of";
 
     public static void Map(WebApplication app)
     {
         var self = ActivatorUtilities.CreateInstance<DecisionEndpoints>(app.Services);
-        app.MapGet("/v1/decisions/{type}/{**id}", self.Find).For(Needs.Viewer, Tag, "Get the stored decision of an event").Produces<DecisionSchema>();
+        app.MapGet("/v1/decisions/{type}/{**id}", self.Find)
+            .For(Needs.Viewer, Tag, "Get the stored decision of an event")
+            .Produces<DecisionSchema>();
         app.MapGet("/v1/decisions", self.Search)
             .For(Needs.Viewer, Tag, "Search decisions, the latest decided first")
-            .WithDescription("`from` and `to` are event times, and `to` is exclusive. A page may be short or empty; there is more for as long as it has `next`.")
+            .WithDescription(
+                "`from` and `to` are event times, and `to` is exclusive. A page may be short or empty; there is more for as long as it has `next`."
+            )
             .Produces<Page<DecisionSchema>>();
         app.MapGet("/v1/features", self.ReadFeatures)
             .For(Needs.Viewer, Tag, "Get a key's current features")
-            .WithDescription("Give each `per` field as a parameter, as in `?user_id=u1`. `as_of` is a time or `now`; the default is the time of the latest events.");
+            .WithDescription(
+                "Give each `per` field as a parameter, as in `?user_id=u1`. `as_of` is a time or `now`; the default is the time of the latest events."
+            );
     }
 
     private static IResult Json(ByteBuffer text) => Results.Text(text.Written, EventHandling.OneEvent);
@@ -40,8 +56,16 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
     private async Task<IResult> Find(HttpRequest request, string type, string id)
     {
         byte[] exact = Encoding.UTF8.GetBytes(Requests.PathFrom(request, segment: 3));
-        byte[] decision = await node.Sequencer.Run(ledger => ledger.Active.Shapes.Any(shape => shape.Type == type) ? ledger.Log.Find(type, exact).ToArray() : []);
-        if (decision.Length == 0) throw ApiException.NotFound($"no `{Wording.Shorten(type)}` with the id \"{Wording.Shorten(id)}\" has been decided, or the log no longer has it");
+        byte[] decision = await node.Sequencer.Run(ledger =>
+            ledger.Active.Shapes.Any(shape => shape.Type == type) ? ledger.Log.Find(type, exact).ToArray() : []
+        );
+        if (decision.Length == 0)
+        {
+            throw ApiException.NotFound(
+                $"no `{Wording.Shorten(type)}` with the id \"{Wording.Shorten(id)}\" has been decided, or the log no longer has it"
+            );
+        }
+
         var text = new ByteBuffer();
         using var lease = intake.RentFormat();
         lease.Format.WriteLine(new(decision), text);
@@ -52,9 +76,10 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
     {
         Requests.AllowOnly(request, "key", "type", "outcome", "rule", "from", "to", "limit", "cursor");
         var active = node.Active;
-        static string? Known(string what, string? name, IEnumerable<string> names) => name is null || names.Contains(name)
-            ? name
-            : throw ApiException.BadRequest($"no {what} `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. names.Distinct()])}");
+        static string? Known(string what, string? name, IEnumerable<string> names) =>
+            name is null || names.Contains(name)
+                ? name
+                : throw ApiException.BadRequest($"no {what} `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. names.Distinct()])}");
 
         var query = new DecisionQuery(
             filters.Key,
@@ -64,7 +89,8 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
             Requests.Time("from", filters.From, active.Pack.Zone) ?? long.MinValue,
             Requests.Time("to", filters.To, active.Pack.Zone) ?? long.MaxValue,
             Requests.PageSize(filters.Limit),
-            Requests.Cursor(filters.Cursor));
+            Requests.Cursor(filters.Cursor)
+        );
         var search = await node.Sequencer.Run(ledger => new DecisionSearch(query, ledger.Stores, ledger.Log, ledger.Terms));
         var page = await Task.Run(search.Run);
 

@@ -19,14 +19,24 @@ internal static class ListEndpoints
         app.MapPost("/v1/lists/{name}", (string name, ListEdits edits, Caller caller) => lists.Edit(name, edits, caller.Name))
             .For(Needs.Analyst, Tag, "Add and remove many entries, all or none");
 
-        app.MapPut("/v1/lists/{name}/{**key}", (HttpRequest request, string name, string key, [FromBody] EntryDetails? details, Caller caller) =>
-                lists.Edit(name, new([new(Requests.PathFrom(request, KeySegment), details?.Value, details?.ExpiresAt, details?.ExpiresIn)]), caller.Name))
+        app.MapPut(
+                "/v1/lists/{name}/{**key}",
+                (HttpRequest request, string name, string key, [FromBody] EntryDetails? details, Caller caller) =>
+                    lists.Edit(
+                        name,
+                        new([new(Requests.PathFrom(request, KeySegment), details?.Value, details?.ExpiresAt, details?.ExpiresIn)]),
+                        caller.Name
+                    )
+            )
             .For(Needs.Analyst, Tag, "Add or change one entry")
-            .WithDescription("The body may be left out. `expires_in` is a duration such as `24h`, and expiry follows the server's clock. A table's entry needs a `value`.");
+            .WithDescription(
+                "The body may be left out. `expires_in` is a duration such as `24h`, and expiry follows the server's clock. A table's entry needs a `value`."
+            );
         app.MapDelete("/v1/lists/{name}/{**key}", async (HttpRequest request, string name, string key, Caller caller) =>
                 await lists.Edit(name, new(Remove: [Requests.PathFrom(request, KeySegment)]), caller.Name) is { Removed: > 0 } result
                     ? result
-                    : throw ApiException.NotFound($"`{name}` has no such entry"))
+                    : throw ApiException.NotFound($"`{name}` has no such entry")
+            )
             .For(Needs.Analyst, Tag, "Remove one entry, even one that the pack's files have");
     }
 }

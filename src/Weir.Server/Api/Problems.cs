@@ -12,7 +12,12 @@ internal static class Problems
     public static Task Write(HttpResponse response, ApiException error)
     {
         (response.StatusCode, response.ContentLength) = (error.Status, null);
-        if (error.Status is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable) response.Headers.RetryAfter = "1";
-        return response.WriteAsJsonAsync(new Problem("about:blank", ReasonPhrases.GetReasonPhrase(error.Status), error.Status, error.Message, error.Errors), WeirServer.Json, MediaType);
+        if (error.Status is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
+            response.Headers.RetryAfter = "1";
+        return response.WriteAsJsonAsync(
+            new Problem("about:blank", ReasonPhrases.GetReasonPhrase(error.Status), error.Status, error.Message, error.Errors),
+            WeirServer.Json,
+            MediaType
+        );
     }
 }

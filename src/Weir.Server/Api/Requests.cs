@@ -15,26 +15,37 @@ internal sealed record Page<T>(IReadOnlyList<T> Rows, string? Next = null);
 internal static class Requests
 {
     /// <summary>Says who may call a route and what it does.</summary>
-    public static RouteHandlerBuilder For(this RouteHandlerBuilder route, Needs needs, string tag, string summary, int bodyBytes = ServerLimits.OtherBodyBytes) =>
-        route.WithMetadata(needs, new BodyLimit(bodyBytes)).WithTags(tag).WithSummary(summary);
+    public static RouteHandlerBuilder For(
+        this RouteHandlerBuilder route,
+        Needs needs,
+        string tag,
+        string summary,
+        int bodyBytes = ServerLimits.OtherBodyBytes
+    ) => route.WithMetadata(needs, new BodyLimit(bodyBytes)).WithTags(tag).WithSummary(summary);
 
-    public static int PageSize(int? limit) => limit is null or (>= 1 and <= ServerLimits.PageRows)
-        ? limit ?? ServerLimits.DefaultPageRows
-        : throw ApiException.BadRequest($"`limit` is from 1 to {ServerLimits.PageRows:N0}");
+    public static int PageSize(int? limit) =>
+        limit is null or (>= 1 and <= ServerLimits.PageRows)
+            ? limit ?? ServerLimits.DefaultPageRows
+            : throw ApiException.BadRequest($"`limit` is from 1 to {ServerLimits.PageRows:N0}");
 
     /// <summary>A page of numbered records, read from the highest number down.</summary>
     public static Page<TView> PageOf<T, TView>(List<T> rows, Func<T, long> number, Func<T, TView> view, Func<long, bool> hasMoreBefore) =>
         new(rows.ConvertAll(row => view(row)), rows.Count > 0 && hasMoreBefore(number(rows[^1])) ? $"{number(rows[^1])}" : null);
 
-    public static long? Cursor(string? cursor) => cursor is null ? null
+    public static long? Cursor(string? cursor) =>
+        cursor is null ? null
         : NumberText.TryParseDigits(Encoding.UTF8.GetBytes(cursor), out long number) ? number
         : throw ApiException.BadRequest("`cursor` takes the `next` of the page before");
 
     public static long? Time(string name, string? text, NodaTime.DateTimeZone zone)
     {
-        if (text is null) return null;
+        if (text is null)
+            return null;
         // An offset's plus sign arrives as a space unless it was escaped.
-        string spelt = text is [.., >= '0' and <= '9', ' ', _, _, ':', _, _] && text.Contains('T', StringComparison.Ordinal) ? $"{text[..^6]}+{text[^5..]}" : text;
+        string spelt =
+            text is [.., >= '0' and <= '9', ' ', _, _, ':', _, _] && text.Contains('T', StringComparison.Ordinal)
+                ? $"{text[..^6]}+{text[^5..]}"
+                : text;
         return IsoTime.TryParse(Encoding.UTF8.GetBytes(spelt), new(zone), out long micros)
             ? micros
             : throw ApiException.BadRequest($"`{name}` is \"{Wording.Shorten(text)}\", which is not a time such as 2026-03-01T12:00:00Z");
@@ -43,16 +54,26 @@ internal static class Requests
     /// <summary>A request that changes something must not have any part ignored: <c>?dry_run=true</c> is no dry run.</summary>
     public static void CheckChange(HttpRequest request)
     {
-        if (HttpMethods.IsGet(request.Method) || request.HttpContext.GetEndpoint() is not RouteEndpoint route) return;
+        if (HttpMethods.IsGet(request.Method) || request.HttpContext.GetEndpoint() is not RouteEndpoint route)
+            return;
         if (request.QueryString.HasValue)
         {
-            var parameters = route.Metadata.OfType<IParameterBindingMetadata>()
-                .Where(found => found.HasTryParse || found.ParameterInfo.ParameterType == typeof(string) || found.ParameterInfo.ParameterType == typeof(string[]));
-            AllowOnly(request, [.. parameters.Select(found => found.Name).Where(name => name != "key" && route.RoutePattern.GetParameter(name) is null)]);
+            var parameters = route
+                .Metadata.OfType<IParameterBindingMetadata>()
+                .Where(found =>
+                    found.HasTryParse
+                    || found.ParameterInfo.ParameterType == typeof(string)
+                    || found.ParameterInfo.ParameterType == typeof(string[])
+                );
+            AllowOnly(
+                request,
+                [.. parameters.Select(found => found.Name).Where(name => name != "key" && route.RoutePattern.GetParameter(name) is null)]
+            );
         }
 
         // JSON is UTF-8 whatever its charset says, and the framework fails on some valid spellings of that.
-        if (request.ContentType?.Split(';', 2) is [var media, _]) request.ContentType = media;
+        if (request.ContentType?.Split(';', 2) is [var media, _])
+            request.ContentType = media;
     }
 
     /// <summary>A misspelt filter would otherwise be ignored, and the answer taken for a filtered one.</summary>
@@ -60,8 +81,10 @@ internal static class Requests
     {
         foreach (var (name, values) in request.Query)
         {
-            if (!names.Contains(name)) throw ApiException.BadRequest($"no parameter `{Wording.Shorten(name)}`; {Wording.Choose(name, names)}");
-            if (values.Count > 1 && name != "set") throw ApiException.BadRequest($"`{name}` is given more than once");
+            if (!names.Contains(name))
+                throw ApiException.BadRequest($"no parameter `{Wording.Shorten(name)}`; {Wording.Choose(name, names)}");
+            if (values.Count > 1 && name != "set")
+                throw ApiException.BadRequest($"`{name}` is given more than once");
         }
     }
 
@@ -72,7 +95,8 @@ internal static class Requests
     public static string PathFrom(HttpRequest request, int segment)
     {
         string target = request.HttpContext.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0];
-        if (target.Split('/').Any(part => Uri.UnescapeDataString(part) is "." or "..")) throw ApiException.BadRequest("a path cannot have `.` or `..` as a segment");
+        if (target.Split('/').Any(part => Uri.UnescapeDataString(part) is "." or ".."))
+            throw ApiException.BadRequest("a path cannot have `.` or `..` as a segment");
         return Uri.UnescapeDataString(target.Split('/', segment + (target.StartsWith('/') ? 2 : 4))[^1]);
     }
 

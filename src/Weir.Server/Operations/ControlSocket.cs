@@ -12,10 +12,13 @@ namespace Weir.Server.Operations;
 /// </summary>
 internal sealed class ControlSocket : IDisposable
 {
-    private const string FolderName = "control", SocketName = "socket", PointerName = "path";
+    private const string FolderName = "control",
+        SocketName = "socket",
+        PointerName = "path";
     private const int LongestPathBytes = 100;
 
-    private readonly string _folder, _path;
+    private readonly string _folder,
+        _path;
 
     /// <summary>The data folder must be locked by this process.</summary>
     public ControlSocket(string dataFolder)
@@ -24,7 +27,8 @@ internal sealed class ControlSocket : IDisposable
         Dispose();
         DataFolder.CreatePrivate(_folder);
         _path = Path.Combine(_folder, SocketName);
-        if (Encoding.UTF8.GetByteCount(_path) <= LongestPathBytes) return;
+        if (Encoding.UTF8.GetByteCount(_path) <= LongestPathBytes)
+            return;
         _path = Path.Combine(Directory.CreateTempSubdirectory("weir-").FullName, SocketName);
         File.WriteAllText(Path.Combine(_folder, PointerName), _path);
     }
@@ -48,27 +52,35 @@ internal sealed class ControlSocket : IDisposable
 
     public bool Owns(string address) => address.EndsWith(_path, StringComparison.Ordinal);
 
-    public void Listen(KestrelServerOptions kestrel) => kestrel.ListenUnixSocket(_path, listener => listener.Use(next => connection =>
-    {
-        connection.Features.Set(new IsLocal());
-        return next(connection);
-    }));
+    public void Listen(KestrelServerOptions kestrel) => kestrel.ListenUnixSocket(_path, listener => listener.Use(next =>
+                connection =>
+                {
+                    connection.Features.Set(new IsLocal());
+                    return next(connection);
+                }
+            ));
 
     public void Dispose()
     {
-        if (!Directory.Exists(_folder)) return;
-        string socket = SocketIn(_folder), outside = Path.GetDirectoryName(socket)!;
+        if (!Directory.Exists(_folder))
+            return;
+        string socket = SocketIn(_folder),
+            outside = Path.GetDirectoryName(socket)!;
         if (outside != _folder && Path.GetFileName(socket) == SocketName && Directory.Exists(outside))
         {
             File.Delete(socket);
-            if (!Directory.EnumerateFileSystemEntries(outside).Any()) Directory.Delete(outside);
+            if (!Directory.EnumerateFileSystemEntries(outside).Any())
+                Directory.Delete(outside);
         }
 
         Directory.Delete(_folder, recursive: true);
     }
 
     /// <summary>A socket's path has a short limit, so one in a deep folder is kept elsewhere and pointed to.</summary>
-    private static string SocketIn(string folder) => File.Exists(Path.Combine(folder, PointerName)) ? File.ReadAllText(Path.Combine(folder, PointerName)) : Path.Combine(folder, SocketName);
+    private static string SocketIn(string folder) =>
+        File.Exists(Path.Combine(folder, PointerName))
+            ? File.ReadAllText(Path.Combine(folder, PointerName))
+            : Path.Combine(folder, SocketName);
 
     private sealed class IsLocal;
 }

@@ -25,13 +25,15 @@ internal static class LiveBackup
         }
         finally
         {
-            if (Directory.Exists(copy)) Directory.Delete(copy, recursive: true);
+            if (Directory.Exists(copy))
+                Directory.Delete(copy, recursive: true);
         }
     }
 
     /// <summary>Removes what a killed process left, which would keep old files from being given back.</summary>
     public static void RemoveLeftovers(Node node)
     {
-        foreach (string copy in Directory.GetDirectories(node.Folder!, Prefix + new string('?', 32))) Directory.Delete(copy, recursive: true);
+        foreach (string copy in Directory.GetDirectories(node.Folder!, Prefix + new string('?', 32)))
+            Directory.Delete(copy, recursive: true);
     }
 }

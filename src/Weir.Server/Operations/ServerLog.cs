@@ -10,12 +10,16 @@ internal static partial class ServerLog
     {
         // A fault of the disk is explained by its message. Anything else is a fault in Weir, and needs its trace.
         var unexpected = trouble is IOException or UnavailableException ? null : trouble;
-        if (trouble is null) Recovered(log);
-        else if (isStopped) Stopped(log, unexpected, trouble.Message);
-        else ChoreFailed(log, unexpected, trouble.Message);
+        if (trouble is null)
+            Recovered(log);
+        else if (isStopped)
+            Stopped(log, unexpected, trouble.Message);
+        else
+            ChoreFailed(log, unexpected, trouble.Message);
     }
 
-    public static void RequestFailed(ILogger log, Exception error) => RequestFailed(log, error is IOException ? null : error, error.Message);
+    public static void RequestFailed(ILogger log, Exception error) =>
+        RequestFailed(log, error is IOException ? null : error, error.Message);
 
     [LoggerMessage(1, LogLevel.Information, "Serving {Pack} on {Urls}, with its data in {Folder}")]
     public static partial void Serving(ILogger log, string pack, string urls, string? folder);
@@ -35,10 +39,18 @@ internal static partial class ServerLog
     [LoggerMessage(6, LogLevel.Warning, "{NewPack} is being filled from the log, and {Pack} serves until that is done")]
     public static partial void StillFilling(ILogger log, string newPack, string pack);
 
-    [LoggerMessage(7, LogLevel.Warning, "{Pack} stays in force, since it replaced {StartPack} over the API and the pack on the command line has not changed")]
+    [LoggerMessage(
+        7,
+        LogLevel.Warning,
+        "{Pack} stays in force, since it replaced {StartPack} over the API and the pack on the command line has not changed"
+    )]
     public static partial void KeepsLaterPack(ILogger log, string pack, string startPack);
 
-    [LoggerMessage(8, LogLevel.Warning, "--retain is {Retain}, but the log is kept for the pack's `remember` of {Remember}, so that retries are still known")]
+    [LoggerMessage(
+        8,
+        LogLevel.Warning,
+        "--retain is {Retain}, but the log is kept for the pack's `remember` of {Remember}, so that retries are still known"
+    )]
     public static partial void RetainsForRemember(ILogger log, string retain, string remember);
 
     [LoggerMessage(9, LogLevel.Critical, "No event is acknowledged until this is mended: {Cause}")]

@@ -33,10 +33,16 @@ internal sealed class ServerMetrics
 
         var fates = Enum.GetValues<Fate>();
         CountBy("weir.events", "Records taken, by what became of them.", "result", () =>
-            [.. new[] { Fate.Decided, Fate.Duplicate, Fate.Skipped }.Select(fate => (fate.Name(), counts.ByFate[(int)fate])), ("rejected", fates.Where(Fates.IsRejection).Sum(fate => counts.ByFate[(int)fate]))]);
+            [
+                .. new[] { Fate.Decided, Fate.Duplicate, Fate.Skipped }.Select(fate => (fate.Name(), counts.ByFate[(int)fate])),
+                ("rejected", fates.Where(Fates.IsRejection).Sum(fate => counts.ByFate[(int)fate])),
+            ]
+        );
         CountBy("weir.decisions", "Decisions, by outcome. Duplicates do not count.", "outcome", () => Outcomes.Names.Zip(counts.ByOutcome));
         CountBy("weir.rule.hits", "Times that a rule fired.", "rule", () => counts.ByRule.Select(rule => (rule.Key, rule.Value.Value)));
-        CountBy("weir.rejections", "Rejected records, by cause.", "cause", () => fates.Where(Fates.IsRejection).Select(fate => (fate.Name(), counts.ByFate[(int)fate])));
+        CountBy("weir.rejections", "Rejected records, by cause.", "cause", () =>
+            fates.Where(Fates.IsRejection).Select(fate => (fate.Name(), counts.ByFate[(int)fate]))
+        );
         Count("weir.late.events", "Decisions that were marked late.", () => counts.Late);
         Count("weir.overloaded.requests", "Requests refused with 429.", () => _overloaded);
         Count("weir.checkpoint.failures", "Checkpoints that could not be written.", () => counts.CheckpointFailures);
@@ -46,25 +52,42 @@ internal sealed class ServerMetrics
         Gauge("weir.ready", null, "1 while events are being decided.", () => node.Trouble is null ? 1 : 0);
         Gauge("weir.pack.version", null, "The number of the version in force.", () => node.Active.Version.Number);
         Gauge("weir.stream.clock.lag", "s", "How far the stream clock is behind the wall clock.", () =>
-            Micros.IsTime(counts.StreamClock) ? (double)(node.Options.Now - counts.StreamClock) / Micros.Second : null);
+            Micros.IsTime(counts.StreamClock) ? (double)(node.Options.Now - counts.StreamClock) / Micros.Second : null
+        );
         Gauge("weir.unsaved.events", null, "Events that a restart would replay.", () => counts.TailEvents);
         Gauge("weir.state.cached.keys", null, "Keys whose state is in memory.", () => counts.CachedKeys);
         Gauge("weir.state.cached", "By", "An estimate of the memory that those keys take.", () => counts.CachedBytes);
         Gauge("weir.state.disk", "By", "Checkpoints and indexes on disk.", () => SizeOf(node.Stores.State));
         Gauge("weir.log.disk", "By", "The log on disk.", () => SizeOf(node.Stores.Log));
         Gauge("process.resident.memory", "By", "The process's memory.", () => Environment.WorkingSet);
-        _meter.CreateObservableCounter("process.gc.pause", () => GC.GetTotalPauseDuration().TotalSeconds, "s", "Time that the garbage collector has stopped the process for.");
+        _meter.CreateObservableCounter(
+            "process.gc.pause",
+            () => GC.GetTotalPauseDuration().TotalSeconds,
+            "s",
+            "Time that the garbage collector has stopped the process for."
+        );
     }
 
-    public static void Register(IServiceCollection services) => services.AddSingleton<ServerMetrics>().AddOpenTelemetry()
-        .WithMetrics(metrics => metrics.AddMeter(MeterName).AddPrometheusExporter(exporter =>
-        {
-            exporter.ScrapeResponseCacheDurationMilliseconds = 0;
-            exporter.ScopeInfoEnabled = false;
-            exporter.TargetInfoEnabled = false;
-        }));
+    public static void Register(IServiceCollection services) =>
+        services
+            .AddSingleton<ServerMetrics>()
+            .AddOpenTelemetry()
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter(MeterName)
+                    .AddPrometheusExporter(exporter =>
+                    {
+                        exporter.ScrapeResponseCacheDurationMilliseconds = 0;
+                        exporter.ScopeInfoEnabled = false;
+                        exporter.TargetInfoEnabled = false;
+                    })
+            );
 
-    public void Answered(bool isBatch, long started) => _requests.Record(Stopwatch.GetElapsedTime(started).TotalSeconds, new KeyValuePair<string, object?>("kind", isBatch ? "batch" : "single"));
+    public void Answered(bool isBatch, long started) =>
+        _requests.Record(
+            Stopwatch.GetElapsedTime(started).TotalSeconds,
+            new KeyValuePair<string, object?>("kind", isBatch ? "batch" : "single")
+        );
 
     public void Overloaded() => Interlocked.Increment(ref _overloaded);
 
@@ -82,10 +105,15 @@ internal sealed class ServerMetrics
 
     private Histogram<double> Timing(string name, string description) => _meter.CreateHistogram(name, "s", description, advice: Seconds);
 
-    private void Count(string name, string description, Func<long> read) => _meter.CreateObservableCounter(name, read, description: description);
+    private void Count(string name, string description, Func<long> read) =>
+        _meter.CreateObservableCounter(name, read, description: description);
 
-    private void CountBy(string name, string description, string label, Func<IEnumerable<(string Label, long Count)>> read) => _meter.CreateObservableCounter(
-        name, () => read().Select(row => new Measurement<long>(row.Count, new KeyValuePair<string, object?>(label, row.Label))), description: description);
+    private void CountBy(string name, string description, string label, Func<IEnumerable<(string Label, long Count)>> read) =>
+        _meter.CreateObservableCounter(
+            name,
+            () => read().Select(row => new Measurement<long>(row.Count, new KeyValuePair<string, object?>(label, row.Label))),
+            description: description
+        );
 
     private void Gauge(string name, string? unit, string description, Func<double?> read) =>
         _meter.CreateObservableGauge<double>(name, () => read() is { } value ? [new Measurement<double>(value)] : [], unit, description);

@@ -11,21 +11,36 @@ using Weir.Storage.Records;
 namespace Weir.Server.Services;
 
 /// <summary><paramref name="Set"/> are the overridden params.</summary>
-internal sealed record VersionView(int Version, string Pack, string Author, string Time, string? Comment = null, string? Text = null, IReadOnlyDictionary<string, string>? Set = null);
+internal sealed record VersionView(
+    int Version,
+    string Pack,
+    string Author,
+    string Time,
+    string? Comment = null,
+    string? Text = null,
+    IReadOnlyDictionary<string, string>? Set = null
+);
 
 internal sealed record PackRefusal(string Time, string Error);
 
 internal sealed record PackStatus(VersionView Active, PendingPack? Pending = null, PackRefusal? LastRefusal = null);
 
 /// <summary><paramref name="Filled"/> are the features that were built from the log.</summary>
-internal sealed record PackChange(VersionView Active, bool Changed, IReadOnlyList<string> Filled, IReadOnlyList<string> Warnings, PendingPack? Pending = null);
+internal sealed record PackChange(
+    VersionView Active,
+    bool Changed,
+    IReadOnlyList<string> Filled,
+    IReadOnlyList<string> Warnings,
+    PendingPack? Pending = null
+);
 
 internal sealed record PackCheck(string Pack, IReadOnlyList<string> Warnings);
 
 /// <summary>Shows and changes the pack in force. Whatever is refused leaves the old one serving, and is reported in the status, the log and a metric.</summary>
 internal sealed class PackService(Node node, ILogger<PackService> log)
 {
-    private static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(20), StartPatience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(20),
+        StartPatience = TimeSpan.FromSeconds(5);
 
     private PackRefusal? _lastRefusal;
 
@@ -70,7 +85,8 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
     {
         var adopting = Observe(node.AdoptStartPack(proposal));
         await Task.WhenAny(adopting, Task.Delay(StartPatience));
-        if (!adopting.IsCompleted) ServerLog.StillFilling(log, proposal.Pack.Version, node.Active.Version.Pack);
+        if (!adopting.IsCompleted)
+            ServerLog.StillFilling(log, proposal.Pack.Version, node.Active.Version.Pack);
         else if (adopting is { IsCompletedSuccessfully: true, Result: null } && proposal.Pack.Version != node.Active.Version.Pack)
             ServerLog.KeepsLaterPack(log, node.Active.Version.Pack, proposal.Pack.Version);
     }
@@ -82,26 +98,35 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
         ServerLog.PackRefused(log, node.Active.Version.Pack, error);
     }
 
-    private static VersionView View(PackVersion version) => new(version.Number, version.Pack, version.Author, IsoTime.ToString(version.Time), version.Comment);
+    private static VersionView View(PackVersion version) =>
+        new(version.Number, version.Pack, version.Author, IsoTime.ToString(version.Time), version.Comment);
 
     private static string[] Warnings(LoadedPack loaded) => [.. loaded.Diagnostics.Select(found => found.ToString())];
 
     private static LoadedPack Valid(LoadedPack loaded)
     {
         string[] errors = [.. loaded.Diagnostics.Where(found => found.Severity == Severity.Error).Select(found => found.ToString())];
-        return errors.Length == 0 ? loaded : throw Invalid($"the pack has {Wording.Count(errors.Length, "error")}, the first being {errors[0].Split('\n')[0]}", errors);
+        return errors.Length == 0
+            ? loaded
+            : throw Invalid($"the pack has {Wording.Count(errors.Length, "error")}, the first being {errors[0].Split('\n')[0]}", errors);
     }
 
-    private static ApiException Invalid(string message, string[] errors) => new(StatusCodes.Status400BadRequest, message) { Errors = errors };
+    private static ApiException Invalid(string message, string[] errors) =>
+        new(StatusCodes.Status400BadRequest, message) { Errors = errors };
 
-    private PackFiles FilesOf(int number) => (number <= node.Active.Version.Number ? Shelves.PackFiles.Get(node.Stores.Log, Shelves.PackFiles.KeyOf(number)) : null)
+    private PackFiles FilesOf(int number) =>
+        (number <= node.Active.Version.Number ? Shelves.PackFiles.Get(node.Stores.Log, Shelves.PackFiles.KeyOf(number)) : null)
         ?? throw ApiException.NotFound($"no version {number}; they run from 1 to {node.Active.Version.Number}");
 
     /// <summary>The new text is given the stored files and variables, and can reach no others.</summary>
     private (LoadedPack Loaded, PackFiles Files) Load(string yaml, string[] set)
     {
         var old = FilesOf(node.Active.Version.Number);
-        var files = old with { Files = new(old.Files) { [old.MainFile] = yaml }, Overrides = [] };
+        var files = old with
+        {
+            Files = new(old.Files) { [old.MainFile] = yaml },
+            Overrides = [],
+        };
         var plain = Valid(files.Load());
         if (plain.Inputs.Variables.Keys.FirstOrDefault(name => !old.Variables.ContainsKey(name)) is { } variable)
             throw Invalid($"a pack sent over HTTP cannot name a new variable, and {variable} is one; write its value instead", []);
@@ -109,8 +134,10 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
         var overrides = old.Overrides.Where(pair => plain.Pack!.ParamNames.Contains(pair.Key)).ToDictionary();
         foreach (string[] parts in set.Select(given => given.Split('=', 2)))
         {
-            if (parts is [var name, var value]) overrides[name] = value;
-            else if (!overrides.Remove(parts[0])) throw ApiException.BadRequest($"`{Wording.Shorten(parts[0])}` is not overridden; to override it, write set=PARAM=VALUE");
+            if (parts is [var name, var value])
+                overrides[name] = value;
+            else if (!overrides.Remove(parts[0]))
+                throw ApiException.BadRequest($"`{Wording.Shorten(parts[0])}` is not overridden; to override it, write set=PARAM=VALUE");
         }
 
         var loaded = overrides.Count == 0 ? plain : Valid((files with { Overrides = overrides }).Load());
@@ -120,7 +147,8 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
 
     private async Task<PackChange> Propose(LoadedPack loaded, PackFiles files, string author, string? comment, bool force)
     {
-        if (comment?.Length > ServerLimits.CommentChars) throw ApiException.BadRequest($"`comment` may have {ServerLimits.CommentChars:N0} characters");
+        if (comment?.Length > ServerLimits.CommentChars)
+            throw ApiException.BadRequest($"`comment` may have {ServerLimits.CommentChars:N0} characters");
         var changing = Observe(node.Maintenance.Change(new(loaded.Pack!, files, author, comment, force))!);
         if (await Task.WhenAny(changing, Task.Delay(RequestPatience)) != changing && node.Maintenance.Pending is { } pending)
             return new(View(node.Active.Version), Changed: false, [], Warnings(loaded), pending);
@@ -134,10 +162,12 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
         try
         {
             var done = await changing;
-            if (done is not { IsChanged: true }) return done;
+            if (done is not { IsChanged: true })
+                return done;
             _lastRefusal = null;
             ServerLog.PackChanged(log, done.Version.Pack, done.Version.Number, done.Version.Author);
-            foreach (string gap in done.Gaps) ServerLog.HistoryLost(log, gap);
+            foreach (string gap in done.Gaps)
+                ServerLog.HistoryLost(log, gap);
             return done;
         }
         catch (Exception error)

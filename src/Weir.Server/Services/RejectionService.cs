@@ -10,7 +10,17 @@ using Weir.Storage.Stores;
 namespace Weir.Server.Services;
 
 /// <summary><paramref name="Base64"/> has the exact bytes of a text that is not UTF-8.</summary>
-internal sealed record RejectedView(long Number, string Time, string Author, int Line, string Cause, string Error, string Text, string? Base64 = null, string? Type = null);
+internal sealed record RejectedView(
+    long Number,
+    string Time,
+    string Author,
+    int Line,
+    string Cause,
+    string Error,
+    string Text,
+    string? Base64 = null,
+    string? Type = null
+);
 
 /// <summary><paramref name="Status"/> is what sending the record would have got.</summary>
 internal sealed record ReplayResult(long Number, int Status, JsonNode? Decision = null, string? Error = null);
@@ -21,14 +31,20 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
     // An event without an id would count twice if two replays read it before either removed it.
     private readonly SemaphoreSlim _oneReplay = new(1);
 
-    public Page<RejectedView> List(int limit, long? before) => Requests.PageOf(
-        Shelves.Rejected.ReadBack(node.Stores.Log, before, limit), record => record.Number, View, number => Shelves.Rejected.ReadBack(node.Stores.Log, number, 1).Count > 0);
+    public Page<RejectedView> List(int limit, long? before) =>
+        Requests.PageOf(
+            Shelves.Rejected.ReadBack(node.Stores.Log, before, limit),
+            record => record.Number,
+            View,
+            number => Shelves.Rejected.ReadBack(node.Stores.Log, number, 1).Count > 0
+        );
 
     public async Task<ReplayResult> Replay(long number, string author) => (await Replay(() => [Find(number)], author))[0];
 
     public async Task<Page<ReplayResult>> ReplayMany(int limit, long? after, string author)
     {
-        List<RejectedRecord> Following(long? number, int most) => Shelves.Rejected.Read(node.Stores.Log, Shelves.Rejected.KeyOf(number + 1 ?? 0), most);
+        List<RejectedRecord> Following(long? number, int most) =>
+            Shelves.Rejected.Read(node.Stores.Log, Shelves.Rejected.KeyOf(number + 1 ?? 0), most);
 
         var results = await Replay(() => Following(after, limit), author);
         return new(results, results.Length > 0 && Following(results[^1].Number, 1).Count > 0 ? $"{results[^1].Number}" : null);
@@ -47,19 +63,22 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
 
     public void Dispose() => _oneReplay.Dispose();
 
-    private static RejectedView View(RejectedRecord record) => new(
-        record.Number,
-        IsoTime.ToString(record.Time),
-        record.Author,
-        record.Line,
-        record.Cause,
-        record.Error,
-        Encoding.UTF8.GetString(record.Text),
-        Utf8.IsValid(record.Text) ? null : Convert.ToBase64String(record.Text),
-        record.Type);
+    private static RejectedView View(RejectedRecord record) =>
+        new(
+            record.Number,
+            IsoTime.ToString(record.Time),
+            record.Author,
+            record.Line,
+            record.Cause,
+            record.Error,
+            Encoding.UTF8.GetString(record.Text),
+            Utf8.IsValid(record.Text) ? null : Convert.ToBase64String(record.Text),
+            record.Type
+        );
 
     private RejectedRecord Find(long number) =>
-        Shelves.Rejected.Get(node.Stores.Log, Shelves.Rejected.KeyOf(number)) ?? throw ApiException.NotFound($"no rejected record has the number {number}; it may have been replayed");
+        Shelves.Rejected.Get(node.Stores.Log, Shelves.Rejected.KeyOf(number))
+        ?? throw ApiException.NotFound($"no rejected record has the number {number}; it may have been replayed");
 
     private async Task<ReplayResult[]> Replay(Func<List<RejectedRecord>> read, string author)
     {
@@ -77,7 +96,12 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
 
     private async Task<ReplayResult> Send(RejectedRecord rejected, string author)
     {
-        var submission = new Submission { Author = author, PinnedType = rejected.Type, Replays = rejected.Number };
+        var submission = new Submission
+        {
+            Author = author,
+            PinnedType = rejected.Type,
+            Replays = rejected.Number,
+        };
         submission.Text.Append(rejected.Text);
         submission.Records.Add(new() { Text = .., FallbackId = rejected.FallbackId });
         try
@@ -90,7 +114,8 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
         }
 
         var record = submission.Records[0];
-        if (record.Fate is not (Fate.Decided or Fate.Duplicate)) return new(rejected.Number, EventHandling.StatusOf(record.Fate), Error: record.Error ?? "no event type takes the record");
+        if (record.Fate is not (Fate.Decided or Fate.Duplicate))
+            return new(rejected.Number, EventHandling.StatusOf(record.Fate), Error: record.Error ?? "no event type takes the record");
         var text = new ByteBuffer();
         using var lease = intake.RentFormat();
         lease.Format.WriteLine(new(submission.Decisions.Written), text);

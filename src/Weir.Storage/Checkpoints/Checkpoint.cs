@@ -28,7 +28,8 @@ internal sealed class Checkpoint
     public Checkpoint(FeatureState state, StateRows rows)
     {
         (_state, _rows) = (state, rows);
-        foreach (var cache in state.Caches) cache.BeginSnapshot();
+        foreach (var cache in state.Caches)
+            cache.BeginSnapshot();
     }
 
     public Checkpoint(DecisionEngine engine, StateRows rows, DecisionLog log)
@@ -46,7 +47,8 @@ internal sealed class Checkpoint
     /// <summary>The first block that the last checkpoint does not cover, and where the stream then stood.</summary>
     public static (long Block, StreamProgress Progress) ReadLast(IStore state)
     {
-        if (state.Get(Family.State, MarkKey) is not { } mark) return (0, new() { WallClock = 0 });
+        if (state.Get(Family.State, MarkKey) is not { } mark)
+            return (0, new() { WallClock = 0 });
         var input = new ByteReader(mark);
         return (input.ReadInt64(), StreamProgress.Load(ref input));
     }
@@ -70,14 +72,16 @@ internal sealed class Checkpoint
     /// <summary>On the deciding thread, once it is written.</summary>
     public void End()
     {
-        foreach (var cache in _state.Caches) cache.EndSnapshot();
+        foreach (var cache in _state.Caches)
+            cache.EndSnapshot();
         _log?.EndCheckpoint();
     }
 
     /// <summary>All three steps, where nothing else is going on.</summary>
     public void Complete(IStore state)
     {
-        for (bool more = true; more;) more = CaptureSome();
+        for (bool more = true; more;)
+            more = CaptureSome();
         Write(state);
         End();
     }

@@ -8,7 +8,8 @@ namespace Weir.Storage.Checkpoints;
 /// <summary>Features' state in the state store: a row for each key, under its table and key group. Saved rows wait here until they are taken.</summary>
 internal sealed class StateRows(IStore store) : IStateBackend
 {
-    private readonly ByteBuffer _key = new(), _value = new();
+    private readonly ByteBuffer _key = new(),
+        _value = new();
     private WriteSet _saved = new();
 
     public static byte[] FirstKey(int table)
@@ -34,11 +35,13 @@ internal sealed class StateRows(IStore store) : IStateBackend
             });
         }
 
-        if (used.Count > 0) store.Write([.. used.Select(range => new WriteSet().DeleteRange(Family.State, range.From, range.To))]);
+        if (used.Count > 0)
+            store.Write([.. used.Select(range => new WriteSet().DeleteRange(Family.State, range.From, range.To))]);
         return used;
     }
 
-    public ReadOnlySpan<byte> Load(int table, ReadOnlySpan<byte> key) => store.Get(Family.State, KeyOf(table, key)) is { } value ? value.AsSpan(sizeof(long)) : default;
+    public ReadOnlySpan<byte> Load(int table, ReadOnlySpan<byte> key) =>
+        store.Get(Family.State, KeyOf(table, key)) is { } value ? value.AsSpan(sizeof(long)) : default;
 
     public void Save(int table, ReadOnlySpan<byte> key, long expiresAt, ReadOnlySpan<byte> state)
     {

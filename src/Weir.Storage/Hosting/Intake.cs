@@ -36,8 +36,7 @@ internal sealed class Intake(Func<Sequencer> current)
             sequencer = current();
             sequencer.ThrowIfFailed();
             Parse(submission, ToolsFor(sequencer.Ledger.Active));
-        }
-        while (!await sequencer.Decide(submission).ConfigureAwait(false));
+        } while (!await sequencer.Decide(submission).ConfigureAwait(false));
     }
 
     /// <summary>Gives a writer of decisions to one thread, until it is disposed.</summary>
@@ -53,7 +52,8 @@ internal sealed class Intake(Func<Sequencer> current)
         var parser = spare.TryDequeue(out var found) ? found : new(plan);
         submission.Version = tools.Active.Version.Number;
         submission.Events.Clear();
-        foreach (ref var record in CollectionsMarshal.AsSpan(submission.Records)) Parse(ref record, submission.Text.Written[record.Text], parser, submission.Events);
+        foreach (ref var record in CollectionsMarshal.AsSpan(submission.Records))
+            Parse(ref record, submission.Text.Written[record.Text], parser, submission.Events);
         spare.Enqueue(parser);
     }
 
@@ -62,11 +62,18 @@ internal sealed class Intake(Func<Sequencer> current)
         int start = events.Length;
         var result = text.Length > Limits.RecordBytes ? ReadResult.Rejected : parser.Parse(text, events);
         record.Event = start..events.Length;
-        record.Fate = result == ReadResult.Event ? Fate.Waiting : result == ReadResult.Rejected ? Fate.Unreadable : Fate.Skipped;
-        record.Error = result != ReadResult.Rejected ? null : text.Length > Limits.RecordBytes ? $"the record is longer than {Limits.RecordBytes >> 20} MiB" : parser.Error;
+        record.Fate =
+            result == ReadResult.Event ? Fate.Waiting
+            : result == ReadResult.Rejected ? Fate.Unreadable
+            : Fate.Skipped;
+        record.Error =
+            result != ReadResult.Rejected ? null
+            : text.Length > Limits.RecordBytes ? $"the record is longer than {Limits.RecordBytes >> 20} MiB"
+            : parser.Error;
     }
 
-    private Tools ToolsFor(ActivePack active) => _tools is { } tools && ReferenceEquals(tools.Active, active) ? tools : _tools = new(active);
+    private Tools ToolsFor(ActivePack active) =>
+        _tools is { } tools && ReferenceEquals(tools.Active, active) ? tools : _tools = new(active);
 
     internal readonly record struct Lease(JsonDecisionFormat Format, ConcurrentQueue<JsonDecisionFormat> Spare) : IDisposable
     {
@@ -82,10 +89,14 @@ internal sealed class Intake(Func<Sequencer> current)
         public ActivePack Active { get; } = active;
         public ConcurrentQueue<JsonDecisionFormat> Formats { get; } = [];
 
-        public (ReadPlan Plan, ConcurrentQueue<JsonRecordParser> Spare) ReadersOf(string? type) => type is null ? _unpinned : _pinned.GetOrAdd(type, Pin);
+        public (ReadPlan Plan, ConcurrentQueue<JsonRecordParser> Spare) ReadersOf(string? type) =>
+            type is null ? _unpinned : _pinned.GetOrAdd(type, Pin);
 
-        private (ReadPlan, ConcurrentQueue<JsonRecordParser>) Pin(string name) => Active.Pack.TypeNamed(name) is { } type
-            ? (new(Active.Pack, type), [])
-            : throw new UnknownTypeException($"no event type `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. Active.Pack.Types.Select(known => known.Name)])}");
+        private (ReadPlan, ConcurrentQueue<JsonRecordParser>) Pin(string name) =>
+            Active.Pack.TypeNamed(name) is { } type
+                ? (new(Active.Pack, type), [])
+                : throw new UnknownTypeException(
+                    $"no event type `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. Active.Pack.Types.Select(known => known.Name)])}"
+                );
     }
 }

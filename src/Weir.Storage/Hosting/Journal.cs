@@ -14,7 +14,9 @@ internal sealed class Journal(IStore log, Ledger ledger)
     {
         get;
         set => (field, _areFactsChanged) = (value, true);
-    } = Shelves.Facts.Get(log, Shelves.Facts.First) ?? throw new StorageException("the data is damaged: the log store has lost its first record; restore a backup");
+    } =
+        Shelves.Facts.Get(log, Shelves.Facts.First)
+        ?? throw new StorageException("the data is damaged: the log store has lost its first record; restore a backup");
 
     public long NextListChange { get; private set; } = 1 + (Shelves.ListChanges.ReadBack(log, null, 1).FirstOrDefault()?.Number ?? 0);
 
@@ -31,7 +33,18 @@ internal sealed class Journal(IStore log, Ledger ledger)
         Shelves.Rejected.Put(
             Writes,
             Shelves.Rejected.KeyOf(number),
-            new(number, ledger.Now, submission.Author, record.Line, record.Fate.Name(), record.Error!, text, submission.PinnedType, record.FallbackId));
+            new(
+                number,
+                ledger.Now,
+                submission.Author,
+                record.Line,
+                record.Fate.Name(),
+                record.Error!,
+                text,
+                submission.PinnedType,
+                record.FallbackId
+            )
+        );
     }
 
     /// <summary>Replaces an entry's edit. Null leaves the entry as the pack has it.</summary>
@@ -41,15 +54,18 @@ internal sealed class Journal(IStore log, Ledger ledger)
         ledger.Log.CloseBlock();
         var change = new ListChange(NextListChange++, ledger.Log.NextBlock, list, key, ledger.Lists.EditOf(list, key), edit);
         Shelves.ListChanges.Put(Writes, Shelves.ListChanges.KeyOf(change.Number), change);
-        if (edit is null) Writes.Delete(Family.Records, EditedLists.KeyOf(list, key));
-        else Shelves.ListEdits.Put(Writes, EditedLists.KeyOf(list, key), edit);
+        if (edit is null)
+            Writes.Delete(Family.Records, EditedLists.KeyOf(list, key));
+        else
+            Shelves.ListEdits.Put(Writes, EditedLists.KeyOf(list, key), edit);
         ledger.Lists.Apply(list, key, edit);
     }
 
     /// <summary>Called once before the pending writes are taken.</summary>
     public void Flush()
     {
-        if (_areFactsChanged) Shelves.Facts.Put(Writes, Shelves.Facts.First, Facts);
+        if (_areFactsChanged)
+            Shelves.Facts.Put(Writes, Shelves.Facts.First, Facts);
         _areFactsChanged = false;
     }
 }

@@ -4,13 +4,22 @@ namespace Weir.Storage.Hosting;
 /// The threads of a <see cref="Sequencer"/>, each but the last of which runs one task at a time, in order. They are schedulers so
 /// that a simulation can interleave them by a seed.
 /// </summary>
-internal sealed record Lanes(TaskScheduler Decide, TaskScheduler Sync, TaskScheduler Checkpoint, TaskScheduler Chores, TaskScheduler Answer) : IDisposable
+internal sealed record Lanes(TaskScheduler Decide, TaskScheduler Sync, TaskScheduler Checkpoint, TaskScheduler Chores, TaskScheduler Answer)
+    : IDisposable
 {
-    public static Lanes OfThreads() => new(new ThreadLane("weir decide"), new ThreadLane("weir sync"), new ThreadLane("weir checkpoint"), new ThreadLane("weir chores"), TaskScheduler.Default);
+    public static Lanes OfThreads() =>
+        new(
+            new ThreadLane("weir decide"),
+            new ThreadLane("weir sync"),
+            new ThreadLane("weir checkpoint"),
+            new ThreadLane("weir chores"),
+            TaskScheduler.Default
+        );
 
     public void Dispose()
     {
-        foreach (var lane in new[] { Decide, Sync, Checkpoint, Chores }.OfType<IDisposable>()) lane.Dispose();
+        foreach (var lane in new[] { Decide, Sync, Checkpoint, Chores }.OfType<IDisposable>())
+            lane.Dispose();
     }
 
     private sealed class ThreadLane : TaskScheduler, IDisposable
@@ -45,14 +54,16 @@ internal sealed record Lanes(TaskScheduler Decide, TaskScheduler Sync, TaskSched
 
         private void Work()
         {
-            while (Take() is { } task) TryExecuteTask(task);
+            while (Take() is { } task)
+                TryExecuteTask(task);
         }
 
         private Task? Take()
         {
             lock (_tasks)
             {
-                while (_tasks.Count == 0 && !_isEnding) Monitor.Wait(_tasks);
+                while (_tasks.Count == 0 && !_isEnding)
+                    Monitor.Wait(_tasks);
                 return _tasks.TryDequeue(out var task) ? task : null;
             }
         }
@@ -61,7 +72,9 @@ internal sealed record Lanes(TaskScheduler Decide, TaskScheduler Sync, TaskSched
 
 internal static class LaneExtensions
 {
-    public static Task Run(this TaskScheduler lane, Action work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.DenyChildAttach, lane);
+    public static Task Run(this TaskScheduler lane, Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.DenyChildAttach, lane);
 
-    public static Task<T> Run<T>(this TaskScheduler lane, Func<T> work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.DenyChildAttach, lane);
+    public static Task<T> Run<T>(this TaskScheduler lane, Func<T> work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.DenyChildAttach, lane);
 }

@@ -21,7 +21,8 @@ internal sealed class Ledger
     /// <summary>A checkpoint is begun after so many events, and deciding waits at twice that. It bounds the time that recovery takes.</summary>
     public const int MostTailEvents = 300_000;
 
-    private const long MostTailBytes = 64 << 20, MostEarlyFactor = 20;
+    private const long MostTailBytes = 64 << 20,
+        MostEarlyFactor = 20;
 
     private readonly NodeOptions _options;
     private readonly NodeCounts _counts;
@@ -93,17 +94,23 @@ internal sealed class Ledger
     /// <summary>False, and nothing is done, if the events were read for a version that is no longer in force.</summary>
     public bool Decide(Submission submission)
     {
-        if (submission.Version != Active.Version.Number) return false;
+        if (submission.Version != Active.Version.Number)
+            return false;
         var records = CollectionsMarshal.AsSpan(submission.Records);
         for (int i = 0; i < records.Length; i++)
         {
-            if (i % LookAhead.Events == 0 && records.Length > 1) Fetch(submission, i);
+            if (i % LookAhead.Events == 0 && records.Length > 1)
+                Fetch(submission, i);
             ref var record = ref records[i];
-            if (record.Fate == Fate.Waiting) Decide(ref record, submission);
-            if (submission.IsDryRun) continue;
+            if (record.Fate == Fate.Waiting)
+                Decide(ref record, submission);
+            if (submission.IsDryRun)
+                continue;
             _counts.ByFate[(int)record.Fate]++;
-            if (submission.Replays is { } number && record.Fate is Fate.Decided or Fate.Duplicate) Log.Writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
-            else if (record.Fate.IsRejection() && submission is { IsImport: false, Replays: null }) Journal.Reject(submission, record);
+            if (submission.Replays is { } number && record.Fate is Fate.Decided or Fate.Duplicate)
+                Log.Writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
+            else if (record.Fate.IsRejection() && submission is { IsImport: false, Replays: null })
+                Journal.Reject(submission, record);
         }
 
         return true;
@@ -112,19 +119,22 @@ internal sealed class Ledger
     /// <summary>Tells the engine's <see cref="LookAhead"/> of a record that is soon to be decided.</summary>
     public void Expect(Submission submission, int index)
     {
-        if (submission.Version == Active.Version.Number && submission.Records[index] is { Fate: Fate.Waiting } record) Engine.LookAhead.Expect(new(submission.Events.Written[record.Event]));
+        if (submission.Version == Active.Version.Number && submission.Records[index] is { Fate: Fate.Waiting } record)
+            Engine.LookAhead.Expect(new(submission.Events.Written[record.Event]));
     }
 
     private void Fetch(Submission submission, int first)
     {
-        for (int i = first; i < Math.Min(first + LookAhead.Events, submission.Records.Count); i++) Expect(submission, i);
+        for (int i = first; i < Math.Min(first + LookAhead.Events, submission.Records.Count); i++)
+            Expect(submission, i);
         Engine.LookAhead.Fetch();
     }
 
     private void Decide(ref SubmittedRecord record, Submission submission)
     {
         var input = submission.Events.Written[record.Event];
-        if (new EventRecord(input).IsTimeless && (!submission.IsImport || new EventRecord(input).Time > Now)) EventRecord.SetTime(input, Now);
+        if (new EventRecord(input).IsTimeless && (!submission.IsImport || new EventRecord(input).Time > Now))
+            EventRecord.SetTime(input, Now);
         int start = submission.Decisions.Length;
         var options = new DecideOptions
         {
@@ -134,7 +144,9 @@ internal sealed class Ledger
         };
         record.Fate = (Fate)Engine.Decide(new(input), submission.Decisions, options);
         record.Decision = start..submission.Decisions.Length;
-        if (record.Fate.IsRejection()) record.Error = Engine.Error;
-        else if (record.Fate == Fate.Decided && !submission.IsDryRun) _counts.Count(new(submission.Decisions.Written[start..]));
+        if (record.Fate.IsRejection())
+            record.Error = Engine.Error;
+        else if (record.Fate == Fate.Decided && !submission.IsDryRun)
+            _counts.Count(new(submission.Decisions.Written[start..]));
     }
 }

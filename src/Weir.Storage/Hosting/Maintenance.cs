@@ -18,11 +18,13 @@ internal sealed record PackSwitch(PackVersion Version, bool IsChanged, IReadOnly
 /// </summary>
 internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
 {
-    private const int CatchUpRounds = 8, CloseEnoughBlocks = 64;
+    private const int CatchUpRounds = 8,
+        CloseEnoughBlocks = 64;
 
     private Task _job = Task.CompletedTask;
     private Task? _filtering;
-    private long _lastCheckpoint = options.Now, _lastRetention = options.Now - options.RetentionMicros + Math.Min(options.RetentionMicros, 2 * options.CheckpointMicros);
+    private long _lastCheckpoint = options.Now,
+        _lastRetention = options.Now - options.RetentionMicros + Math.Min(options.RetentionMicros, 2 * options.CheckpointMicros);
 
     /// <summary>The pack that is being filled, and the share of the log that it has read.</summary>
     public PendingPack? Pending { get; private set; }
@@ -31,62 +33,80 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
     private Lanes Lanes => sequencer.Lanes;
 
     /// <summary>Does what has become due by the wall clock.</summary>
-    public Task Tick() => Lanes.Decide.Run(async () =>
-    {
-        long now = options.Now;
-        // It only spares the store work, so nothing waits for it.
-        _filtering ??= RunSteps(Ledger.Log.Saved.Rebuild());
-        // Any batch expires list entries first.
-        if (Ledger.Lists.Expired(now) is not null) await sequencer.Run(_ => true);
-        if (Math.Abs(now - _lastCheckpoint) >= options.CheckpointMicros)
-        {
-            _lastCheckpoint = now;
-            await sequencer.Checkpoint();
-        }
+    public Task Tick() =>
+        Lanes
+            .Decide.Run(async () =>
+            {
+                long now = options.Now;
+                // It only spares the store work, so nothing waits for it.
+                _filtering ??= RunSteps(Ledger.Log.Saved.Rebuild());
+                // Any batch expires list entries first.
+                if (Ledger.Lists.Expired(now) is not null)
+                    await sequencer.Run(_ => true);
+                if (Math.Abs(now - _lastCheckpoint) >= options.CheckpointMicros)
+                {
+                    _lastCheckpoint = now;
+                    await sequencer.Checkpoint();
+                }
 
-        if (!_job.IsCompleted || Math.Abs(now - _lastRetention) < options.RetentionMicros) return;
-        _lastRetention = now;
-        await InTurn(RemoveOldData);
-    }).Unwrap();
+                if (!_job.IsCompleted || Math.Abs(now - _lastRetention) < options.RetentionMicros)
+                    return;
+                _lastRetention = now;
+                await InTurn(RemoveOldData);
+            })
+            .Unwrap();
 
     /// <exception cref="PackRefusedException">The old pack stays in force.</exception>
-    public Task<PackSwitch> Change(PackProposal proposal) => Lanes.Decide.Run(async () =>
-    {
-        if (Pending is not null) throw new PackRefusedException($"{Pending.Pack} is still being filled from the log; try again when it is in force");
-        Pending = new(proposal.Pack.Version, 0);
-        try
-        {
-            return await InTurn(() => Switch(proposal));
-        }
-        finally
-        {
-            Pending = null;
-        }
-    }).Unwrap();
+    public Task<PackSwitch> Change(PackProposal proposal) =>
+        Lanes
+            .Decide.Run(async () =>
+            {
+                if (Pending is not null)
+                    throw new PackRefusedException($"{Pending.Pack} is still being filled from the log; try again when it is in force");
+                Pending = new(proposal.Pack.Version, 0);
+                try
+                {
+                    return await InTurn(() => Switch(proposal));
+                }
+                finally
+                {
+                    Pending = null;
+                }
+            })
+            .Unwrap();
 
     /// <summary>Leaves a data folder at a new path, with all that had been answered when it was called.</summary>
-    public Task CopyTo(string folder) => Lanes.Decide.Run(() => InTurn(async () =>
-    {
-        await Lanes.Chores.Run(() => Backups.Copy(Ledger.Stores, folder));
-        return true;
-    })).Unwrap();
+    public Task CopyTo(string folder) =>
+        Lanes
+            .Decide.Run(() =>
+                InTurn(async () =>
+                {
+                    await Lanes.Chores.Run(() => Backups.Copy(Ledger.Stores, folder));
+                    return true;
+                })
+            )
+            .Unwrap();
 
     /// <summary>Checkpoints and stops, so that the next start has nothing to replay. A job under way is given up.</summary>
-    public Task Close() => Lanes.Decide.Run(async () =>
-    {
-        await Settled(sequencer.Checkpoint());
-        sequencer.Fail(new UnavailableException("Weir is shutting down"));
-        await Settled(sequencer.Sync());
-        Ledger.Stores.Dispose();
-        await Settled(_job);
-    }).Unwrap();
+    public Task Close() =>
+        Lanes
+            .Decide.Run(async () =>
+            {
+                await Settled(sequencer.Checkpoint());
+                sequencer.Fail(new UnavailableException("Weir is shutting down"));
+                await Settled(sequencer.Sync());
+                Ledger.Stores.Dispose();
+                await Settled(_job);
+            })
+            .Unwrap();
 
     private static ConfiguredTaskAwaitable Settled(Task task) =>
         task.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
 
     private async Task<T> InTurn<T>(Func<Task<T>> job)
     {
-        while (!_job.IsCompleted) await Settled(_job);
+        while (!_job.IsCompleted)
+            await Settled(_job);
         sequencer.ThrowIfFailed();
         var running = job();
         _job = running;
@@ -99,7 +119,8 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
             options.Now - options.RetainMicros,
             Ledger.Engine.Progress.Clock - Ledger.Active.Pack.RememberMicros,
             Ledger.SavedHorizon,
-            [.. Ledger.Active.Version.Layout.Select(plan => plan.Table).Distinct()]);
+            [.. Ledger.Active.Version.Layout.Select(plan => plan.Table).Distinct()]
+        );
         // The clock that lets an id go must itself be on disk first.
         await sequencer.Sync();
         await _filtering!;
@@ -112,15 +133,23 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
         using var steps = work.GetEnumerator();
         while (await Lanes.Checkpoint.Run(steps.MoveNext))
         {
-            if (steps.Current is { } slow) await Lanes.Chores.Run(slow);
+            if (steps.Current is { } slow)
+                await Lanes.Chores.Run(slow);
         }
     }
 
     private async Task<PackSwitch> Switch(PackProposal proposal)
     {
         var old = Ledger.Active;
-        if (proposal.Pack.Version == old.Version.Pack) return await Keep(proposal);
-        var start = new FillStart(old, [.. Ledger.Lists.Edits], Ledger.Journal.NextListChange, Ledger.Engine.Progress.Horizon, Ledger.Engine.Progress.Decided > 0);
+        if (proposal.Pack.Version == old.Version.Pack)
+            return await Keep(proposal);
+        var start = new FillStart(
+            old,
+            [.. Ledger.Lists.Edits],
+            Ledger.Journal.NextListChange,
+            Ledger.Engine.Progress.Horizon,
+            Ledger.Engine.Progress.Decided > 0
+        );
         await sequencer.Sync();
         var fill = await Lanes.Chores.Run(() => new FeatureFill(Ledger.Stores, proposal, start, options.FeatureBytes / 2));
 
@@ -130,7 +159,8 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
             long began = sequencer.SyncedBlock;
             await CatchUp(fill, began);
             await sequencer.Checkpoint();
-            if (sequencer.SyncedBlock - began <= CloseEnoughBlocks) break;
+            if (sequencer.SyncedBlock - began <= CloseEnoughBlocks)
+                break;
         }
 
         sequencer.IsPaused = true;
@@ -146,13 +176,18 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
         }
 
         var tables = fill.Layout.Select(plan => plan.Table);
-        await Lanes.Chores.Run(() => StateRows.KeepOnly(Ledger.Stores.State, tables).ForEach(range => Ledger.Stores.State.Reclaim(Family.State, range.From, range.To)));
+        await Lanes.Chores.Run(() =>
+            StateRows
+                .KeepOnly(Ledger.Stores.State, tables)
+                .ForEach(range => Ledger.Stores.State.Reclaim(Family.State, range.From, range.To))
+        );
         return new(Ledger.Active.Version, IsChanged: true, fill.Filled, fill.Gaps);
     }
 
     private async Task<PackSwitch> Keep(PackProposal proposal)
     {
-        if (proposal.IsFromStart) Ledger.Journal.Facts = Ledger.Journal.Facts with { StartPack = proposal.Pack.Version };
+        if (proposal.IsFromStart)
+            Ledger.Journal.Facts = Ledger.Journal.Facts with { StartPack = proposal.Pack.Version };
         // The same params may now be overrides, which later versions keep.
         Shelves.PackFiles.Put(Ledger.Log.Writes, Shelves.PackFiles.KeyOf(Ledger.Active.Version.Number), proposal.Files);
         await sequencer.Sync();
@@ -176,14 +211,30 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
         var (old, pack) = (Ledger.Active, proposal.Pack);
         Ledger.BeginBatch();
         var lists = new EditedLists(pack, Ledger.Lists.Edits);
-        if (!proposal.IsForced && lists.FindMisfit() is { } misfit) throw new PackRefusedException(misfit);
+        if (!proposal.IsForced && lists.FindMisfit() is { } misfit)
+            throw new PackRefusedException(misfit);
 
         var version = new PackVersion(
-            old.Version.Number + 1, pack.Version, proposal.Author, Ledger.Now, proposal.Comment, Ledger.Log.NextBlock, DecisionShape.Of(pack), [.. fill.Layout.Select(StoredPlan.Of)], fill.NextTable);
+            old.Version.Number + 1,
+            pack.Version,
+            proposal.Author,
+            Ledger.Now,
+            proposal.Comment,
+            Ledger.Log.NextBlock,
+            DecisionShape.Of(pack),
+            [.. fill.Layout.Select(StoredPlan.Of)],
+            fill.NextTable
+        );
         Shelves.Versions.Put(Ledger.Log.Writes, Shelves.Versions.KeyOf(version.Number), version);
         Shelves.PackFiles.Put(Ledger.Log.Writes, Shelves.PackFiles.KeyOf(version.Number), proposal.Files);
-        if (proposal.IsFromStart) Ledger.Journal.Facts = Ledger.Journal.Facts with { StartPack = pack.Version };
-        string?[] details = [$"version {version.Number}, after {old.Version.Pack}", proposal.Comment, .. fill.Gaps.Select(gap => $"forced: {gap}")];
+        if (proposal.IsFromStart)
+            Ledger.Journal.Facts = Ledger.Journal.Facts with { StartPack = pack.Version };
+        string?[] details =
+        [
+            $"version {version.Number}, after {old.Version.Pack}",
+            proposal.Comment,
+            .. fill.Gaps.Select(gap => $"forced: {gap}"),
+        ];
         Ledger.Journal.Audit(proposal.Author, "pack.change", pack.Version, string.Join("; ", details.OfType<string>()));
         await sequencer.Sync();
         Ledger.Activate(new(pack, [.. old.Versions, version]), lists, Ledger.Engine.Progress);

@@ -14,7 +14,8 @@ internal sealed class Node : IAsyncDisposable
 {
     private const int AttemptsPerReport = 30;
 
-    private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(200), RetryInterval = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(200),
+        RetryInterval = TimeSpan.FromSeconds(2);
 
     private readonly Func<StorePair> _openStores;
     private readonly DataFolder? _folder;
@@ -57,7 +58,8 @@ internal sealed class Node : IAsyncDisposable
     /// <summary>A folder that has never had a pack gets <paramref name="first"/>. Otherwise its stored pack is in force.</summary>
     public static Node Open(string path, NodeOptions options, PackProposal? first)
     {
-        if (first is null && DataFolder.IsEmpty(path)) throw new NoPackException();
+        if (first is null && DataFolder.IsEmpty(path))
+            throw new NoPackException();
         var folder = new DataFolder(path, mayCreate: true);
         return new(() => folder.OpenStores(options.BlockCacheBytes), folder, options, first);
     }
@@ -73,11 +75,14 @@ internal sealed class Node : IAsyncDisposable
     /// change made since, over the API, stands. Null in that case.
     /// </summary>
     public async Task<PackSwitch?> AdoptStartPack(PackProposal proposal) =>
-        await Sequencer.Run(ledger => ledger.Journal.Facts.StartPack) == proposal.Pack.Version ? null : await Maintenance.Change(proposal with { IsFromStart = true });
+        await Sequencer.Run(ledger => ledger.Journal.Facts.StartPack) == proposal.Pack.Version
+            ? null
+            : await Maintenance.Change(proposal with { IsFromStart = true });
 
     public async ValueTask DisposeAsync()
     {
-        if (_closing.IsCancellationRequested) return;
+        if (_closing.IsCancellationRequested)
+            return;
         await _closing.CancelAsync().ConfigureAwait(false);
         await _watching.ConfigureAwait(false);
         await Maintenance.Close().ConfigureAwait(false);
@@ -105,15 +110,24 @@ internal sealed class Node : IAsyncDisposable
         while (!_closing.IsCancellationRequested)
         {
             // Not awaited, since a round of retention must not hold up the checkpoints that later ticks begin.
-            _ = Maintenance.Tick().ContinueWith(tick => Report(tick.Exception!.InnerException!), CancellationToken.None, TaskContinuationOptions.OnlyOnFaulted, TaskScheduler.Default);
+            _ = Maintenance
+                .Tick()
+                .ContinueWith(
+                    tick => Report(tick.Exception!.InnerException!),
+                    CancellationToken.None,
+                    TaskContinuationOptions.OnlyOnFaulted,
+                    TaskScheduler.Default
+                );
             await Task.WhenAny(Sequencer.Failure, Task.Delay(TickInterval, _closing.Token));
-            if (Sequencer.Failure.IsCompleted) await Reopen(await Sequencer.Failure);
+            if (Sequencer.Failure.IsCompleted)
+                await Reopen(await Sequencer.Failure);
         }
     }
 
     private void Report(Exception choreFailure)
     {
-        if (Trouble is null) Troubled?.Invoke(choreFailure);
+        if (Trouble is null)
+            Troubled?.Invoke(choreFailure);
     }
 
     private async Task Reopen(Exception failure)
@@ -124,7 +138,8 @@ internal sealed class Node : IAsyncDisposable
         for (int attempt = 0; ; attempt++)
         {
             await Task.Delay(RetryInterval, _closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (_closing.IsCancellationRequested) return;
+            if (_closing.IsCancellationRequested)
+                return;
             try
             {
                 var running = Recover(null);
@@ -135,7 +150,8 @@ internal sealed class Node : IAsyncDisposable
             }
             catch (Exception error)
             {
-                if (attempt % AttemptsPerReport == 0) Troubled?.Invoke(error);
+                if (attempt % AttemptsPerReport == 0)
+                    Troubled?.Invoke(error);
             }
         }
     }

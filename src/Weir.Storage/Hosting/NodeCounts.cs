@@ -33,14 +33,17 @@ internal sealed class NodeCounts
 
     public void Use(ActivePack active)
     {
-        if (ReferenceEquals(active, _active)) return;
+        if (ReferenceEquals(active, _active))
+            return;
         (_active, _activeRules) = (active, [.. active.Pack.Rules.Select(rule => ByRule.GetOrAdd(rule.Name, _ => new()))]);
     }
 
     public void Count(DecisionRecord decision)
     {
         ByOutcome[(int)decision.Outcome]++;
-        if (decision.Is(DecisionMarks.Late)) Late++;
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;) _activeRules[Reason.Read(ref reasons, _heap).Rule].Value++;
+        if (decision.Is(DecisionMarks.Late))
+            Late++;
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
+            _activeRules[Reason.Read(ref reasons, _heap).Rule].Value++;
     }
 }

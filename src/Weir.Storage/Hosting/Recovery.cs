@@ -18,15 +18,23 @@ internal static class Recovery
     public static Ledger? Open(StorePair stores, NodeOptions options, NodeCounts counts, PackProposal? first)
     {
         var versions = Shelves.Versions.Read(stores.Log);
-        long end = Math.Max(LogBlock.End(stores.Log), Retention.StartOf(stores.Log).Block), checkpointed = Checkpoint.ReadLast(stores.State).Block;
-        if (checkpointed > end || versions.Count == 0 && end > 0) throw Damaged("the log ends before the last checkpoint, so answered events are missing from it");
-        if (versions.Count == 0 && first is null) return null;
-        if (versions.Count == 0) versions.Add(Begin(stores.Log, first!, options.Now));
-        if (checkpointed < Math.Max(versions[^1].FirstBlock, Retention.StartOf(stores.Log).Block)) throw Damaged("the last checkpoint is missing");
+        long end = Math.Max(LogBlock.End(stores.Log), Retention.StartOf(stores.Log).Block),
+            checkpointed = Checkpoint.ReadLast(stores.State).Block;
+        if (checkpointed > end || versions.Count == 0 && end > 0)
+            throw Damaged("the log ends before the last checkpoint, so answered events are missing from it");
+        if (versions.Count == 0 && first is null)
+            return null;
+        if (versions.Count == 0)
+            versions.Add(Begin(stores.Log, first!, options.Now));
+        if (checkpointed < Math.Max(versions[^1].FirstBlock, Retention.StartOf(stores.Log).Block))
+            throw Damaged("the last checkpoint is missing");
 
-        var stored = Shelves.PackFiles.Get(stores.Log, Shelves.PackFiles.KeyOf(versions[^1].Number))?.Load() ?? throw Damaged("the pack's files are missing");
-        if (stored.Pack is not { } pack) throw Damaged($"the stored pack does not load: {stored.Diagnostics[0].Message}");
-        if (StoredPlan.Bind(versions[^1].Layout, pack).Sum(plan => plan.Members.Count) != pack.Aggregations.Count) throw Damaged("the stored pack does not fit its state");
+        var stored = Shelves.PackFiles.Get(stores.Log, Shelves.PackFiles.KeyOf(versions[^1].Number))?.Load()
+            ?? throw Damaged("the pack's files are missing");
+        if (stored.Pack is not { } pack)
+            throw Damaged($"the stored pack does not load: {stored.Diagnostics[0].Message}");
+        if (StoredPlan.Bind(versions[^1].Layout, pack).Sum(plan => plan.Members.Count) != pack.Aggregations.Count)
+            throw Damaged("the stored pack does not fit its state");
         var ledger = new Ledger(stores, options, counts, new(pack, versions));
         StateRows.KeepOnly(stores.State, versions[^1].Layout.Select(plan => plan.Table));
         ReplayTail(ledger, end);
@@ -39,9 +47,22 @@ internal static class Recovery
     {
         var layout = StateLayout.Of(first.Pack.Aggregations);
         var version = new PackVersion(
-            1, first.Pack.Version, first.Author, now, first.Comment, 0, DecisionShape.Of(first.Pack), [.. layout.Select(StoredPlan.Of)], layout.DistinctBy(plan => plan.Table).Count());
+            1,
+            first.Pack.Version,
+            first.Author,
+            now,
+            first.Comment,
+            0,
+            DecisionShape.Of(first.Pack),
+            [.. layout.Select(StoredPlan.Of)],
+            layout.DistinctBy(plan => plan.Table).Count()
+        );
         var writes = new WriteSet();
-        Shelves.Facts.Put(writes, Shelves.Facts.First, new(BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long))), version.Pack, NextRejected: 1));
+        Shelves.Facts.Put(
+            writes,
+            Shelves.Facts.First,
+            new(BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long))), version.Pack, NextRejected: 1)
+        );
         Shelves.Versions.Put(writes, Shelves.Versions.KeyOf(1), version);
         Shelves.PackFiles.Put(writes, Shelves.PackFiles.KeyOf(1), first.Files);
         Shelves.Audit.Put(writes, Shelves.Audit.KeyOf(1), new(1, now, first.Author, "pack.change", version.Pack, "version 1"));
@@ -62,11 +83,13 @@ internal static class Recovery
             ledger.Log.Recover(block);
             while (block.TryRead(out _, out var decision))
             {
-                if (!replayer.Replay(new(decision))) throw Damaged($"a decision in block {block.Number} of the log does not fit the state");
+                if (!replayer.Replay(new(decision)))
+                    throw Damaged($"a decision in block {block.Number} of the log does not fit the state");
             }
 
             // A tail is normally shorter than this, but not if it is recovered with less memory than it was decided with.
-            if (ledger.Backlog > 3) new Checkpoint(engine, ledger.Rows, ledger.Log).Complete(stores.State);
+            if (ledger.Backlog > 3)
+                new Checkpoint(engine, ledger.Rows, ledger.Log).Complete(stores.State);
             ledger.EndBatch();
         });
         lists.AdvanceTo(long.MaxValue);

@@ -17,13 +17,17 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
 {
     // While a sync is under way, small requests gather for the next one. Only this much work is worth deciding meanwhile.
     private const int EventsWorthOverlapping = 24;
-    private const int EventsPerBatch = 4096, UnsyncedBatches = 8, ReusedWriteBytes = 4 << 20;
+    private const int EventsPerBatch = 4096,
+        UnsyncedBatches = 8,
+        ReusedWriteBytes = 4 << 20;
 
     private readonly ConcurrentQueue<Work> _waiting = [];
     private readonly ConcurrentQueue<Batch> _unsynced = [];
     private readonly ConcurrentQueue<WriteSet> _spareWrites = [];
     private readonly TaskCompletionSource<Exception> _failure = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private int _waitingEvents, _isDrainPosted, _batchesInFlight;
+    private int _waitingEvents,
+        _isDrainPosted,
+        _batchesInFlight;
     private long _syncedBlock = ledger.Log.NextBlock;
     private Task _checkpoint = Task.CompletedTask;
 
@@ -53,7 +57,8 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     public Task<T> Run<T>(Func<Ledger, T> work) => Enqueue(new Work<T>(work, isBrief: false));
 
     /// <summary>False, and nothing is done, if the events were read for a version that is no longer in force.</summary>
-    public Task<bool> Decide(Submission submission) => Enqueue(new Work<bool>(ledger => ledger.Decide(submission), submission.IsAnsweredBriefly) { Submission = submission });
+    public Task<bool> Decide(Submission submission) =>
+        Enqueue(new Work<bool>(ledger => ledger.Decide(submission), submission.IsAnsweredBriefly) { Submission = submission });
 
     /// <summary>On the deciding lane: completes once all that the ledger has done so far is synced.</summary>
     public Task Sync()
@@ -66,14 +71,17 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     /// <summary>On the deciding lane: completes once all that has been decided so far is in a checkpoint.</summary>
     public async Task Checkpoint()
     {
-        while (!_checkpoint.IsCompleted) await _checkpoint;
-        if (Ledger.Log.Tail.Count > 0) await (_checkpoint = WriteCheckpoint());
+        while (!_checkpoint.IsCompleted)
+            await _checkpoint;
+        if (Ledger.Log.Tail.Count > 0)
+            await (_checkpoint = WriteCheckpoint());
         ThrowIfFailed();
     }
 
     public void ThrowIfFailed()
     {
-        if (Failure.IsCompleted) throw Unavailable();
+        if (Failure.IsCompleted)
+            throw Unavailable();
     }
 
     public void Fail(Exception cause)
@@ -86,15 +94,18 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
 
     private Task<T> Enqueue<T>(Work<T> work)
     {
-        if (Failure.IsCompleted) return Task.FromException<T>(Unavailable());
+        if (Failure.IsCompleted)
+            return Task.FromException<T>(Unavailable());
         _waiting.Enqueue(work);
-        if (Interlocked.Add(ref _waitingEvents, work.Events) >= EventsWorthOverlapping || Volatile.Read(ref _batchesInFlight) == 0) PostDrain();
+        if (Interlocked.Add(ref _waitingEvents, work.Events) >= EventsWorthOverlapping || Volatile.Read(ref _batchesInFlight) == 0)
+            PostDrain();
         return work.Task;
     }
 
     private void PostDrain()
     {
-        if (Interlocked.Exchange(ref _isDrainPosted, 1) == 0) Lanes.Decide.Run(Drain);
+        if (Interlocked.Exchange(ref _isDrainPosted, 1) == 0)
+            Lanes.Decide.Run(Drain);
     }
 
     private void Drain()
@@ -102,15 +113,18 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         Interlocked.Exchange(ref _isDrainPosted, 0);
         // Whatever holds the work back posts a drain when it ends.
         bool isHeld = IsPaused || Volatile.Read(ref _batchesInFlight) >= UnsyncedBatches || !_checkpoint.IsCompleted && Ledger.Backlog >= 1;
-        if (_waiting.IsEmpty || isHeld && !Failure.IsCompleted) return;
+        if (_waiting.IsEmpty || isHeld && !Failure.IsCompleted)
+            return;
 
         List<Work> batch = [];
         int events = 0;
-        for (; events < EventsPerBatch && _waiting.TryDequeue(out var work); events += work.Events) batch.Add(work);
+        for (; events < EventsPerBatch && _waiting.TryDequeue(out var work); events += work.Events)
+            batch.Add(work);
         Interlocked.Add(ref _waitingEvents, -events);
         try
         {
-            if (!Failure.IsCompleted) RunBatch(batch);
+            if (!Failure.IsCompleted)
+                RunBatch(batch);
         }
         catch (Exception error)
         {
@@ -118,8 +132,10 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         }
 
         Commit(batch);
-        if (!Failure.IsCompleted && _checkpoint.IsCompleted && Ledger.Backlog >= 1) _checkpoint = WriteCheckpoint();
-        if (Volatile.Read(ref _waitingEvents) >= EventsWorthOverlapping) PostDrain();
+        if (!Failure.IsCompleted && _checkpoint.IsCompleted && Ledger.Backlog >= 1)
+            _checkpoint = WriteCheckpoint();
+        if (Volatile.Read(ref _waitingEvents) >= EventsWorthOverlapping)
+            PostDrain();
     }
 
     private void RunBatch(List<Work> batch)
@@ -128,11 +144,13 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         Ledger.BeginBatch();
         foreach (var work in batch)
         {
-            if (batch.Count > 1 && work.Submission is { Records.Count: 1 } single) Ledger.Expect(single, 0);
+            if (batch.Count > 1 && work.Submission is { Records.Count: 1 } single)
+                Ledger.Expect(single, 0);
         }
 
         Ledger.Engine.LookAhead.Fetch();
-        foreach (var work in batch) work.Run(Ledger);
+        foreach (var work in batch)
+            work.Run(Ledger);
         Ledger.EndBatch();
     }
 
@@ -148,8 +166,10 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     private void SyncBatches()
     {
         List<Batch> batches = [];
-        while (_unsynced.TryDequeue(out var batch)) batches.Add(batch);
-        if (batches.Count == 0) return;
+        while (_unsynced.TryDequeue(out var batch))
+            batches.Add(batch);
+        if (batches.Count == 0)
+            return;
         try
         {
             ThrowIfFailed();
@@ -168,12 +188,14 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         }
 
         Interlocked.Add(ref _batchesInFlight, -batches.Count);
-        if (!_waiting.IsEmpty) PostDrain();
+        if (!_waiting.IsEmpty)
+            PostDrain();
         foreach (var (works, writes, _) in batches)
         {
             var failure = Failure.IsCompleted ? Unavailable() : null;
             Lanes.Answer.Run(() => works.ForEach(work => work.Finish(failure)));
-            if (writes.Bytes > ReusedWriteBytes) continue;
+            if (writes.Bytes > ReusedWriteBytes)
+                continue;
             writes.Clear();
             _spareWrites.Enqueue(writes);
         }
@@ -185,7 +207,8 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         {
             long started = Stopwatch.GetTimestamp();
             var checkpoint = new Checkpoint(Ledger.Engine, Ledger.Rows, Ledger.Log);
-            while (checkpoint.CaptureSome()) await Task.Yield();
+            while (checkpoint.CaptureSome())
+                await Task.Yield();
             await Sync();
             await Lanes.Checkpoint.Run(() => checkpoint.Write(Ledger.Stores.State));
             checkpoint.End();
@@ -195,7 +218,8 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         }
         catch (Exception error)
         {
-            if (error is not UnavailableException) counts.CheckpointFailures++;
+            if (error is not UnavailableException)
+                counts.CheckpointFailures++;
             Fail(error);
         }
 
@@ -217,7 +241,9 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     /// <summary>What waits for brief work runs right where that is finished, which spares each small request a change of thread.</summary>
     private sealed class Work<T>(Func<Ledger, T> work, bool isBrief) : Work
     {
-        private readonly TaskCompletionSource<T> _done = new(isBrief ? TaskCreationOptions.None : TaskCreationOptions.RunContinuationsAsynchronously);
+        private readonly TaskCompletionSource<T> _done = new(
+            isBrief ? TaskCreationOptions.None : TaskCreationOptions.RunContinuationsAsynchronously
+        );
         private T _result = default!;
 
         public Task<T> Task => _done.Task;
@@ -226,8 +252,10 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
 
         public override void Finish(Exception? failure)
         {
-            if (failure is null) _done.SetResult(_result);
-            else _done.SetException(failure);
+            if (failure is null)
+                _done.SetResult(_result);
+            else
+                _done.SetException(failure);
         }
     }
 }

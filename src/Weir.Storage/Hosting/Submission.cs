@@ -29,10 +29,13 @@ internal static class Fates
 /// <summary>One record of a <see cref="Submission"/>, as stretches of its buffers.</summary>
 internal struct SubmittedRecord
 {
-    public Range Text, Event, Decision;
+    public Range Text,
+        Event,
+        Decision;
     public int Line;
     public Fate Fate;
-    public string? Error, FallbackId;
+    public string? Error,
+        FallbackId;
 }
 
 /// <summary>Records that are decided together, in order, and answered once all of that is synced.</summary>

@@ -15,14 +15,19 @@ internal sealed class EditedLists
 {
     private readonly Dictionary<string, (PackList Original, PackList Edited)> _lists;
     private readonly Dictionary<(string List, string Key), ListEdit> _edits = [];
-    private readonly SortedSet<(long Expires, string List, string Key)> _expiring = new(Comparer<(long Expires, string List, string Key)>.Create(
-        (a, b) => a.Expires != b.Expires ? a.Expires.CompareTo(b.Expires) : string.CompareOrdinal($"{a.List} {a.Key}", $"{b.List} {b.Key}")));
+    private readonly SortedSet<(long Expires, string List, string Key)> _expiring = new(
+        Comparer<(long Expires, string List, string Key)>.Create(
+            (a, b) =>
+                a.Expires != b.Expires ? a.Expires.CompareTo(b.Expires) : string.CompareOrdinal($"{a.List} {a.Key}", $"{b.List} {b.Key}")
+        )
+    );
 
     public EditedLists(Pack pack, IEnumerable<ListEdit> edits)
     {
         _lists = pack.Lists.ToDictionary(list => list.Name, list => (list, list.Copy()));
         Pack = pack with { Lists = [.. pack.Lists.Select(list => _lists[list.Name].Edited)] };
-        foreach (var edit in edits) Apply(edit.List, edit.Key, edit);
+        foreach (var edit in edits)
+            Apply(edit.List, edit.Key, edit);
     }
 
     /// <summary>The pack, reading the edited lists.</summary>
@@ -39,24 +44,38 @@ internal sealed class EditedLists
     public ListEdit? EditOf(string list, string key) => _edits.GetValueOrDefault((list, key));
 
     /// <summary>The edit that is first to expire, if it has.</summary>
-    public ListEdit? Expired(long now) => _expiring.Count > 0 && _expiring.Min is var (expires, list, key) && expires <= now ? _edits[(list, key)] : null;
+    public ListEdit? Expired(long now) =>
+        _expiring.Count > 0 && _expiring.Min is var (expires, list, key) && expires <= now ? _edits[(list, key)] : null;
 
     /// <summary>The first edit that does not fit its list, as a table's value may not once its type has changed.</summary>
-    public string? FindMisfit() => Edits.Where(edit => !edit.IsRemoved)
-        .Select(edit => Named(edit.List)?.Check(edit.Key, edit.Value) is { } problem ? $"the entry \"{edit.Key}\" that was added to a list would be ignored, since {problem}" : null)
-        .FirstOrDefault(problem => problem is not null);
+    public string? FindMisfit() =>
+        Edits
+            .Where(edit => !edit.IsRemoved)
+            .Select(edit =>
+                Named(edit.List)?.Check(edit.Key, edit.Value) is { } problem
+                    ? $"the entry \"{edit.Key}\" that was added to a list would be ignored, since {problem}"
+                    : null
+            )
+            .FirstOrDefault(problem => problem is not null);
 
     public void Apply(string list, string key, ListEdit? edit)
     {
-        if (_edits.Remove((list, key), out var old) && old.Expires is { } was) _expiring.Remove((was, list, key));
-        if (edit is not null) _edits[(list, key)] = edit;
-        if (edit?.Expires is { } expires) _expiring.Add((expires, list, key));
-        if (!_lists.TryGetValue(list, out var found)) return;
+        if (_edits.Remove((list, key), out var old) && old.Expires is { } was)
+            _expiring.Remove((was, list, key));
+        if (edit is not null)
+            _edits[(list, key)] = edit;
+        if (edit?.Expires is { } expires)
+            _expiring.Add((expires, list, key));
+        if (!_lists.TryGetValue(list, out var found))
+            return;
 
-        if (edit is { IsRemoved: false } && found.Edited.Check(key, edit.Value) is not null) edit = null;
+        if (edit is { IsRemoved: false } && found.Edited.Check(key, edit.Value) is not null)
+            edit = null;
         string? value = edit?.Value;
-        if (edit is null ? found.Original.TryGet(key, out value) : !edit.IsRemoved) found.Edited.Set(key, value);
-        else found.Edited.Remove(key);
+        if (edit is null ? found.Original.TryGet(key, out value) : !edit.IsRemoved)
+            found.Edited.Set(key, value);
+        else
+            found.Edited.Remove(key);
     }
 }
 
@@ -75,7 +94,8 @@ internal sealed class ListHistory
         log.Scan(Family.Records, Shelves.ListChanges.First, Shelves.ListChanges.KeyOf(nextNumber), backwards: true, (_, json) =>
         {
             var change = Shelf<ListChange>.Parse(json);
-            if (change.Block <= firstBlock) return false;
+            if (change.Block <= firstBlock)
+                return false;
             lists.Apply(change.List, change.Key, change.Before);
             _nextNumber = change.Number;
             return true;
@@ -94,6 +114,7 @@ internal sealed class ListHistory
 
     public void AdvanceTo(long block)
     {
-        while (_coming.TryPeek(out var change) && change.Block <= block) _lists.Apply(change.List, change.Key, _coming.Dequeue().After);
+        while (_coming.TryPeek(out var change) && change.Block <= block)
+            _lists.Apply(change.List, change.Key, _coming.Dequeue().After);
     }
 }

@@ -15,7 +15,8 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     private readonly Dictionary<long, byte[]> _unsynced = [];
     private readonly List<Value> _expected = [];
     private (long Number, byte[]? Bytes) _lastRead = (-1, null);
-    private long _syncedThrough = nextBlock, _wallClock;
+    private long _syncedThrough = nextBlock,
+        _wallClock;
 
     /// <summary>What the next sync will write. Records that must be durable with the decisions are added here too.</summary>
     public WriteSet Writes { get; private set; } = new();
@@ -32,13 +33,15 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     /// <summary>A block has one wall clock, so it is closed when that moves.</summary>
     public void SetWallClock(long wallClock)
     {
-        if (wallClock != _wallClock) CloseBlock();
+        if (wallClock != _wallClock)
+            CloseBlock();
         _wallClock = wallClock;
     }
 
     public void CloseBlock()
     {
-        if (_open.Length == 0) return;
+        if (_open.Length == 0)
+            return;
         Writes.Put(Family.Blocks, Keys.Number(NextBlock), _open.Written);
         _unsynced[NextBlock++] = _open.Written.ToArray();
         _open.Clear();
@@ -54,13 +57,15 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     /// <summary>The blocks before this one can now be read from the store.</summary>
     public void Synced(long block)
     {
-        for (; _syncedThrough < block; _syncedThrough++) _unsynced.Remove(_syncedThrough);
+        for (; _syncedThrough < block; _syncedThrough++)
+            _unsynced.Remove(_syncedThrough);
     }
 
     /// <summary>For recovery: a block is in the store already, and only needs indexing.</summary>
     public void Recover(LogBlock block)
     {
-        while (block.TryRead(out long position, out var decision)) Tail.Add(new(decision), position, block.WallClock, terms);
+        while (block.TryRead(out long position, out var decision))
+            Tail.Add(new(decision), position, block.WallClock, terms);
         NextBlock = _syncedThrough = block.Number + 1;
     }
 
@@ -76,20 +81,25 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id)
     {
         var hash = terms.OfId(type, id);
-        if ((Tail.Find(hash) ?? Saving?.Find(hash) ?? Saved.Find(hash)) is not { } position) return default;
+        if ((Tail.Find(hash) ?? Saving?.Find(hash) ?? Saved.Find(hash)) is not { } position)
+            return default;
         long number = LogBlock.BlockOf(position);
-        if (number == NextBlock) return LogBlock.DecisionAt(_open.Written, position);
-        if (number != _lastRead.Number) _lastRead = (number, _unsynced.GetValueOrDefault(number) ?? ReadBlock(number));
+        if (number == NextBlock)
+            return LogBlock.DecisionAt(_open.Written, position);
+        if (number != _lastRead.Number)
+            _lastRead = (number, _unsynced.GetValueOrDefault(number) ?? ReadBlock(number));
         var found = _lastRead.Bytes is null ? default : LogBlock.DecisionAt(_lastRead.Bytes, position);
         return !found.IsEmpty && new DecisionRecord(found).Id.SequenceEqual(id) ? found : default;
     }
 
     public void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long? forgetAt, long clock)
     {
-        if (_open.Length == 0) _open.AppendInt64(_wallClock);
+        if (_open.Length == 0)
+            _open.AppendInt64(_wallClock);
         Tail.Add(new(decision), LogBlock.Position(NextBlock, _open.Length), _wallClock, terms);
         _open.AppendWithLength(decision);
-        if (_open.Length >= LogBlock.FullBytes) CloseBlock();
+        if (_open.Length >= LogBlock.FullBytes)
+            CloseBlock();
     }
 
     public void Expect(string type, ReadOnlySpan<byte> id) => _expected.Add(terms.OfId(type, id));
@@ -98,11 +108,17 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     {
         Tail.Fetch(_expected);
         Saving?.Fetch(_expected);
-        foreach (var id in _expected) Saved.Fetch(id);
+        foreach (var id in _expected)
+            Saved.Fetch(id);
         _expected.Clear();
     }
 
     /// <summary>Null for a block that retention has removed.</summary>
-    private byte[]? ReadBlock(long number) => stores.Log.Get(Family.Blocks, Keys.Number(number))
-        ?? (number < Retention.StartOf(stores.Log).Block ? null : throw new StorageException($"the data is damaged: block {number} of the log is missing; restore a backup"));
+    private byte[]? ReadBlock(long number) =>
+        stores.Log.Get(Family.Blocks, Keys.Number(number))
+        ?? (
+            number < Retention.StartOf(stores.Log).Block
+                ? null
+                : throw new StorageException($"the data is damaged: block {number} of the log is missing; restore a backup")
+        );
 }

@@ -7,7 +7,16 @@ using Weir.Storage.Stores;
 namespace Weir.Storage.Log;
 
 /// <summary>Times are [From, To). <paramref name="Before"/> is the <c>Next</c> of the page before.</summary>
-internal sealed record DecisionQuery(string? Key, string? Type, Outcome? Outcome, string? Rule, long From, long To, int Limit, long? Before);
+internal sealed record DecisionQuery(
+    string? Key,
+    string? Type,
+    Outcome? Outcome,
+    string? Rule,
+    long From,
+    long To,
+    int Limit,
+    long? Before
+);
 
 /// <summary>The latest decided first. There may be more whenever <paramref name="Next"/> is set, even after a short page.</summary>
 internal sealed record DecisionPage(List<byte[]> Decisions, long? Next);
@@ -16,7 +25,8 @@ internal sealed record DecisionPage(List<byte[]> Decisions, long? Next);
 internal sealed class DecisionSearch
 {
     // So that one request has bounded work and memory, however rare its decisions are.
-    private const int MostBlocksRead = 5000, MostBytesFound = 16 << 20;
+    private const int MostBlocksRead = 5000,
+        MostBytesFound = 16 << 20;
 
     private readonly DecisionQuery _query;
     private readonly StorePair _stores;
@@ -29,13 +39,18 @@ internal sealed class DecisionSearch
     private readonly TextHeap _heap = new();
     private (long Number, byte[]? Bytes) _block = (-1, null);
     private long _before;
-    private int _blocksRead, _bytesFound;
+    private int _blocksRead,
+        _bytesFound;
 
     public DecisionSearch(DecisionQuery query, StorePair stores, DecisionLog log, Terms terms)
     {
         (_query, _stores, _shapes, _before) = (query, stores, terms.Shapes, query.Before ?? long.MaxValue);
         _key = query.Key is null ? null : Encoding.UTF8.GetBytes(query.Key);
-        _term = _key is not null ? terms.OfKey(_key) : query.Rule is { } rule ? terms.OfRule(rule) : query.Outcome is { } outcome and not Outcome.Allow ? terms.OfOutcome(outcome) : null;
+        _term =
+            _key is not null ? terms.OfKey(_key)
+            : query.Rule is { } rule ? terms.OfRule(rule)
+            : query.Outcome is { } outcome and not Outcome.Allow ? terms.OfOutcome(outcome)
+            : null;
         TailIndex[] unsaved = log.Saving is null ? [log.Tail] : [log.Saving, log.Tail];
         _unsavedSpans = [.. unsaved.Select(tail => tail.Span)];
         _unsavedPositions = _term is { } term ? [.. unsaved.SelectMany(tail => tail.Positions(term))] : [];
@@ -47,19 +62,24 @@ internal sealed class DecisionSearch
     {
         var (first, end) = BlocksInTimeRange();
         _before = Math.Min(_before, LogBlock.Position(end));
-        if (first < end && _term is { } term) FollowPostings(term, first);
-        else if (first < end) ReadEveryBlock(first);
+        if (first < end && _term is { } term)
+            FollowPostings(term, first);
+        else if (first < end)
+            ReadEveryBlock(first);
         return new(_found, IsPageFull ? _before : null);
     }
 
     private (long First, long End) BlocksInTimeRange()
     {
-        long start = Retention.StartOf(_stores.Log).Block, synced = _unsavedSpans[^1].EndBlock;
-        if (_query is { From: long.MinValue, To: long.MaxValue }) return (start, synced);
+        long start = Retention.StartOf(_stores.Log).Block,
+            synced = _unsavedSpans[^1].EndBlock;
+        if (_query is { From: long.MinValue, To: long.MaxValue })
+            return (start, synced);
         (long first, long end) = (long.MaxValue, 0);
         bool Widen(LogSpan span)
         {
-            if (span.EarliestTime < _query.To && span.LatestTime >= _query.From) (first, end) = (Math.Min(first, span.FirstBlock), Math.Max(end, span.EndBlock));
+            if (span.EarliestTime < _query.To && span.LatestTime >= _query.From)
+                (first, end) = (Math.Min(first, span.FirstBlock), Math.Max(end, span.EndBlock));
             return true;
         }
 
@@ -75,34 +95,51 @@ internal sealed class DecisionSearch
             for (int i = positions.Count - 1; i >= 0 && !IsPageFull; i--)
             {
                 long number = LogBlock.BlockOf(positions[i]);
-                if (number < first) return false;
-                if (positions[i] >= _before) continue;
-                if (number != _block.Number) (_block, _blocksRead) = ((number, _stores.Log.Get(Family.Blocks, Keys.Number(number))), _blocksRead + 1);
-                if (_block.Bytes is not null) Consider(positions[i], _block.Bytes);
+                if (number < first)
+                    return false;
+                if (positions[i] >= _before)
+                    continue;
+                if (number != _block.Number)
+                    (_block, _blocksRead) = ((number, _stores.Log.Get(Family.Blocks, Keys.Number(number))), _blocksRead + 1);
+                if (_block.Bytes is not null)
+                    Consider(positions[i], _block.Bytes);
             }
 
             return !IsPageFull;
         }
 
-        if (!Follow(_unsavedPositions)) return;
+        if (!Follow(_unsavedPositions))
+            return;
         byte[] to = TailIndex.BucketKey(term.Bucket, Math.Min(_unsavedSpans[0].FirstBlock, LogBlock.BlockOf(_before) + 1));
-        _stores.State.Scan(Family.Postings, TailIndex.BucketKey(term.Bucket, 0), to, backwards: true, (key, row) => Follow(TailIndex.SavedPositions(term, key, row)));
+        _stores.State.Scan(Family.Postings, TailIndex.BucketKey(term.Bucket, 0), to, backwards: true, (key, row) =>
+            Follow(TailIndex.SavedPositions(term, key, row))
+        );
     }
 
-    private void ReadEveryBlock(long first) => _stores.Log.Scan(Family.Blocks, Keys.Number(first), Keys.Number(Math.Max(first, LogBlock.BlockOf(_before) + 1)), backwards: true, (key, bytes) =>
-    {
-        Stack<long> positions = [];
-        for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out _) && position < _before;) positions.Push(position);
-        while (!IsPageFull && positions.TryPop(out long position)) Consider(position, bytes);
-        _blocksRead++;
-        return !IsPageFull;
-    });
+    private void ReadEveryBlock(long first) =>
+        _stores.Log.Scan(
+            Family.Blocks,
+            Keys.Number(first),
+            Keys.Number(Math.Max(first, LogBlock.BlockOf(_before) + 1)),
+            backwards: true,
+            (key, bytes) =>
+            {
+                Stack<long> positions = [];
+                for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out _) && position < _before;)
+                    positions.Push(position);
+                while (!IsPageFull && positions.TryPop(out long position))
+                    Consider(position, bytes);
+                _blocksRead++;
+                return !IsPageFull;
+            }
+        );
 
     private void Consider(long position, ReadOnlySpan<byte> block)
     {
         var bytes = LogBlock.DecisionAt(block, position);
         _before = position;
-        if (!Matches(new(bytes))) return;
+        if (!Matches(new(bytes)))
+            return;
         _found.Add(bytes.ToArray());
         _bytesFound += bytes.Length;
     }
@@ -110,11 +147,14 @@ internal sealed class DecisionSearch
     private bool Matches(DecisionRecord decision)
     {
         var shape = _shapes[decision.Shape];
-        if (decision.Time < _query.From || decision.Time >= _query.To || (_query.Outcome ?? decision.Outcome) != decision.Outcome) return false;
-        if ((_query.Type ?? shape.Type) != shape.Type || _key is not null && !decision.Key.SequenceEqual(_key)) return false;
+        if (decision.Time < _query.From || decision.Time >= _query.To || (_query.Outcome ?? decision.Outcome) != decision.Outcome)
+            return false;
+        if ((_query.Type ?? shape.Type) != shape.Type || _key is not null && !decision.Key.SequenceEqual(_key))
+            return false;
         for (var reasons = new ByteReader(decision.Reasons); _query.Rule is not null && !reasons.AtEnd;)
         {
-            if (shape.Rules[Reason.Read(ref reasons, _heap).Rule].Name == _query.Rule) return true;
+            if (shape.Rules[Reason.Read(ref reasons, _heap).Rule].Name == _query.Rule)
+                return true;
         }
 
         return _query.Rule is null;

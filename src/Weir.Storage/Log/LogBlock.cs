@@ -23,18 +23,21 @@ internal ref struct LogBlock(long number, ReadOnlySpan<byte> bytes)
 
     public static long BlockOf(long position) => position >> OffsetBits;
 
-    public static ReadOnlySpan<byte> DecisionAt(ReadOnlySpan<byte> block, long position) => new ByteReader(block[(int)(position - Position(BlockOf(position)))..]).ReadWithLength();
+    public static ReadOnlySpan<byte> DecisionAt(ReadOnlySpan<byte> block, long position) =>
+        new ByteReader(block[(int)(position - Position(BlockOf(position)))..]).ReadWithLength();
 
     /// <summary>Visits the blocks in [from, to) in order. A missing one is damage, and is never passed over.</summary>
     public static void Scan(IStore log, long from, long to, Action<LogBlock> visit)
     {
         log.Scan(Family.Blocks, Keys.Number(from), Keys.Number(to), backwards: false, (key, bytes) =>
         {
-            if (Keys.NumberOf(key) != from) return false;
+            if (Keys.NumberOf(key) != from)
+                return false;
             visit(new(from++, bytes));
             return true;
         });
-        if (from < to) throw new StorageException($"the data is damaged: block {from} of the log is missing; restore a backup");
+        if (from < to)
+            throw new StorageException($"the data is damaged: block {from} of the log is missing; restore a backup");
     }
 
     /// <summary>The number after that of the last block in the store, or 0.</summary>

@@ -31,42 +31,73 @@ internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff 
     {
         var start = TrimLog(out bool moved);
         byte[] firstKept = Keys.Number(start.Block);
-        if (moved) yield return () => stores.Log.Reclaim(Family.Blocks, [], firstKept);
+        if (moved)
+            yield return () => stores.Log.Reclaim(Family.Blocks, [], firstKept);
 
         long firstPosition = LogBlock.Position(start.Block);
         IEnumerable<Action?>[] sweeps =
         [
-            Sweep(stores.Log, Family.Records, Shelves.Rejected.First, Shelves.Rejected.End, (_, json) => Shelf<RejectedRecord>.Parse(json).Time < cutoff.LoggedBefore, isOrdered: true),
-            Sweep(stores.Log, Family.Records, Shelves.ListChanges.First, Shelves.ListChanges.End, (_, json) => Shelf<ListChange>.Parse(json).Block < start.Block, isOrdered: true),
+            Sweep(
+                stores.Log,
+                Family.Records,
+                Shelves.Rejected.First,
+                Shelves.Rejected.End,
+                (_, json) => Shelf<RejectedRecord>.Parse(json).Time < cutoff.LoggedBefore,
+                isOrdered: true
+            ),
+            Sweep(
+                stores.Log,
+                Family.Records,
+                Shelves.ListChanges.First,
+                Shelves.ListChanges.End,
+                (_, json) => Shelf<ListChange>.Parse(json).Block < start.Block,
+                isOrdered: true
+            ),
             moved ? Sweep(stores.State, Family.Ids, [], Keys.Last, (_, value) => SavedIds.PositionIn(value) < firstPosition) : [],
             moved ? ids.Rebuild() : [],
             moved ? Sweep(stores.State, Family.Postings, [], Keys.Last, (key, _) => Keys.NumberOf(key) < start.Block) : [],
-            .. cutoff.Tables.Select(table => Sweep(
-                stores.State, Family.State, StateRows.FirstKey(table), StateRows.FirstKey(table + 1), (_, value) => StateRows.ExpiryOf(value) <= cutoff.Horizon)),
+            .. cutoff.Tables.Select(table =>
+                Sweep(stores.State, Family.State, StateRows.FirstKey(table), StateRows.FirstKey(table + 1), (_, value) =>
+                    StateRows.ExpiryOf(value) <= cutoff.Horizon
+                )
+            ),
         ];
-        foreach (var step in sweeps.SelectMany(sweep => sweep)) yield return step;
+        foreach (var step in sweeps.SelectMany(sweep => sweep))
+            yield return step;
     }
 
-    private static IEnumerable<Action?> Sweep(IStore store, Family family, byte[] first, byte[] end, RowTest hasExpired, bool isOrdered = false)
+    private static IEnumerable<Action?> Sweep(
+        IStore store,
+        Family family,
+        byte[] first,
+        byte[] end,
+        RowTest hasExpired,
+        bool isOrdered = false
+    )
     {
-        long seen = 0, deleted = 0;
+        long seen = 0,
+            deleted = 0;
         for (byte[]? from = first; from is not null;)
         {
             var (writes, next) = (new WriteSet(), (byte[]?)null);
             store.Scan(family, from, end, backwards: false, (key, value) =>
             {
                 bool expired = hasExpired(key, value);
-                if (expired) writes.Delete(family, key);
+                if (expired)
+                    writes.Delete(family, key);
                 deleted += expired ? 1 : 0;
-                if (++seen % RowsPerStep == 0) next = [.. key, 0];
+                if (++seen % RowsPerStep == 0)
+                    next = [.. key, 0];
                 return next is null && (expired || !isOrdered);
             });
-            if (writes.Bytes > 0) store.Write([writes]);
+            if (writes.Bytes > 0)
+                store.Write([writes]);
             from = next;
             yield return null;
         }
 
-        if (deleted > seen * ShareWorthReclaiming) yield return () => store.Reclaim(family, first, end);
+        if (deleted > seen * ShareWorthReclaiming)
+            yield return () => store.Reclaim(family, first, end);
     }
 
     private LogStart TrimLog(out bool moved)
@@ -75,13 +106,16 @@ internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff 
         var start = before;
         LogSpan.Scan(stores.State, span =>
         {
-            if (span.EndBlock <= start.Block) return true;
-            if (span.WallClock >= cutoff.LoggedBefore || span.LatestKnownSince > cutoff.KnownBefore) return false;
+            if (span.EndBlock <= start.Block)
+                return true;
+            if (span.WallClock >= cutoff.LoggedBefore || span.LatestKnownSince > cutoff.KnownBefore)
+                return false;
             start = new(span.EndBlock, Math.Max(start.RemovedThrough ?? long.MinValue, span.LatestTime));
             return true;
         });
         moved = start != before;
-        if (!moved) return start;
+        if (!moved)
+            return start;
         var writes = new WriteSet().DeleteRange(Family.Blocks, Keys.Number(before.Block), Keys.Number(start.Block));
         Shelves.LogStart.Put(writes, Shelves.LogStart.First, start);
         stores.Log.Write([writes]);

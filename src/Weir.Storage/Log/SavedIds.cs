@@ -10,7 +10,8 @@ namespace Weir.Storage.Log;
 /// </summary>
 internal sealed class SavedIds(IStore state, long filterBytes)
 {
-    private const int KeyBytes = 16, RowsPerStep = 50_000;
+    private const int KeyBytes = 16,
+        RowsPerStep = 50_000;
 
     private volatile BloomFilter? _filter;
     private BloomFilter? _building;
@@ -20,7 +21,10 @@ internal sealed class SavedIds(IStore state, long filterBytes)
     /// <summary>Brings an id's part of the filter into the processor's cache.</summary>
     public void Fetch(Value id) => _filter?.Fetch(HashOf(id));
 
-    public long? Find(Value id) => _filter?.MayHold(HashOf(id)) != false && state.Get(Family.Ids, KeyOf(id, stackalloc byte[KeyBytes])) is { } saved ? PositionIn(saved) : null;
+    public long? Find(Value id) =>
+        _filter?.MayHold(HashOf(id)) != false && state.Get(Family.Ids, KeyOf(id, stackalloc byte[KeyBytes])) is { } saved
+            ? PositionIn(saved)
+            : null;
 
     /// <summary>On the thread that writes checkpoints.</summary>
     public void Add(Value id, long position, WriteSet writes, ByteBuffer scratch)
@@ -42,10 +46,12 @@ internal sealed class SavedIds(IStore state, long filterBytes)
             state.Scan(Family.Ids, from, Keys.Last, backwards: false, (key, _) =>
             {
                 filter.Add(BinaryPrimitives.ReadUInt32BigEndian(key));
-                if (++seen == RowsPerStep) next = [.. key, 0];
+                if (++seen == RowsPerStep)
+                    next = [.. key, 0];
                 return next is null;
             });
-            if ((from = next) is null) (_filter, _building) = (filter, null);
+            if ((from = next) is null)
+                (_filter, _building) = (filter, null);
             yield return null;
         }
     }

@@ -34,7 +34,8 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
         for (var input = new ByteReader(row); !input.AtEnd;)
         {
             position += (long)input.ReadVarint();
-            if (BinaryPrimitives.ReadUInt32LittleEndian(input.Read(sizeof(uint))) == term.Hash) positions.Add(position);
+            if (BinaryPrimitives.ReadUInt32LittleEndian(input.Read(sizeof(uint))) == term.Hash)
+                positions.Add(position);
         }
 
         return positions;
@@ -48,13 +49,21 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
         _decisions.Add((id, position));
         _postings.Add((terms.OfKey(decision.Key), number));
         // Most decisions are ALLOW, so a search for those is faster without an index.
-        if (decision.Outcome != Outcome.Allow) _postings.Add((terms.OfOutcome(decision.Outcome), number));
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;) _postings.Add((terms.OfRule(decision.Shape, Reason.Read(ref reasons, _heap).Rule), number));
+        if (decision.Outcome != Outcome.Allow)
+            _postings.Add((terms.OfOutcome(decision.Outcome), number));
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
+            _postings.Add((terms.OfRule(decision.Shape, Reason.Read(ref reasons, _heap).Rule), number));
 
         Bytes += decision.Fields.Length + decision.Results.Length + decision.Reasons.Length;
         var span = Span;
         Span = new(
-            firstBlock, LogBlock.BlockOf(position) + 1, Math.Min(span.EarliestTime, decision.Time), Math.Max(span.LatestTime, decision.Time), Math.Max(span.LatestKnownSince, decision.KnownSince), wallClock);
+            firstBlock,
+            LogBlock.BlockOf(position) + 1,
+            Math.Min(span.EarliestTime, decision.Time),
+            Math.Max(span.LatestTime, decision.Time),
+            Math.Max(span.LatestKnownSince, decision.KnownSince),
+            wallClock
+        );
     }
 
     public long? Find(Value id) => _byId.Find(id) is >= 0 and var number ? _decisions[number].Position : null;
@@ -64,30 +73,35 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
     public int Fetch(List<Value> ids)
     {
         int read = 0;
-        foreach (var id in ids) read += _byId.Peek(id);
+        foreach (var id in ids)
+            read += _byId.Peek(id);
         return read;
     }
 
-    public IEnumerable<long> Positions(Term term) => _postings.Where(posting => posting.Term == term).Select(posting => _decisions[posting.Decision].Position);
+    public IEnumerable<long> Positions(Term term) =>
+        _postings.Where(posting => posting.Term == term).Select(posting => _decisions[posting.Decision].Position);
 
     /// <summary>It only reads, so another thread may do it once nothing more is added.</summary>
     public void Save(WriteSet writes, SavedIds saved)
     {
-        if (Count == 0) return;
+        if (Count == 0)
+            return;
         Span.Save(writes);
         SaveIds(writes, saved);
         var rows = new (ByteBuffer? Bytes, long Last)[2 * Terms.BucketsPerKind];
         foreach (var (term, decision) in CollectionsMarshal.AsSpan(_postings))
         {
             ref var row = ref rows[term.Bucket];
-            if (row.Bytes is null) row = (new(), LogBlock.Position(firstBlock));
+            if (row.Bytes is null)
+                row = (new(), LogBlock.Position(firstBlock));
             row.Bytes.AppendCount(_decisions[decision].Position - row.Last);
             BinaryPrimitives.WriteUInt32LittleEndian(row.Bytes.GetSpan(sizeof(uint)), term.Hash);
             row.Bytes.Advance(sizeof(uint));
             row.Last = _decisions[decision].Position;
         }
 
-        foreach (var (bucket, row) in rows.Index().Where(row => row.Item.Bytes is not null)) writes.Put(Family.Postings, BucketKey(bucket, firstBlock), row.Bytes!.Written);
+        foreach (var (bucket, row) in rows.Index().Where(row => row.Item.Bytes is not null))
+            writes.Put(Family.Postings, BucketKey(bucket, firstBlock), row.Bytes!.Written);
     }
 
     private void SaveIds(WriteSet writes, SavedIds saved)
@@ -97,6 +111,7 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
         var sorted = _decisions.ToArray();
         Array.Sort(heads, sorted);
         var scratch = new ByteBuffer();
-        for (int i = 0; i < sorted.Length; i++) saved.Add(sorted[i].Id, i > 0 && heads[i - 1] == heads[i] ? Find(sorted[i].Id)!.Value : sorted[i].Position, writes, scratch);
+        for (int i = 0; i < sorted.Length; i++)
+            saved.Add(sorted[i].Id, i > 0 && heads[i - 1] == heads[i] ? Find(sorted[i].Id)!.Value : sorted[i].Position, writes, scratch);
     }
 }

@@ -30,14 +30,16 @@ internal sealed class Terms(long seed)
     /// <summary>Only for the deciding thread.</summary>
     public Term OfRule(int shape, int rule)
     {
-        if (shape >= _rules.Length) Array.Resize(ref _rules, Shapes.Count);
+        if (shape >= _rules.Length)
+            Array.Resize(ref _rules, Shapes.Count);
         return (_rules[shape] ??= [.. Shapes[shape].Rules.Select(known => OfRule(known.Name))])[rule];
     }
 
     /// <summary>127 bits, as a value that is never null. Only for the deciding thread.</summary>
     public Value OfId(string type, ReadOnlySpan<byte> id)
     {
-        if (!_typeSeeds.TryGetValue(type, out long typeSeed)) _typeSeeds[type] = typeSeed = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(type), seed);
+        if (!_typeSeeds.TryGetValue(type, out long typeSeed))
+            _typeSeeds[type] = typeSeed = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(type), seed);
         var hash = XxHash128.HashToUInt128(id, typeSeed);
         return new((ulong)(hash >> 64) | 1, (ulong)hash);
     }

@@ -44,11 +44,17 @@ internal sealed class FeatureFill
         (_stores, _proposal, _start, _memoryBytes, _rows) = (stores, proposal, start, memoryBytes, new(stores.State));
         var (old, logStart) = (start.Active, Retention.StartOf(stores.Log));
         var lists = new EditedLists(proposal.Pack, start.Edits);
-        if (lists.FindMisfit() is { } misfit) Lose(misfit);
+        if (lists.FindMisfit() is { } misfit)
+            Lose(misfit);
         CheckTypes(old.Pack);
 
-        var logged = old.Versions.Where((_, i) => i + 1 == old.Versions.Count || old.Versions[i + 1].FirstBlock > Math.Max(logStart.Block, old.Versions[i].FirstBlock))
-            .SelectMany(version => version.Shapes).ToList();
+        var logged = old
+            .Versions.Where(
+                (_, i) =>
+                    i + 1 == old.Versions.Count || old.Versions[i + 1].FirstBlock > Math.Max(logStart.Block, old.Versions[i].FirstBlock)
+            )
+            .SelectMany(version => version.Shapes)
+            .ToList();
         _targets = Unknown(proposal.Pack, old.Pack);
         _plan = new(lists.Pack, _targets, logged);
         CheckReach(logStart, logged);
@@ -78,19 +84,22 @@ internal sealed class FeatureFill
     /// <summary>Reads some more of the log, which must be synced up to <paramref name="endBlock"/>. False once it is there.</summary>
     public bool Advance(long endBlock)
     {
-        if (_targets.Count == 0 || NextBlock >= endBlock) return false;
+        if (_targets.Count == 0 || NextBlock >= endBlock)
+            return false;
         _lists.ReadAhead();
         long end = Math.Min(endBlock, NextBlock + BlocksPerStep);
         LogBlock.Scan(_stores.Log, NextBlock, end, Replay);
         NextBlock = end;
-        if (_state.Caches.Sum(cache => cache.ChangedBytes) > _memoryBytes / 2 || _unsavedEvents > Hosting.Ledger.MostTailEvents) Save();
+        if (_state.Caches.Sum(cache => cache.ChangedBytes) > _memoryBytes / 2 || _unsavedEvents > Hosting.Ledger.MostTailEvents)
+            Save();
         _state.Evict(_memoryBytes);
         return true;
     }
 
     public void Save()
     {
-        if (_targets.Count > 0) new Checkpoint(_state, _rows).Complete(_stores.State);
+        if (_targets.Count > 0)
+            new Checkpoint(_state, _rows).Complete(_stores.State);
         _unsavedEvents = 0;
     }
 
@@ -100,19 +109,30 @@ internal sealed class FeatureFill
     /// <summary>History and ids go by a type's name, so a renamed type would start with every limit unspent.</summary>
     private void CheckTypes(Pack old)
     {
-        string[] before = [.. old.Types.Select(type => type.Name)], after = [.. _proposal.Pack.Types.Select(type => type.Name)];
+        string[] before = [.. old.Types.Select(type => type.Name)],
+            after = [.. _proposal.Pack.Types.Select(type => type.Name)];
         if (_start.HasDecided && before.Except(after).Any() && after.Except(before).Any())
-            Lose($"the event type {Wording.List(after.Except(before))} would start without the history and ids of {Wording.List(before.Except(after))}");
+        {
+            Lose(
+                $"the event type {Wording.List(after.Except(before))} would start without the history and ids of {Wording.List(before.Except(after))}"
+            );
+        }
     }
 
     private void CheckReach(LogStart logStart, List<DecisionShape> logged)
     {
-        if (logStart.RemovedThrough is not { } removed) return;
+        if (logStart.RemovedThrough is not { } removed)
+            return;
         List<string> Beyond(Pack pack, List<Aggregation> aggregations) =>
-            [.. aggregations.Where(one => _start.Horizon - new FillPlan(pack, [one], logged).ReachMicros < removed).Select(one => one.Name)];
+            [
+                .. aggregations
+                    .Where(one => _start.Horizon - new FillPlan(pack, [one], logged).ReachMicros < removed)
+                    .Select(one => one.Name),
+            ];
 
         string since = $"the log no longer has the events up to {IsoTime.ToString(removed)}";
-        if (Beyond(_proposal.Pack, _targets) is { Count: > 0 } incomplete) Lose($"{Wording.List(incomplete)} would start with part of its history, since {since}");
+        if (Beyond(_proposal.Pack, _targets) is { Count: > 0 } incomplete)
+            Lose($"{Wording.List(incomplete)} would start with part of its history, since {since}");
         if (Beyond(_start.Active.Pack, Unknown(_start.Active.Pack, _proposal.Pack)) is { Count: > 0 } dropped)
             Lose($"the history of {Wording.List(dropped)} would be dropped for good, since {since}");
     }
@@ -133,17 +153,22 @@ internal sealed class FeatureFill
             _unsavedEvents++;
             if (_lacking[decision.Shape] is { Length: > 0 } fields)
             {
-                Lose($"{Wording.List(Filled)} would start with part of its history, since earlier events were logged without {Wording.List(fields)}, or with another type");
+                Lose(
+                    $"{Wording.List(Filled)} would start with part of its history, since earlier events were logged without {Wording.List(fields)}, or with another type"
+                );
                 _lacking[decision.Shape] = [];
             }
 
-            if (!_replayer.Replay(decision)) Lose($"{Wording.List(Filled)} overflows on some logged events, which would be left out");
+            if (!_replayer.Replay(decision))
+                Lose($"{Wording.List(Filled)} overflows on some logged events, which would be left out");
         }
     }
 
     private void Lose(string what)
     {
-        if (!_proposal.IsForced) throw new PackRefusedException($"{what}; force the change to accept that");
-        if (!Gaps.Contains(what)) Gaps.Add(what);
+        if (!_proposal.IsForced)
+            throw new PackRefusedException($"{what}; force the change to accept that");
+        if (!Gaps.Contains(what))
+            Gaps.Add(what);
     }
 }

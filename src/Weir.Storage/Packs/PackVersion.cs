@@ -6,7 +6,12 @@ using Weir.Language.Packs;
 namespace Weir.Storage.Packs;
 
 /// <summary>All that it takes to load a pack again, without its folder or its environment.</summary>
-internal sealed record PackFiles(string MainFile, Dictionary<string, string> Files, Dictionary<string, string?> Variables, Dictionary<string, string> Overrides)
+internal sealed record PackFiles(
+    string MainFile,
+    Dictionary<string, string> Files,
+    Dictionary<string, string?> Variables,
+    Dictionary<string, string> Overrides
+)
 {
     public static PackFiles Of(LoadedPack loaded, IReadOnlyDictionary<string, string> overrides) =>
         new(loaded.Inputs.MainFile, new(loaded.Inputs.Files), new(loaded.Inputs.Variables), new(overrides));
@@ -17,14 +22,21 @@ internal sealed record PackFiles(string MainFile, Dictionary<string, string> Fil
 /// <summary>A <see cref="StorePlan"/> as it is stored, with its aggregations by their signatures.</summary>
 internal sealed record StoredPlan(int Id, int Table, bool HasValues, IReadOnlyList<string> Signatures)
 {
-    public static StoredPlan Of(StorePlan plan) => new(plan.Id, plan.Table, plan.HasValues, [.. plan.Members.Select(member => member.Signature).Distinct()]);
+    public static StoredPlan Of(StorePlan plan) =>
+        new(plan.Id, plan.Table, plan.HasValues, [.. plan.Members.Select(member => member.Signature).Distinct()]);
 
     /// <summary>The stores that some aggregation of the pack still reads.</summary>
     public static List<StorePlan> Bind(IEnumerable<StoredPlan> layout, Pack pack) =>
-    [
-        .. layout.Select(plan => new StorePlan(plan.Id, plan.Table, plan.HasValues, [.. pack.Aggregations.Where(found => plan.Signatures.Contains(found.Signature))]))
-            .Where(plan => plan.Members.Count > 0),
-    ];
+        [
+            .. layout
+                .Select(plan => new StorePlan(
+                    plan.Id,
+                    plan.Table,
+                    plan.HasValues,
+                    [.. pack.Aggregations.Where(found => plan.Signatures.Contains(found.Signature))]
+                ))
+                .Where(plan => plan.Members.Count > 0),
+        ];
 }
 
 /// <summary>A version of the pack that has served, from <paramref name="FirstBlock"/> of the log on. They are numbered from 1.</summary>
@@ -37,7 +49,8 @@ internal sealed record PackVersion(
     long FirstBlock,
     IReadOnlyList<DecisionShape> Shapes,
     IReadOnlyList<StoredPlan> Layout,
-    int NextTable);
+    int NextTable
+);
 
 /// <summary>The version in force, for any thread. <paramref name="Pack"/> has the lists as its files give them.</summary>
 internal sealed record ActivePack(Pack Pack, IReadOnlyList<PackVersion> Versions)

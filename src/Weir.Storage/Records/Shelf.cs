@@ -23,15 +23,18 @@ internal sealed class Shelf<T>(char letter)
 
     public byte[] KeyOf(string name) => [.. First, .. System.Text.Encoding.UTF8.GetBytes(name)];
 
-    public void Put(WriteSet writes, byte[] key, T record) => writes.Put(Family.Records, Own(key), JsonSerializer.SerializeToUtf8Bytes(record, StoredJson.Options));
+    public void Put(WriteSet writes, byte[] key, T record) =>
+        writes.Put(Family.Records, Own(key), JsonSerializer.SerializeToUtf8Bytes(record, StoredJson.Options));
 
     public T? Get(IStore store, byte[] key) => store.Get(Family.Records, Own(key)) is { } json ? Parse(json) : null;
 
     /// <summary>In the order of their keys, from <paramref name="from"/> on.</summary>
-    public List<T> Read(IStore store, byte[]? from = null, int most = int.MaxValue) => Read(store, from ?? First, End, backwards: false, most);
+    public List<T> Read(IStore store, byte[]? from = null, int most = int.MaxValue) =>
+        Read(store, from ?? First, End, backwards: false, most);
 
     /// <summary>The highest numbers first, starting below <paramref name="before"/>.</summary>
-    public List<T> ReadBack(IStore store, long? before, int most) => Read(store, First, before is null ? End : KeyOf(before.Value), backwards: true, most);
+    public List<T> ReadBack(IStore store, long? before, int most) =>
+        Read(store, First, before is null ? End : KeyOf(before.Value), backwards: true, most);
 
     private byte[] Own(byte[] key) => key[0] == letter ? key : throw new ArgumentException("the key is of another shelf", nameof(key));
 

@@ -26,7 +26,17 @@ internal sealed record StoredKey(string Id, string Name, string Role, byte[] Has
 internal sealed record LogStart(long Block, long? RemovedThrough);
 
 /// <summary><paramref name="Type"/> and <paramref name="FallbackId"/> are as the request gave them, so that a replay is the same request.</summary>
-internal sealed record RejectedRecord(long Number, long Time, string Author, int Line, string Cause, string Error, byte[] Text, string? Type, string? FallbackId);
+internal sealed record RejectedRecord(
+    long Number,
+    long Time,
+    string Author,
+    int Line,
+    string Cause,
+    string Error,
+    byte[] Text,
+    string? Type,
+    string? FallbackId
+);
 
 /// <summary>
 /// <paramref name="HashSeed"/> is random, so that nobody can make ids collide. <paramref name="StartPack"/> is the version of

@@ -12,7 +12,8 @@ namespace Weir.Storage.Scratch;
 /// </summary>
 internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
 {
-    private const int HeadBytes = sizeof(int) + 1, SlotsPerRead = 64;
+    private const int HeadBytes = sizeof(int) + 1,
+        SlotsPerRead = 64;
     private const long MostBytes = 2L << 30;
 
     private readonly ScratchFile _file = new();
@@ -31,8 +32,10 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
 
     public void Add(uint hash, int type, ReadOnlySpan<byte> decision, long forgetAt)
     {
-        if (_unwritten.Length + HeadBytes + decision.Length > bufferBytes) Flush();
-        if (++Count > _slots.Length / 4 * 3) Grow();
+        if (_unwritten.Length + HeadBytes + decision.Length > bufferBytes)
+            Flush();
+        if (++Count > _slots.Length / 4 * 3)
+            Grow();
         Put((ulong)hash << 32 | (ulong)(_file.Length + _unwritten.Length + 1));
         BinaryPrimitives.WriteInt32LittleEndian(_unwritten.GetSpan(sizeof(int)), decision.Length);
         _unwritten.Advance(sizeof(int));
@@ -43,17 +46,27 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
 
     public ReadOnlySpan<byte> Find(uint hash, int type, ReadOnlySpan<byte> id)
     {
-        if (_filter?.MayHold(hash) == false) return default;
+        if (_filter?.MayHold(hash) == false)
+            return default;
         long latest = -1;
         for (int at = (int)(hash >> 32 - _slotBits); ;)
         {
             var slots = _filter is null ? _slots.AsSpan(at) : ReadSlots(at);
             foreach (ulong slot in slots)
             {
-                if (slot == 0) return latest < 0 ? default : Read(latest, out _);
+                if (slot == 0)
+                    return latest < 0 ? default : Read(latest, out _);
                 long offset = (long)(uint)slot - 1;
                 // An id can come again once it has been forgotten, and then the later decision counts.
-                if (slot >> 32 == hash && offset > latest && new DecisionRecord(Read(offset, out int its)).Id.SequenceEqual(id) && its == type) latest = offset;
+                if (
+                    slot >> 32 == hash
+                    && offset > latest
+                    && new DecisionRecord(Read(offset, out int its)).Id.SequenceEqual(id)
+                    && its == type
+                )
+                {
+                    latest = offset;
+                }
             }
 
             at = at + slots.Length & (1 << _slotBits) - 1;
@@ -65,7 +78,14 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
     public ulong Fetch(List<uint> hashes)
     {
         ulong read = 0;
-        foreach (uint hash in hashes) read += _filter is null ? _slots[hash >> 32 - _slotBits] : _filter.MayHold(hash) ? 1UL : 0;
+        foreach (uint hash in hashes)
+        {
+            read +=
+                _filter is null ? _slots[hash >> 32 - _slotBits]
+                : _filter.MayHold(hash) ? 1UL
+                : 0;
+        }
+
         return read;
     }
 
@@ -77,7 +97,8 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
         _filter = BloomFilter.For(Count);
         foreach (ulong slot in _slots)
         {
-            if (slot != 0) _filter.Add((uint)(slot >> 32));
+            if (slot != 0)
+                _filter.Add((uint)(slot >> 32));
         }
 
         (_slots, _unwritten) = (new ulong[SlotsPerRead], new(0));
@@ -101,7 +122,8 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
 
     private Span<byte> ReadBytes(long offset, int length)
     {
-        if (offset >= _file.Length) return _unwritten.Slice((int)(offset - _file.Length), length);
+        if (offset >= _file.Length)
+            return _unwritten.Slice((int)(offset - _file.Length), length);
         var bytes = _found.GetSpan(length)[..length];
         _file.Read(offset, bytes);
         return bytes;
@@ -110,7 +132,8 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
     private void Put(ulong slot)
     {
         int at = (int)(slot >> 64 - _slotBits);
-        while (_slots[at] != 0) at = at + 1 & _slots.Length - 1;
+        while (_slots[at] != 0)
+            at = at + 1 & _slots.Length - 1;
         _slots[at] = slot;
     }
 
@@ -120,7 +143,8 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
         _slots = new ulong[1 << (_slotBits += 2)];
         foreach (ulong slot in old)
         {
-            if (slot != 0) Put(slot);
+            if (slot != 0)
+                Put(slot);
         }
     }
 

@@ -24,7 +24,8 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
         uint hash = Hash(number, id);
         for (int i = _generations.Count - 1; i >= 0; i--)
         {
-            if (_generations[i].Find(hash, number, id) is { IsEmpty: false } found) return found;
+            if (_generations[i].Find(hash, number, id) is { IsEmpty: false } found)
+                return found;
         }
 
         return default;
@@ -32,8 +33,10 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
 
     public void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long? forgetAt, long clock)
     {
-        if (forgetAt is null) return;
-        if (_generations[^1].Count >= idsPerGeneration || _generations[^1].IsFull) StartGeneration(clock);
+        if (forgetAt is null)
+            return;
+        if (_generations[^1].Count >= idsPerGeneration || _generations[^1].IsFull)
+            StartGeneration(clock);
         int number = NumberOf(type);
         _generations[^1].Add(Hash(number, id), number, decision, forgetAt.Value);
     }
@@ -42,7 +45,8 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
 
     public void Fetch()
     {
-        foreach (var generation in _generations) generation.Fetch(_expected);
+        foreach (var generation in _generations)
+            generation.Fetch(_expected);
         _expected.Clear();
     }
 
@@ -53,14 +57,16 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
     private void StartGeneration(long clock)
     {
         _generations[^1].Seal();
-        foreach (var forgotten in _generations.Where(generation => generation.ForgetAt <= clock)) forgotten.Dispose();
+        foreach (var forgotten in _generations.Where(generation => generation.ForgetAt <= clock))
+            forgotten.Dispose();
         _generations.RemoveAll(generation => generation.ForgetAt <= clock);
         _generations.Add(new(bufferBytes));
     }
 
     private int NumberOf(string type)
     {
-        if (ReferenceEquals(type, _lastType.Name)) return _lastType.Number;
+        if (ReferenceEquals(type, _lastType.Name))
+            return _lastType.Number;
         _typeNumbers.TryAdd(type, _typeNumbers.Count);
         return (_lastType = (type, _typeNumbers[type])).Number;
     }

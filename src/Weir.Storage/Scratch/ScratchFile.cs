@@ -20,7 +20,10 @@ internal sealed class ScratchFile : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
-            throw new IOException($"cannot write a temporary file in {Path.GetTempPath()} ({error.Message}); set TMPDIR to a folder with room", error);
+            throw new IOException(
+                $"cannot write a temporary file in {Path.GetTempPath()} ({error.Message}); set TMPDIR to a folder with room",
+                error
+            );
         }
     }
 
@@ -29,7 +32,8 @@ internal sealed class ScratchFile : IDisposable
         while (!bytes.IsEmpty)
         {
             int read = RandomAccess.Read(Handle, bytes, offset);
-            if (read == 0) throw new IOException($"a temporary file in {Path.GetTempPath()} is shorter than what was written to it");
+            if (read == 0)
+                throw new IOException($"a temporary file in {Path.GetTempPath()} is shorter than what was written to it");
             bytes = bytes[read..];
             offset += read;
         }
@@ -40,8 +44,16 @@ internal sealed class ScratchFile : IDisposable
     private static FileStream Create()
     {
         string path = Path.GetTempFileName();
-        var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 0, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
-        if (!OperatingSystem.IsWindows()) File.Delete(path);
+        var file = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            0,
+            OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None
+        );
+        if (!OperatingSystem.IsWindows())
+            File.Delete(path);
         return file;
     }
 }

@@ -10,7 +10,9 @@ namespace Weir.Storage.Scratch;
 /// </summary>
 internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
 {
-    private const int HeadBytes = sizeof(long) + sizeof(int), WriteBytes = 1 << 20, SmallestReadBytes = 16 << 10;
+    private const int HeadBytes = sizeof(long) + sizeof(int),
+        WriteBytes = 1 << 20,
+        SmallestReadBytes = 16 << 10;
 
     private readonly ScratchFile _file = new();
     private readonly List<(long Start, long End)> _runs = [];
@@ -24,7 +26,8 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
 
     public void Add(long time, ReadOnlySpan<byte> entry)
     {
-        if (_entries.Length + HeadBytes + entry.Length > memoryBytes) Spill();
+        if (_entries.Length + HeadBytes + entry.Length > memoryBytes)
+            Spill();
         _isSorted &= _order.Count == 0 || _order[^1].Time <= time;
         _order.Add((time, _entries.Length));
         _entries.AppendInt64(time);
@@ -38,7 +41,8 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
     {
         if (_runs.Count == 0)
         {
-            if (!_isSorted) CollectionsMarshal.AsSpan(_order).Sort();
+            if (!_isSorted)
+                CollectionsMarshal.AsSpan(_order).Sort();
             return;
         }
 
@@ -48,7 +52,8 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
         foreach (var (index, run) in _runs.Index())
         {
             var reader = new RunReader(_file, index, run.Start, run.End, readBytes);
-            if (reader.MoveNext()) _waiting.Enqueue(reader, reader.Rank);
+            if (reader.MoveNext())
+                _waiting.Enqueue(reader, reader.Rank);
         }
     }
 
@@ -61,25 +66,33 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
             return !entry.IsEmpty;
         }
 
-        if (_current?.MoveNext() != true) _waiting.TryDequeue(out _current, out _);
-        else if (_waiting.Count > 0) _current = _waiting.EnqueueDequeue(_current, _current.Rank);
+        if (_current?.MoveNext() != true)
+            _waiting.TryDequeue(out _current, out _);
+        else if (_waiting.Count > 0)
+            _current = _waiting.EnqueueDequeue(_current, _current.Rank);
         entry = _current is null ? default : _current.Entry;
         return _current is not null;
     }
 
     public void Dispose() => _file.Dispose();
 
-    private Span<byte> Framed(int offset) => _entries.Slice(offset, HeadBytes + BinaryPrimitives.ReadInt32LittleEndian(_entries.Slice(offset + sizeof(long), sizeof(int))));
+    private Span<byte> Framed(int offset) =>
+        _entries.Slice(offset, HeadBytes + BinaryPrimitives.ReadInt32LittleEndian(_entries.Slice(offset + sizeof(long), sizeof(int))));
 
     private void Spill()
     {
-        if (_order.Count == 0) return;
+        if (_order.Count == 0)
+            return;
         long start = _file.Length;
-        if (_isSorted) _file.Append(_entries.Written);
-        else SpillInOrder();
+        if (_isSorted)
+            _file.Append(_entries.Written);
+        else
+            SpillInOrder();
 
-        if (_runs.Count > 0 && _lastSpilled <= _order[0].Time) _runs[^1] = (_runs[^1].Start, _file.Length);
-        else _runs.Add((start, _file.Length));
+        if (_runs.Count > 0 && _lastSpilled <= _order[0].Time)
+            _runs[^1] = (_runs[^1].Start, _file.Length);
+        else
+            _runs.Add((start, _file.Length));
         (_lastSpilled, _isSorted) = (_order[^1].Time, true);
         _entries.Clear();
         _order.Clear();
@@ -92,7 +105,8 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
         foreach (var (_, offset) in _order)
         {
             block.Append(Framed(offset));
-            if (block.Length < WriteBytes) continue;
+            if (block.Length < WriteBytes)
+                continue;
             _file.Append(block.Written);
             block.Clear();
         }
@@ -104,7 +118,9 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
     {
         private byte[] _buffer = new byte[readBytes];
         private long _next = start;
-        private int _at, _filled, _length;
+        private int _at,
+            _filled,
+            _length;
 
         public (long Time, int Run) Rank => (BinaryPrimitives.ReadInt64LittleEndian(_buffer.AsSpan(_at)), index);
         public Span<byte> Entry => _buffer.AsSpan(_at + HeadBytes, _length - HeadBytes);
@@ -112,7 +128,8 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
         public bool MoveNext()
         {
             _at += _length;
-            if (_at == _filled && _next == end) return false;
+            if (_at == _filled && _next == end)
+                return false;
             Need(HeadBytes);
             _length = HeadBytes + BinaryPrimitives.ReadInt32LittleEndian(_buffer.AsSpan(_at + sizeof(long)));
             Need(_length);
@@ -121,9 +138,11 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
 
         private void Need(int bytes)
         {
-            if (_filled - _at >= bytes) return;
+            if (_filled - _at >= bytes)
+                return;
             var kept = _buffer.AsSpan(_at, _filled - _at);
-            if (bytes > _buffer.Length) _buffer = new byte[bytes];
+            if (bytes > _buffer.Length)
+                _buffer = new byte[bytes];
             kept.CopyTo(_buffer);
             int read = (int)Math.Min(_buffer.Length - kept.Length, end - _next);
             file.Read(_next, _buffer.AsSpan(kept.Length, read));

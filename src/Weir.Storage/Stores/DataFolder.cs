@@ -5,7 +5,8 @@ using RocksDbSharp;
 namespace Weir.Storage.Stores;
 
 /// <summary>Another process has the data folder.</summary>
-internal sealed class FolderInUseException(string folder) : IOException($"{folder} is in use by another Weir process; stop that one, or choose another folder");
+internal sealed class FolderInUseException(string folder)
+    : IOException($"{folder} is in use by another Weir process; stop that one, or choose another folder");
 
 /// <summary>A server's data folder, locked for this process: a format mark, and the two stores.</summary>
 internal sealed class DataFolder : IDisposable
@@ -13,9 +14,12 @@ internal sealed class DataFolder : IDisposable
     /// <summary>Raise it, and migrate, whenever stored bytes change their meaning.</summary>
     public const int FormatVersion = 1;
 
-    public const string FormatFile = "FORMAT", LogFolder = "log", StateFolder = "state";
+    public const string FormatFile = "FORMAT",
+        LogFolder = "log",
+        StateFolder = "state";
 
-    private const string LockFile = "LOCK", FormatPrefix = "weir data format ";
+    private const string LockFile = "LOCK",
+        FormatPrefix = "weir data format ";
 
     private readonly FileStream _lock;
 
@@ -23,9 +27,12 @@ internal sealed class DataFolder : IDisposable
     public DataFolder(string path, bool mayCreate)
     {
         Path = System.IO.Path.GetFullPath(path);
-        if (File.Exists(path)) throw new StorageException($"{path} is a file, and the data needs a folder");
-        if (!IsEmpty(Path)) CheckFormat(Path);
-        else if (!mayCreate) throw new StorageException($"{path} holds no Weir data");
+        if (File.Exists(path))
+            throw new StorageException($"{path} is a file, and the data needs a folder");
+        if (!IsEmpty(Path))
+            CheckFormat(Path);
+        else if (!mayCreate)
+            throw new StorageException($"{path} holds no Weir data");
         CreatePrivate(Path);
         try
         {
@@ -36,7 +43,8 @@ internal sealed class DataFolder : IDisposable
             throw new FolderInUseException(path);
         }
 
-        if (!File.Exists(this[FormatFile])) WriteFormat(Path);
+        if (!File.Exists(this[FormatFile]))
+            WriteFormat(Path);
     }
 
     public string Path { get; }
@@ -44,12 +52,17 @@ internal sealed class DataFolder : IDisposable
     public string this[string name] => System.IO.Path.Combine(Path, name);
 
     public static bool IsEmpty(string path) =>
-        !Directory.Exists(path) || Directory.EnumerateFileSystemEntries(path).All(entry => System.IO.Path.GetFileName(entry) is LockFile or FormatFile + ".new" or "lost+found");
+        !Directory.Exists(path)
+        || Directory
+            .EnumerateFileSystemEntries(path)
+            .All(entry => System.IO.Path.GetFileName(entry) is LockFile or FormatFile + ".new" or "lost+found");
 
     public static void CreatePrivate(string path)
     {
-        if (OperatingSystem.IsWindows()) Directory.CreateDirectory(path);
-        else Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        if (OperatingSystem.IsWindows())
+            Directory.CreateDirectory(path);
+        else
+            Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
     }
 
     public static void WriteFormat(string path)
@@ -84,11 +97,27 @@ internal sealed class DataFolder : IDisposable
     private static void CheckFormat(string path)
     {
         string file = System.IO.Path.Combine(path, FormatFile);
-        if (!File.Exists(file)) throw new StorageException($"{path} is not empty, and has no {FormatFile} file, so it is not Weir's data; choose an empty folder");
+        if (!File.Exists(file))
+        {
+            throw new StorageException(
+                $"{path} is not empty, and has no {FormatFile} file, so it is not Weir's data; choose an empty folder"
+            );
+        }
+
         string mark = File.ReadAllText(file).Trim();
-        if (!mark.StartsWith(FormatPrefix, StringComparison.Ordinal) || !int.TryParse(mark[FormatPrefix.Length..], CultureInfo.InvariantCulture, out int version))
+        if (
+            !mark.StartsWith(FormatPrefix, StringComparison.Ordinal)
+            || !int.TryParse(mark[FormatPrefix.Length..], CultureInfo.InvariantCulture, out int version)
+        )
+        {
             throw new StorageException($"{file} is damaged: it should read `{FormatPrefix}{FormatVersion}`");
+        }
+
         if (version > FormatVersion)
-            throw new StorageException($"{path} has data format {version}, from a newer Weir, and this one reads up to {FormatVersion}; upgrade Weir");
+        {
+            throw new StorageException(
+                $"{path} has data format {version}, from a newer Weir, and this one reads up to {FormatVersion}; upgrade Weir"
+            );
+        }
     }
 }

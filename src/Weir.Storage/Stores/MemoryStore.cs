@@ -14,14 +14,16 @@ internal sealed class MemoryStore : IStore
 
     public byte[]? Get(Family family, ReadOnlySpan<byte> key)
     {
-        lock (_gate) return _families[(int)family].TryGetValue(new(key.ToArray(), []), out var row) ? row.Value : null;
+        lock (_gate)
+            return _families[(int)family].TryGetValue(new(key.ToArray(), []), out var row) ? row.Value : null;
     }
 
     public void Write(IReadOnlyList<WriteSet> sets)
     {
         lock (_gate)
         {
-            foreach (var set in sets) set.Visit(Apply);
+            foreach (var set in sets)
+                set.Visit(Apply);
         }
     }
 
@@ -31,10 +33,14 @@ internal sealed class MemoryStore : IStore
         while (true)
         {
             List<Row> rows;
-            lock (_gate) rows = [.. Between(family, from, to, backwards).Take(RowsPerStep)];
-            if (rows.Count == 0 || !rows.TrueForAll(row => visit(row.Key, row.Value))) return;
-            if (backwards) to = rows[^1].Key;
-            else from = [.. rows[^1].Key, 0];
+            lock (_gate)
+                rows = [.. Between(family, from, to, backwards).Take(RowsPerStep)];
+            if (rows.Count == 0 || !rows.TrueForAll(row => visit(row.Key, row.Value)))
+                return;
+            if (backwards)
+                to = rows[^1].Key;
+            else
+                from = [.. rows[^1].Key, 0];
         }
     }
 
@@ -52,7 +58,8 @@ internal sealed class MemoryStore : IStore
 
     private IEnumerable<Row> Between(Family family, byte[] from, byte[] to, bool backwards)
     {
-        if (from.AsSpan().SequenceCompareTo(to) >= 0) return [];
+        if (from.AsSpan().SequenceCompareTo(to) >= 0)
+            return [];
         var view = _families[(int)family].GetViewBetween(new(from, []), new(to, []));
         return (backwards ? view.Reverse() : view).Where(row => !row.Key.AsSpan().SequenceEqual(to));
     }
@@ -61,7 +68,8 @@ internal sealed class MemoryStore : IStore
     {
         var (rows, row) = (_families[(int)family], new Row(key.ToArray(), value.ToArray()));
         rows.ExceptWith(kind == WriteKind.DeleteRange ? [.. Between(family, row.Key, row.Value, backwards: false)] : new[] { row });
-        if (kind == WriteKind.Put) rows.Add(row);
+        if (kind == WriteKind.Put)
+            rows.Add(row);
     }
 
     private sealed record Row(byte[] Key, byte[] Value);

@@ -10,13 +10,16 @@ namespace Weir.Storage.Stores;
 internal static class WalInspector
 {
     // A file is blocks of records, each a checksum, a length, a type and its bytes. A write starts with a record of type 1 or 2.
-    private const int BlockBytes = 32 << 10, HeadBytes = 7;
+    private const int BlockBytes = 32 << 10,
+        HeadBytes = 7;
     private const uint ChecksumMask = 0xA282EAD8;
 
     /// <exception cref="StorageException">A write that was completed follows the damage.</exception>
     public static bool EndsTorn(string folder)
     {
-        string[] files = Directory.Exists(folder) ? [.. Directory.GetFiles(folder, "*.log").OrderBy(path => path.Length).ThenBy(path => path, StringComparer.Ordinal)] : [];
+        string[] files = Directory.Exists(folder)
+            ? [.. Directory.GetFiles(folder, "*.log").OrderBy(path => path.Length).ThenBy(path => path, StringComparer.Ordinal)]
+            : [];
         string? broken = null;
         foreach (string file in files)
         {
@@ -26,13 +29,19 @@ internal static class WalInspector
             {
                 var block = buffer.AsSpan(0, length);
                 int at = 0;
-                while (broken is null && RecordLength(block[at..]) is > 0 and var record) at += record;
+                while (broken is null && RecordLength(block[at..]) is > 0 and var record)
+                    at += record;
                 // A block ends in zeros only where no record's head would fit.
-                if (length - at >= HeadBytes || block[at..].ContainsAnyExcept((byte)0)) broken ??= $"{file} at byte {stream.Position - length + at}";
+                if (length - at >= HeadBytes || block[at..].ContainsAnyExcept((byte)0))
+                    broken ??= $"{file} at byte {stream.Position - length + at}";
                 for (; broken is not null && at <= length - HeadBytes; at++)
                 {
                     if (block[at + HeadBytes - 1] is 1 or 2 && RecordLength(block[at..]) > 0)
-                        throw new StorageException($"the data is damaged in {broken}, and later writes follow, so it is no torn last write; restore a backup");
+                    {
+                        throw new StorageException(
+                            $"the data is damaged in {broken}, and later writes follow, so it is no torn last write; restore a backup"
+                        );
+                    }
                 }
             }
         }
@@ -43,13 +52,17 @@ internal static class WalInspector
     /// <summary>0 unless a whole record with the right checksum starts here.</summary>
     private static int RecordLength(ReadOnlySpan<byte> bytes)
     {
-        if (bytes.Length < HeadBytes) return 0;
+        if (bytes.Length < HeadBytes)
+            return 0;
         int length = HeadBytes + BinaryPrimitives.ReadUInt16LittleEndian(bytes[4..]);
-        if (length > bytes.Length) return 0;
+        if (length > bytes.Length)
+            return 0;
         uint checksum = uint.MaxValue;
         var rest = bytes[(HeadBytes - 1)..length];
-        for (; rest.Length >= sizeof(ulong); rest = rest[sizeof(ulong)..]) checksum = BitOperations.Crc32C(checksum, BinaryPrimitives.ReadUInt64LittleEndian(rest));
-        foreach (byte next in rest) checksum = BitOperations.Crc32C(checksum, next);
+        for (; rest.Length >= sizeof(ulong); rest = rest[sizeof(ulong)..])
+            checksum = BitOperations.Crc32C(checksum, BinaryPrimitives.ReadUInt64LittleEndian(rest));
+        foreach (byte next in rest)
+            checksum = BitOperations.Crc32C(checksum, next);
         return BitOperations.RotateRight(~checksum, 15) + ChecksumMask == BinaryPrimitives.ReadUInt32LittleEndian(bytes) ? length : 0;
     }
 }

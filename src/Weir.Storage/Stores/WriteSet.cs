@@ -47,7 +47,8 @@ internal sealed class WriteSet(int capacity = 256)
 
         CollectionsMarshal.AsSpan(keys).Sort(CollectionsMarshal.AsSpan(places));
         var sorted = new WriteSet(sets.Sum(set => set.Bytes));
-        foreach (var (set, start, end) in places) sorted._writes.Append(sets[set]._writes.Written[start..end]);
+        foreach (var (set, start, end) in places)
+            sorted._writes.Append(sets[set]._writes.Written[start..end]);
         return sorted;
     }
 
@@ -55,13 +56,15 @@ internal sealed class WriteSet(int capacity = 256)
 
     public WriteSet Delete(Family family, ReadOnlySpan<byte> key) => Add(WriteKind.Delete, family, key, default);
 
-    public WriteSet DeleteRange(Family family, ReadOnlySpan<byte> from, ReadOnlySpan<byte> to) => Add(WriteKind.DeleteRange, family, from, to);
+    public WriteSet DeleteRange(Family family, ReadOnlySpan<byte> from, ReadOnlySpan<byte> to) =>
+        Add(WriteKind.DeleteRange, family, from, to);
 
     public void Clear() => _writes.Clear();
 
     public void Visit(WriteVisitor visit)
     {
-        for (var input = new ByteReader(_writes.Written); !input.AtEnd;) visit((WriteKind)input.ReadByte(), (Family)input.ReadByte(), input.ReadWithLength(), input.ReadWithLength());
+        for (var input = new ByteReader(_writes.Written); !input.AtEnd;)
+            visit((WriteKind)input.ReadByte(), (Family)input.ReadByte(), input.ReadWithLength(), input.ReadWithLength());
     }
 
     private WriteSet Add(WriteKind kind, Family family, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)

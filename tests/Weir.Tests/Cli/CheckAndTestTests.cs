@@ -7,11 +7,16 @@ public sealed partial class CheckAndTestTests : IDisposable
 {
     private readonly TempFolder _folder = new();
 
-    public CheckAndTestTests() => _folder.Write("pack.yaml", Packs.Pay + """
-        params: {most: 1}
-        features: {hits: count() per user over 1h, mean: avg(amount) per user}
-        rules: {fast: {when: hits > most, outcome: FLAG, reason: "{hits} payments"}}
-        """);
+    public CheckAndTestTests() =>
+        _folder.Write(
+            "pack.yaml",
+            Packs.Pay
+                + """
+                params: {most: 1}
+                features: {hits: count() per user over 1h, mean: avg(amount) per user}
+                rules: {fast: {when: hits > most, outcome: FLAG, reason: "{hits} payments"}}
+                """
+        );
 
     public static TheoryData<string> BuiltInPacks => [.. PackSource.BuiltInNames];
 
@@ -35,7 +40,8 @@ public sealed partial class CheckAndTestTests : IDisposable
     [Fact]
     public void A_failing_test_shows_each_difference_and_what_was_computed()
     {
-        var run = Test("""
+        var run = Test(
+            """
             defaults: {at: 2026-03-01T12:00:00Z, user: u, amount: 1}
             tests:
               passes:
@@ -51,7 +57,8 @@ public sealed partial class CheckAndTestTests : IDisposable
                   - send: {id: b}
                     expect: {outcome: ALLOW, score: 1, does_not_fire: fast, reasons: {fast: many}, features: {hits: 1, mean: 1}}
                   - send: {id: c, amount: lots}
-            """);
+            """
+        );
         Assert.Equal(1, run.Status);
         Assert.Equal(
             """
@@ -70,7 +77,8 @@ public sealed partial class CheckAndTestTests : IDisposable
             1 passed, 1 failed
 
             """,
-            run.Output);
+            run.Output
+        );
     }
 
     [Theory]
@@ -100,8 +108,11 @@ public sealed partial class CheckAndTestTests : IDisposable
     [Fact]
     public void Every_whole_pack_in_the_docs_is_valid()
     {
-        var packs = Directory.GetFiles(Repository.PathOf("docs"), "*.md").Append(Repository.PathOf("README.md"))
-            .SelectMany(page => WholePack().Matches(File.ReadAllText(page))).ToList();
+        var packs = Directory
+            .GetFiles(Repository.PathOf("docs"), "*.md")
+            .Append(Repository.PathOf("README.md"))
+            .SelectMany(page => WholePack().Matches(File.ReadAllText(page)))
+            .ToList();
         Assert.NotEmpty(packs);
         Assert.All(packs, pack => Assert.Empty(Packs.TryLoad(pack.Groups[1].Value).Diagnostics));
     }

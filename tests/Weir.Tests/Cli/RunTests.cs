@@ -9,7 +9,12 @@ public sealed class RunTests : IDisposable
 
     private readonly TempFolder _folder = new();
 
-    public RunTests() => _folder.Write("pack.yaml", Packs.Pay + "features: {hits: count() per user over 1h}\nrules: {big: {when: amount > 100, outcome: FLAG, reason: '{user} paid {amount}'}}");
+    public RunTests() =>
+        _folder.Write(
+            "pack.yaml",
+            Packs.Pay
+                + "features: {hits: count() per user over 1h}\nrules: {big: {when: amount > 100, outcome: FLAG, reason: '{user} paid {amount}'}}"
+        );
 
     public void Dispose() => _folder.Dispose();
 
@@ -17,7 +22,10 @@ public sealed class RunTests : IDisposable
     public void Several_files_are_merged_by_time_with_ties_in_the_order_given()
     {
         _folder.Write("a.csv", Header + "a2,20,u,1\na1,10,u,1\n");
-        _folder.Write("b.jsonl.gz", InputFileTests.Gzip("{\"id\":\"b1\",\"at\":10,\"user\":\"u\"}\n{\"id\":\"b2\",\"at\":15,\"user\":\"u\"}"u8.ToArray()));
+        _folder.Write(
+            "b.jsonl.gz",
+            InputFileTests.Gzip("{\"id\":\"b1\",\"at\":10,\"user\":\"u\"}\n{\"id\":\"b2\",\"at\":15,\"user\":\"u\"}"u8.ToArray())
+        );
         Assert.Equal("a1 b1 b2 a2", Run("run . a.csv b.jsonl.gz").Lines.Column("id"));
         Assert.Equal("a2 a1 b1 b2", Run("run . a.csv b.jsonl.gz --order arrival").Lines.Column("id"));
     }
@@ -29,7 +37,10 @@ public sealed class RunTests : IDisposable
         _folder.Write("a.csv", Header + "a1,20,u,1\na2,,u,1\n");
         _folder.Write("table.csv", "id,user\nt1,u\n");
         var got = Run("run optional.yaml a.csv table.csv").Lines;
-        Assert.Equal(("t1 a1 a2", "1970-01-01T00:00:00Z 1970-01-01T00:00:20Z 1970-01-01T00:00:20Z"), (got.Column("id"), got.Column("time")));
+        Assert.Equal(
+            ("t1 a1 a2", "1970-01-01T00:00:00Z 1970-01-01T00:00:20Z 1970-01-01T00:00:20Z"),
+            (got.Column("id"), got.Column("time"))
+        );
     }
 
     [Fact]
@@ -39,7 +50,10 @@ public sealed class RunTests : IDisposable
         foreach (var (row, id) in new[] { (Header + "b,20,u,1\n", "b"), ("a,10,u,1\n", "a") })
         {
             await weir.StandardInput.WriteAsync(row);
-            string? line = await weir.StandardOutput.ReadLineAsync(TestContext.Current.CancellationToken).AsTask().WaitAsync(WeirProcess.Patience, TestContext.Current.CancellationToken);
+            string? line = await weir
+                .StandardOutput.ReadLineAsync(TestContext.Current.CancellationToken)
+                .AsTask()
+                .WaitAsync(WeirProcess.Patience, TestContext.Current.CancellationToken);
             Assert.Equal(id, JsonLines.Parse(line!).Column("id"));
         }
 
@@ -58,8 +72,14 @@ public sealed class RunTests : IDisposable
         var run = Run($"run . {name} --out out");
         var rejected = JsonLines.Parse(File.ReadAllText(_folder["out/rejected.jsonl"]));
 
-        Assert.Equal((3, "", "a"), (run.Status, run.Output, JsonLines.Parse(File.ReadAllText(_folder["out/decisions.jsonl"])).Column("id")));
-        Assert.Equal(($"{name} {name}", "4 3", "b,10,\uFFFD,1 \"a\",20,u,2"), (rejected.Column("file"), rejected.Column("line"), rejected.Column("text")));
+        Assert.Equal(
+            (3, "", "a"),
+            (run.Status, run.Output, JsonLines.Parse(File.ReadAllText(_folder["out/decisions.jsonl"])).Column("id"))
+        );
+        Assert.Equal(
+            ($"{name} {name}", "4 3", "b,10,\uFFFD,1 \"a\",20,u,2"),
+            (rejected.Column("file"), rejected.Column("line"), rejected.Column("text"))
+        );
         Assert.Equal(Convert.ToBase64String([.. "b,10,"u8, 0xFF, .. ",1"u8]) + " -", rejected.Column("base64"));
     }
 
@@ -69,7 +89,13 @@ public sealed class RunTests : IDisposable
         _folder.Write("out/rejected.jsonl", """{"id":"a","at":1,"user":"u"}""");
         Directory.CreateSymbolicLink(_folder["link"], "out");
         Assert.Equal(2, Run("run . link/rejected.jsonl --out out").Status);
-        var run = WeirProcess.Finish(WeirProcess.Start(_folder.Root, ["-c", "exec \"$0\" run . - --out out <out/rejected.jsonl 2>/dev/full", WeirProcess.Program], program: "sh"));
+        var run = WeirProcess.Finish(
+            WeirProcess.Start(
+                _folder.Root,
+                ["-c", "exec \"$0\" run . - --out out <out/rejected.jsonl 2>/dev/full", WeirProcess.Program],
+                program: "sh"
+            )
+        );
         Assert.Equal((0, "a"), (run.Status, JsonLines.Parse(File.ReadAllText(_folder["out/decisions.jsonl"])).Column("id")));
     }
 
@@ -89,7 +115,8 @@ public sealed class RunTests : IDisposable
         _folder.Write("in.jsonl", """{"id":"a,\"b","at":0,"user":"=1+1\u001b[2J[red]","amount":101}""");
         Assert.Matches(
             "^id,type,time,key,outcome,score,rules,reasons,shadow,late,duplicate,pack,hits\n\"a,\"\"b\",pay,1970-01-01T00:00:00Z,'=1[^,]+,FLAG,0,big,'=1[^,]+ paid 101,,false,false,test@\\w+,1\n$",
-            Run("run . in.jsonl --format csv").Output);
+            Run("run . in.jsonl --format csv").Output
+        );
         Assert.Equal("=1+1\u001b[2J[red]", Run("run . in.jsonl").Lines.Column("key"));
         Assert.Contains("=1+1\\u001b[2J[red] paid 101", Run("run . in.jsonl --format table").Output, StringComparison.Ordinal);
     }
@@ -100,12 +127,17 @@ public sealed class RunTests : IDisposable
         _folder.Write("in.csv", Header + "a,900,u,1\nb,900,u,101\nb,900,u,101\nc,900,u,1\nd,900,u,1\ne,1,u,1\nf,x,u,1\n");
         Assert.Matches(
             @"decided 5 events in .* a second\)\.\n +ALLOW +4 +80.00%\n +FLAG +1 +20.00%\n +BLOCK +0 +0.00%\n +rule big +1 +20.00%\n1 rejected, 0 skipped, 1 late, 1 duplicate\.",
-            Run("run . in.csv --order arrival").Errors);
+            Run("run . in.csv --order arrival").Errors
+        );
     }
 
     [Theory]
     [InlineData("run . nowhere.csv", 1, "there is no file nowhere.csv")]
-    [InlineData("run . good.csv lacking.csv --order arrival", 1, "lacking.csv has no column `user`; its columns are `id`, `at` and `customer`. To read a field from another column, add --map user=")]
+    [InlineData(
+        "run . good.csv lacking.csv --order arrival",
+        1,
+        "lacking.csv has no column `user`; its columns are `id`, `at` and `customer`. To read a field from another column, add --map user="
+    )]
     [InlineData("run . cut.csv.gz", 1, "cut.csv.gz is damaged or cut short")]
     [InlineData("run . .", 1, ". is a folder")]
     [InlineData("run delivry good.csv", 2, "no pack at `delivry`; did you mean `delivery`?")]
@@ -119,7 +151,10 @@ public sealed class RunTests : IDisposable
         _folder.Write("good.csv", Header + "a,1,u,1\n");
         _folder.Write("lacking.csv", "id,at,customer\na,1,u\nb,1,u\n");
         _folder.Write("rejected.jsonl", "");
-        _folder.Write("cut.csv.gz", InputFileTests.Gzip(Encoding.UTF8.GetBytes(Header + string.Concat(Enumerable.Range(0, 999).Select(i => $"{i},1,u,1\n"))))[..^40]);
+        _folder.Write(
+            "cut.csv.gz",
+            InputFileTests.Gzip(Encoding.UTF8.GetBytes(Header + string.Concat(Enumerable.Range(0, 999).Select(i => $"{i},1,u,1\n"))))[..^40]
+        );
         var run = Run(arguments);
         Assert.Equal((status, ""), (run.Status, run.Output));
         Assert.Contains(message, Assert.Single(run.Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
@@ -129,11 +164,18 @@ public sealed class RunTests : IDisposable
     public void A_file_larger_than_the_sort_buffer_is_decided_in_order_and_leaves_no_temporary_file()
     {
         const int Count = 60_000;
-        string padding = new('d', 1200), scratch = Directory.CreateDirectory(_folder["scratch"]).FullName;
-        File.WriteAllLines(_folder["in.csv"], ["id,at,user,device", .. Enumerable.Range(0, Count).Select(i => $"{i},{i * 7919L % Count},u,{padding}"), $"0,0,u,{padding}"]);
+        string padding = new('d', 1200),
+            scratch = Directory.CreateDirectory(_folder["scratch"]).FullName;
+        File.WriteAllLines(
+            _folder["in.csv"],
+            ["id,at,user,device", .. Enumerable.Range(0, Count).Select(i => $"{i},{i * 7919L % Count},u,{padding}"), $"0,0,u,{padding}"]
+        );
         var got = WeirProcess.Run(_folder.Root, "run . in.csv", variables: new() { ["TMPDIR"] = scratch }).Lines;
 
-        Assert.Equal([1, .. Enumerable.Range(1, Count).Select(i => Math.Min(i, 3600))], got.Select(decision => decision["features"]!["hits"]!.GetValue<int>()));
+        Assert.Equal(
+            [1, .. Enumerable.Range(1, Count).Select(i => Math.Min(i, 3600))],
+            got.Select(decision => decision["features"]!["hits"]!.GetValue<int>())
+        );
         Assert.Empty(Directory.GetFiles(scratch, "tmp*"));
         var failed = WeirProcess.Run(_folder.Root, "run . in.csv", variables: new() { ["TMPDIR"] = _folder["nowhere"] });
         Assert.Equal((1, true), (failed.Status, failed.Errors.Contains("set TMPDIR to a folder with room", StringComparison.Ordinal)));

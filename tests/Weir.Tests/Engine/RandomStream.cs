@@ -8,8 +8,17 @@ internal sealed record Sample(string Id, long Time, string? Group, bool Wanted, 
 {
     public string ToJson()
     {
-        var json = new JsonObject { ["id"] = Id, ["at"] = Time, ["user"] = "u", ["group"] = Group, ["wanted"] = Wanted, ["always"] = Time % 7 };
-        foreach (var (name, value) in Values) json[name] = value;
+        var json = new JsonObject
+        {
+            ["id"] = Id,
+            ["at"] = Time,
+            ["user"] = "u",
+            ["group"] = Group,
+            ["wanted"] = Wanted,
+            ["always"] = Time % 7,
+        };
+        foreach (var (name, value) in Values)
+            json[name] = value;
         return json.ToJsonString();
     }
 }
@@ -34,28 +43,40 @@ internal static class RandomStream
         while (sent.Count < count)
         {
             now += random.Next(100) == 0 ? random.Next(60 * step) : random.Next(2 * step + 1) / (random.Next(4) == 0 ? 1 : 2);
-            long shift = disorder == 0 ? 0 : random.Next(100) switch
-            {
-                < 25 => -random.Next(disorder * step),
-                < 28 => -random.Next(150 * step),
-                28 => random.Next(300 * step),
-                _ => 0,
-            };
-            sent.Add(sent.Count > 0 && random.Next(25) == 0
-                ? sent[random.Next(sent.Count)]
-                : new($"e{sent.Count}", now + shift, random.Next(30) == 0 ? null : Groups[random.Next(Groups.Length)], random.Next(5) > 0, Values(random)));
+            long shift =
+                disorder == 0
+                    ? 0
+                    : random.Next(100) switch
+                    {
+                        < 25 => -random.Next(disorder * step),
+                        < 28 => -random.Next(150 * step),
+                        28 => random.Next(300 * step),
+                        _ => 0,
+                    };
+            sent.Add(
+                sent.Count > 0 && random.Next(25) == 0
+                    ? sent[random.Next(sent.Count)]
+                    : new(
+                        $"e{sent.Count}",
+                        now + shift,
+                        random.Next(30) == 0 ? null : Groups[random.Next(Groups.Length)],
+                        random.Next(5) > 0,
+                        Values(random)
+                    )
+            );
             yield return sent[^1];
         }
     }
 
     private static Dictionary<string, string?> Values(Random random)
     {
-        string? Pick(object usual, params object[] extremes) => random.Next(100) switch
-        {
-            < 8 => null,
-            < 10 => Convert.ToString(extremes[random.Next(extremes.Length)], CultureInfo.InvariantCulture),
-            _ => Convert.ToString(usual, CultureInfo.InvariantCulture),
-        };
+        string? Pick(object usual, params object[] extremes) =>
+            random.Next(100) switch
+            {
+                < 8 => null,
+                < 10 => Convert.ToString(extremes[random.Next(extremes.Length)], CultureInfo.InvariantCulture),
+                _ => Convert.ToString(usual, CultureInfo.InvariantCulture),
+            };
 
         return new()
         {

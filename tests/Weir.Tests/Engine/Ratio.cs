@@ -10,7 +10,8 @@ internal readonly record struct Ratio(BigInteger Top, BigInteger Bottom) : IComp
 
     public static Ratio Of(double number)
     {
-        if (number == 0) return Of(0L);
+        if (number == 0)
+            return Of(0L);
         int exponent = Math.ILogB(number) - 52;
         var whole = new BigInteger(Math.ScaleB(number, -exponent));
         return exponent >= 0 ? new(whole << exponent, 1) : Reduce(whole, BigInteger.One << -exponent);
@@ -20,21 +21,26 @@ internal readonly record struct Ratio(BigInteger Top, BigInteger Bottom) : IComp
     {
         string[] parts = text.Split('E', 'e');
         int point = parts[0].IndexOf('.', StringComparison.Ordinal);
-        int exponent = (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0) - (point < 0 ? 0 : parts[0].Length - point - 1);
+        int exponent =
+            (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0) - (point < 0 ? 0 : parts[0].Length - point - 1);
         var digits = BigInteger.Parse(parts[0].Replace(".", "", StringComparison.Ordinal), CultureInfo.InvariantCulture);
         return exponent >= 0 ? new(digits * BigInteger.Pow(10, exponent), 1) : Reduce(digits, BigInteger.Pow(10, -exponent));
     }
 
     public static Ratio operator +(Ratio a, Ratio b) => Reduce(a.Top * b.Bottom + b.Top * a.Bottom, a.Bottom * b.Bottom);
+
     public static Ratio operator -(Ratio a, Ratio b) => a + b with { Top = -b.Top };
+
     public static Ratio operator *(Ratio a, Ratio b) => Reduce(a.Top * b.Top, a.Bottom * b.Bottom);
+
     public static Ratio operator /(Ratio a, long b) => Reduce(a.Top, a.Bottom * b);
 
     public Ratio Abs() => this with { Top = BigInteger.Abs(Top) };
 
     public int CompareTo(Ratio other) => (Top * other.Bottom).CompareTo(other.Top * Bottom);
 
-    public override string ToString() => (Top.Sign * Math.Exp(BigInteger.Log(BigInteger.Abs(Top)) - BigInteger.Log(Bottom))).ToString("G14", CultureInfo.InvariantCulture);
+    public override string ToString() =>
+        (Top.Sign * Math.Exp(BigInteger.Log(BigInteger.Abs(Top)) - BigInteger.Log(Bottom))).ToString("G14", CultureInfo.InvariantCulture);
 
     private static Ratio Reduce(BigInteger top, BigInteger bottom)
     {

@@ -8,14 +8,17 @@ internal sealed record ModelWindow(string Kind, long Size = 0, long? Delay = nul
 {
     public bool IsCalendar => Kind is "day" or "week" or "month";
 
-    public override string ToString() => Kind switch
-    {
-        "none" => "",
-        "sliding" => $"over {Size}s",
-        "last" => $"over last {Size}",
-        "session" => $"over session {Size}s",
-        _ => $"over calendar {Kind}",
-    } + (Delay is null ? "" : $" delayed {Delay}s") + (Expires is null ? "" : $" expires {Expires}s");
+    public override string ToString() =>
+        Kind switch
+        {
+            "none" => "",
+            "sliding" => $"over {Size}s",
+            "last" => $"over last {Size}",
+            "session" => $"over session {Size}s",
+            _ => $"over calendar {Kind}",
+        }
+        + (Delay is null ? "" : $" delayed {Delay}s")
+        + (Expires is null ? "" : $" expires {Expires}s");
 }
 
 /// <summary><paramref name="Filter"/> is empty, <c>wanted</c>, or <c>budget</c> for one that reads the decision.</summary>
@@ -23,7 +26,12 @@ internal sealed record ModelFeature(string Function, string Field, ModelWindow W
 {
     public override string ToString()
     {
-        string where = Filter switch { "" => "", "wanted" => "where wanted", _ => "where decision.outcome != \"BLOCK\"" };
+        string where = Filter switch
+        {
+            "" => "",
+            "wanted" => "where wanted",
+            _ => "where decision.outcome != \"BLOCK\"",
+        };
         return $"{(Prior ? "prior " : "")}{Function}({Field}{(Function is "percentile" or "ewma" ? ", 0.3" : "")}) {where} per group {Window}";
     }
 }
@@ -44,9 +52,12 @@ internal sealed class RescanModel(ModelFeature feature)
     /// <summary>The values in the event's window, by time and then arrival; null where the event has no key. It then records the event.</summary>
     public List<Row>? Decide(Sample sample, long? horizon)
     {
-        if (sample.Group is null) return null;
-        if (!_groups.TryGetValue(sample.Group, out var rows)) _groups[sample.Group] = rows = ([], []);
-        if (horizon is { } earliest) Forget(rows.Needed, earliest);
+        if (sample.Group is null)
+            return null;
+        if (!_groups.TryGetValue(sample.Group, out var rows))
+            _groups[sample.Group] = rows = ([], []);
+        if (horizon is { } earliest)
+            Forget(rows.Needed, earliest);
 
         string? value = ValueOf(sample);
         var own = value is null || feature.Filter != "" && !sample.Wanted ? null : new Row(sample.Time, _arrived++, value);
@@ -55,23 +66,27 @@ internal sealed class RescanModel(ModelFeature feature)
         // An event on time must get the answer that keeping everything would give. Only a late event in a gap can change that.
         var source = isLate || HasGaps && _sawLate ? rows.Needed : rows.All;
         var window = Select(own is null || feature.Prior ? source : [.. source, own], sample.Time);
-        if (own is null) return window;
+        if (own is null)
+            return window;
         rows.All.Add(own);
         rows.Needed.Add(own);
         return window;
     }
 
-    public string? ValueOf(Sample sample) => feature.Field switch
-    {
-        "" => "1",
-        "always" => (sample.Time % 7).ToString(CultureInfo.InvariantCulture),
-        _ => sample.Values[feature.Field],
-    };
+    public string? ValueOf(Sample sample) =>
+        feature.Field switch
+        {
+            "" => "1",
+            "always" => (sample.Time % 7).ToString(CultureInfo.InvariantCulture),
+            _ => sample.Values[feature.Field],
+        };
 
     private LocalDate PeriodOf(long time)
     {
         var date = Instant.FromUnixTimeSeconds(time).InZone(Zone).Date;
-        return Window.Kind == "day" ? date : date.With(Window.Kind == "week" ? DateAdjusters.PreviousOrSame(IsoDayOfWeek.Monday) : DateAdjusters.StartOfMonth);
+        return Window.Kind == "day"
+            ? date
+            : date.With(Window.Kind == "week" ? DateAdjusters.PreviousOrSame(IsoDayOfWeek.Monday) : DateAdjusters.StartOfMonth);
     }
 
     private bool Cuts(long gap) => Window.Kind == "session" && gap > Window.Size || gap >= Window.Expires;
@@ -80,19 +95,29 @@ internal sealed class RescanModel(ModelFeature feature)
     {
         List<Row> rows = [.. unsorted.OrderBy(row => row.Time).ThenBy(row => row.Arrival)];
         if (IsRunningTotal)
-            return Window.Expires is not { } idle ? rows : [.. Runs(rows).Where(run => run[0].Time - idle < time && time < run[^1].Time + idle).SelectMany(run => run)];
+        {
+            return Window.Expires is not { } idle
+                ? rows
+                : [.. Runs(rows).Where(run => run[0].Time - idle < time && time < run[^1].Time + idle).SelectMany(run => run)];
+        }
 
         long at = time - (Window.Delay ?? 0);
         var past = rows.FindAll(row => row.Time <= at);
-        if (HasGaps) past = past.Count == 0 || Cuts(at - past[^1].Time) ? [] : Runs(past)[^1];
+        if (HasGaps)
+            past = past.Count == 0 || Cuts(at - past[^1].Time) ? [] : Runs(past)[^1];
         var ahead = rows.Where(row => row.Time > at);
         return Window.Kind switch
         {
             "sliding" when feature.Filter == "budget" && Window.Delay is null or 0 =>
-                [.. past.Concat(ahead).Where(row => Math.Abs(row.Time - at) < Window.Size)],
+            [
+                .. past.Concat(ahead).Where(row => Math.Abs(row.Time - at) < Window.Size),
+            ],
             "sliding" => past.FindAll(row => row.Time > at - Window.Size),
             "last" => [.. past.TakeLast((int)Window.Size)],
-            _ when Window.IsCalendar => [.. past.Concat(Window.Delay is null ? ahead : []).Where(row => PeriodOf(row.Time) == PeriodOf(at))],
+            _ when Window.IsCalendar =>
+            [
+                .. past.Concat(Window.Delay is null ? ahead : []).Where(row => PeriodOf(row.Time) == PeriodOf(at)),
+            ],
             _ => past,
         };
     }
@@ -102,7 +127,8 @@ internal sealed class RescanModel(ModelFeature feature)
         List<List<Row>> runs = [];
         foreach (var row in sorted)
         {
-            if (runs.Count == 0 || Cuts(row.Time - runs[^1][^1].Time)) runs.Add([]);
+            if (runs.Count == 0 || Cuts(row.Time - runs[^1][^1].Time))
+                runs.Add([]);
             runs[^1].Add(row);
         }
 

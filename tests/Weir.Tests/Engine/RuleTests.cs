@@ -23,25 +23,34 @@ public class RuleTests
     [Fact]
     public void The_score_can_be_the_highest_instead_of_the_sum()
     {
-        using var rig = new EngineRig(Packs.Pay + "rules: {a: {when: true, score: 30}, b: {when: true, score: 35.5}}\ndecision: {score: max, flag: 40}");
+        using var rig = new EngineRig(
+            Packs.Pay + "rules: {a: {when: true, score: 30}, b: {when: true, score: 35.5}}\ndecision: {score: max, flag: 40}"
+        );
         Assert.Equal("35.5", new[] { rig.Pay(0) }.Column("score"));
     }
 
     [Fact]
     public void A_decision_has_exactly_the_documented_members()
     {
-        var pack = Packs.Load(Packs.Pay + """
-            features: {gap: at - at + 90s, n: count() per user, when: at}
-            rules:
-              first: {when: true, score: 60, reason: "{n} by {user} in {gap}, {{really}} {device}"}
-              trial: {when: true, score: 1, shadow: true}
-            decision: {flag: 40}
-            """);
+        var pack = Packs.Load(
+            Packs.Pay
+                + """
+                features: {gap: at - at + 90s, n: count() per user, when: at}
+                rules:
+                  first: {when: true, score: 60, reason: "{n} by {user} in {gap}, {{really}} {device}"}
+                  trial: {when: true, score: 1, shadow: true}
+                decision: {flag: 40}
+                """
+        );
         using var rig = new EngineRig(pack);
         Assert.Equal(
-            """{"id":"e1","type":"pay","time":"2026-03-01T12:00:00.5Z","key":"u","outcome":"FLAG","score":60,"reasons":[{"rule":"first","score":60,"text":"1 by u in 90s, {really} null"}],"shadow":[{"rule":"trial","score":1,"text":"trial"}],"features":{"gap":90,"n":1,"when":"2026-03-01T12:00:00.5Z"},"pack":"@"}"""
-                .Replace("@", pack.Version, StringComparison.Ordinal),
-            rig.Pay(0.5m).ToJsonString());
+            """{"id":"e1","type":"pay","time":"2026-03-01T12:00:00.5Z","key":"u","outcome":"FLAG","score":60,"reasons":[{"rule":"first","score":60,"text":"1 by u in 90s, {really} null"}],"shadow":[{"rule":"trial","score":1,"text":"trial"}],"features":{"gap":90,"n":1,"when":"2026-03-01T12:00:00.5Z"},"pack":"@"}""".Replace(
+                "@",
+                pack.Version,
+                StringComparison.Ordinal
+            ),
+            rig.Pay(0.5m).ToJsonString()
+        );
     }
 
     [Fact]
@@ -54,11 +63,14 @@ public class RuleTests
     [Fact]
     public void A_budget_can_sum_scores_and_share_nothing_with_a_plain_count()
     {
-        using var rig = new EngineRig(Packs.Pay + """
-            features: {n: count() per user over 1h, heat: prior sum(decision.score) per user over 1h}
-            rules: {a: {when: not event.late, score: amount}}
-            decision: {flag: 40}
-            """);
+        using var rig = new EngineRig(
+            Packs.Pay
+                + """
+                features: {n: count() per user over 1h, heat: prior sum(decision.score) per user over 1h}
+                rules: {a: {when: not event.late, score: amount}}
+                decision: {flag: 40}
+                """
+        );
         var decisions = new[] { rig.Pay(0, amount: 5), rig.Pay(2, amount: 7), rig.Pay(1, amount: 1) };
         Assert.Equal(("1 2 2", "0 5 12"), (decisions.Column("n"), decisions.Column("heat")));
     }
@@ -66,21 +78,35 @@ public class RuleTests
     [Fact]
     public void An_aggregation_reads_other_features_as_they_stood_for_each_event()
     {
-        using var rig = new EngineRig(Packs.Pay + """
-            features:
-              usual_gap: avg(gap) where gap < 1h per user over last 2
-              gap: at - previous
-              previous: prior last(at) per user
-              refunds: avg(amount < 0) per user
-            """);
-        var decisions = new[] { rig.Pay(0, amount: 1), rig.Pay(10, amount: -1), rig.Pay(40), rig.Pay(9000, amount: 1), rig.Pay(9005, amount: 1) };
-        Assert.Equal(("null 10 20 20 17.5", "0 0.5 0.3333333333333333333333333333 0.25 0.2"), (decisions.Column("usual_gap"), decisions.Column("refunds")));
+        using var rig = new EngineRig(
+            Packs.Pay
+                + """
+                features:
+                  usual_gap: avg(gap) where gap < 1h per user over last 2
+                  gap: at - previous
+                  previous: prior last(at) per user
+                  refunds: avg(amount < 0) per user
+                """
+        );
+        var decisions = new[]
+        {
+            rig.Pay(0, amount: 1),
+            rig.Pay(10, amount: -1),
+            rig.Pay(40),
+            rig.Pay(9000, amount: 1),
+            rig.Pay(9005, amount: 1),
+        };
+        Assert.Equal(
+            ("null 10 20 20 17.5", "0 0.5 0.3333333333333333333333333333 0.25 0.2"),
+            (decisions.Column("usual_gap"), decisions.Column("refunds"))
+        );
     }
 
     [Fact]
     public void A_type_has_only_the_features_that_it_can_read_and_keys_meet_as_text()
     {
-        using var rig = new EngineRig("""
+        using var rig = new EngineRig(
+            """
             name: bank
             events:
               account: {match: {kind: account}, key: customer, fields: {customer: int, cap: int}}
@@ -89,8 +115,12 @@ public class RuleTests
               current_cap: last(cap) of account per customer
               visits: count() of spend per shop
               left: current_cap - amount
-            """);
+            """
+        );
         Assert.Equal("""{"current_cap":50}""", rig.Send("""{"kind":"account","customer":7,"cap":50}""")["features"]!.ToJsonString());
-        Assert.Equal("""{"current_cap":50,"visits":1,"left":37.5}""", rig.Send("""{"customer":"7","shop":"s","amount":12.5}""")["features"]!.ToJsonString());
+        Assert.Equal(
+            """{"current_cap":50,"visits":1,"left":37.5}""",
+            rig.Send("""{"customer":"7","shop":"s","amount":12.5}""")["features"]!.ToJsonString()
+        );
     }
 }

@@ -19,10 +19,12 @@ public class StateTests
     public void State_is_freed_though_its_keys_never_come_back(string feature)
     {
         using var rig = new EngineRig(Packs.Pay + $"features:\n  f: {feature}");
-        for (int i = 0; i < 2000; i++) rig.Pay(0, $"a user with a long name {i % 500}", device: $"a device with a long name {i % 7}");
+        for (int i = 0; i < 2000; i++)
+            rig.Pay(0, $"a user with a long name {i % 500}", device: $"a device with a long name {i % 7}");
         Assert.InRange(rig.Engine.State.Tables.Sum(table => table.Count), 500, 2000);
 
-        for (int i = 0; i < 1200; i++) rig.Pay(200_000, "v", device: "d");
+        for (int i = 0; i < 1200; i++)
+            rig.Pay(200_000, "v", device: "d");
         Assert.Equal((1, 0), (rig.Engine.State.Tables.Sum(table => table.Count), rig.Engine.State.Pool.Count));
     }
 
@@ -30,22 +32,33 @@ public class StateTests
     public void A_key_that_stays_busy_keeps_only_its_window()
     {
         using var rig = new EngineRig(Packs.Pay + "lateness: 10s\nfeatures: {f: distinct(device) per user over 90s}");
-        for (int i = 0; i < 5000; i++) rig.Pay(i, device: $"a device with a long name {i}");
+        for (int i = 0; i < 5000; i++)
+            rig.Pay(i, device: $"a device with a long name {i}");
         Assert.InRange(rig.Engine.State.Pool.Count, 100, 250);
     }
 
     [Fact]
     public void Windows_over_the_same_events_and_value_share_their_rows()
     {
-        var layout = StateLayout.Of(Packs.Load(Packs.Pay + """
-            features:
-              a: count() per user over 1h
-              b: last(at) per user over 1d delayed 1h
-              c: prior min(at) per user over last 5
-              d: sum(amount) per user over 1h
-              e: count() per device over 1h
-            """).Aggregations);
-        Assert.Equal(["0 bca", "0 d", "1 e"], layout.Select(store => $"{store.Table} {string.Concat(store.Members.Select(member => member.Name))}"));
+        var layout = StateLayout.Of(
+            Packs
+                .Load(
+                    Packs.Pay
+                        + """
+                        features:
+                          a: count() per user over 1h
+                          b: last(at) per user over 1d delayed 1h
+                          c: prior min(at) per user over last 5
+                          d: sum(amount) per user over 1h
+                          e: count() per device over 1h
+                        """
+                )
+                .Aggregations
+        );
+        Assert.Equal(
+            ["0 bca", "0 d", "1 e"],
+            layout.Select(store => $"{store.Table} {string.Concat(store.Members.Select(member => member.Name))}")
+        );
     }
 
     [Theory]
@@ -74,14 +87,23 @@ public class StateTests
     public void The_amount_that_would_overflow_a_sum_is_the_one_rejected(string sum)
     {
         using var rig = new EngineRig(Packs.Pay + $"features: {{total: {sum}(amount) per user}}");
-        Assert.Equal("ALLOW - ALLOW", new[] { rig.Pay(0, amount: 7e28m), rig.Pay(1, amount: 7e28m), rig.Pay(2, amount: 1) }.Column("outcome"));
+        Assert.Equal(
+            "ALLOW - ALLOW",
+            new[] { rig.Pay(0, amount: 7e28m), rig.Pay(1, amount: 7e28m), rig.Pay(2, amount: 1) }.Column("outcome")
+        );
     }
 
     [Fact]
     public void A_failed_require_names_the_values_and_counts_nowhere()
     {
-        using var rig = new EngineRig(Packs.Pay.Replace("key: user", "key: user, require: amount > 0 and n < 3", StringComparison.Ordinal) + "features: {n: count() per user}");
-        Assert.Equal("the event fails `require: amount > 0 and n < 3`: `amount` is -5, `n` is 1", rig.Pay(0, amount: -5)["error"]?.ToString());
+        using var rig = new EngineRig(
+            Packs.Pay.Replace("key: user", "key: user, require: amount > 0 and n < 3", StringComparison.Ordinal)
+                + "features: {n: count() per user}"
+        );
+        Assert.Equal(
+            "the event fails `require: amount > 0 and n < 3`: `amount` is -5, `n` is 1",
+            rig.Pay(0, amount: -5)["error"]?.ToString()
+        );
         Assert.Equal("1 2 -", new[] { rig.Pay(0, amount: 1), rig.Pay(0, amount: 1), rig.Pay(0, amount: 1) }.Column("n"));
     }
 
@@ -89,14 +111,21 @@ public class StateTests
     public void The_parts_of_a_key_do_not_run_together()
     {
         using var rig = new EngineRig(Packs.Pay + "features:\n  n: count() per user, device");
-        Assert.Equal("1 1 2", new[] { rig.Pay(0, "ab", device: "c"), rig.Pay(0, "a", device: "bc"), rig.Pay(0, "ab", device: "c") }.Column("n"));
+        Assert.Equal(
+            "1 1 2",
+            new[] { rig.Pay(0, "ab", device: "c"), rig.Pay(0, "a", device: "bc"), rig.Pay(0, "ab", device: "c") }.Column("n")
+        );
     }
 
     [Fact]
     public void After_a_huge_float_has_left_the_window_the_small_ones_add_up_exactly()
     {
-        using var rig = new EngineRig(Packs.Pay.Replace("decimal?", "float?", StringComparison.Ordinal) + "features: {s: sum(amount) per user over 40s, d: stddev(amount) per user over 40s}");
-        for (int i = 0; i < 70; i++) rig.Pay(i, amount: i == 25 ? 1e25m : 0.25m);
+        using var rig = new EngineRig(
+            Packs.Pay.Replace("decimal?", "float?", StringComparison.Ordinal)
+                + "features: {s: sum(amount) per user over 40s, d: stddev(amount) per user over 40s}"
+        );
+        for (int i = 0; i < 70; i++)
+            rig.Pay(i, amount: i == 25 ? 1e25m : 0.25m);
         var last = new[] { rig.Pay(70, amount: 0.25m) };
         Assert.Equal(("10", "0"), (last.Column("s"), last.Column("d")));
     }
@@ -104,26 +133,36 @@ public class StateTests
     [Fact]
     public void Deciding_allocates_next_to_nothing_once_windows_are_full()
     {
-        var pack = Packs.Load(Packs.Pay + """
-            lateness: 1s
-            remember: 36500d
-            features: {n: count() per user over 60s, d: distinct(device) per user over 60s, a: avg(amount) per user over 60s, m: max(amount) per user over 60s}
-            rules: {r: {when: n > 3 and a > 1, score: 10, reason: "{n} and {a}"}}
-            """);
+        var pack = Packs.Load(
+            Packs.Pay
+                + """
+                lateness: 1s
+                remember: 36500d
+                features: {n: count() per user over 60s, d: distinct(device) per user over 60s, a: avg(amount) per user over 60s, m: max(amount) per user over 60s}
+                rules: {r: {when: n > 3 and a > 1, score: 10, reason: "{n} and {a}"}}
+                """
+        );
         using var archive = new ScratchArchive(bufferBytes: 1 << 16);
         var engine = new DecisionEngine(pack, archive);
-        ByteBuffer input = new(), output = new();
+        ByteBuffer input = new(),
+            output = new();
         var heap = new TextHeap();
         long before = 0;
         for (long i = 0; i < 70_000; i++)
         {
-            if (i == 50_000) before = GC.GetAllocatedBytesForCurrentThread();
+            if (i == 50_000)
+                before = GC.GetAllocatedBytesForCurrentThread();
             Value[] fields = Fields;
-            (fields[0], fields[1], fields[2]) = (ValueText.AsText(Value.Of(i), heap), Value.OfTime(i * 100_000), ValueText.AsText(Value.Of(i % 5), heap));
+            (fields[0], fields[1], fields[2]) = (
+                ValueText.AsText(Value.Of(i), heap),
+                Value.OfTime(i * 100_000),
+                ValueText.AsText(Value.Of(i % 5), heap)
+            );
             (fields[3], fields[4]) = (Value.Of(i % 100 / 4m), ValueText.AsText(Value.Of(i % 11), heap));
             (input.Length, output.Length) = (0, 0);
             EventRecord.Write(input, pack.Types[0], fields, heap);
-            if (engine.Decide(new(input.Written), output) != Verdict.Decided) Assert.Fail(engine.Error);
+            if (engine.Decide(new(input.Written), output) != Verdict.Decided)
+                Assert.Fail(engine.Error);
         }
 
         Assert.InRange((GC.GetAllocatedBytesForCurrentThread() - before) / 20_000, 0, 4);
@@ -143,8 +182,10 @@ public class StateTests
         {
             long key = random.Next(step % 50_000 < 25_000 ? 3000 : 40);
             Assert.Equal(model.GetValueOrDefault(key, -1), map.Find(Value.Of(key)));
-            if (random.Next(2) == 0 && model.Remove(key)) map.Remove(Value.Of(key));
-            else map.FindOrAdd(Value.Of(key), out _) = model[key] = step;
+            if (random.Next(2) == 0 && model.Remove(key))
+                map.Remove(Value.Of(key));
+            else
+                map.FindOrAdd(Value.Of(key), out _) = model[key] = step;
         }
 
         Assert.Equal(model.Keys.Order(), map.Keys.Select(key => key.Long).Order());

@@ -35,8 +35,10 @@ public class TimeAndIdentityTests
         using var rig = new EngineRig(Hits);
         rig.PassTo(0);
         rig.Pay(Day, id: "x");
-        for (int i = 0; i < 5; i++) rig.Pay(Day, id: "x");
-        for (int i = 0; i < 5; i++) rig.Pay(Day, id: "x", amount: 1);
+        for (int i = 0; i < 5; i++)
+            rig.Pay(Day, id: "x");
+        for (int i = 0; i < 5; i++)
+            rig.Pay(Day, id: "x", amount: 1);
         Assert.Null(rig.Pay(1)["late"]);
     }
 
@@ -64,20 +66,31 @@ public class TimeAndIdentityTests
     {
         using var rig = new EngineRig(Hits);
         rig.Send("""{"id":"x","at":1772366400,"user":"u","amount":1.50,"trace":1}""");
-        Assert.Equal("true", rig.Send("""{"amount":"1.5","trace":2,"id":"x","at":"2026-03-01T13:00:00+01:00","user":"u"}""")["duplicate"]?.ToString());
-        Assert.Equal("the id \"x\" was used for another event: `amount` was 1.5, and is now 2", rig.Pay(0, amount: 2, id: "x")["error"]?.ToString());
+        Assert.Equal(
+            "true",
+            rig.Send("""{"amount":"1.5","trace":2,"id":"x","at":"2026-03-01T13:00:00+01:00","user":"u"}""")["duplicate"]?.ToString()
+        );
+        Assert.Equal(
+            "the id \"x\" was used for another event: `amount` was 1.5, and is now 2",
+            rig.Pay(0, amount: 2, id: "x")["error"]?.ToString()
+        );
     }
 
     [Fact]
     public void Two_event_types_may_use_one_id()
     {
-        using var rig = new EngineRig("""
+        using var rig = new EngineRig(
+            """
             name: two
             events:
               a: {match: {kind: a}, id: id, key: id, fields: {id: int}}
               b: {id: id, key: id, fields: {id: int}}
-            """);
-        Assert.Equal("- - true", new[] { rig.Send("""{"kind":"a","id":7}"""), rig.Send("""{"id":7}"""), rig.Send("""{"id":7}""") }.Column("duplicate"));
+            """
+        );
+        Assert.Equal(
+            "- - true",
+            new[] { rig.Send("""{"kind":"a","id":7}"""), rig.Send("""{"id":7}"""), rig.Send("""{"id":7}""") }.Column("duplicate")
+        );
     }
 
     [Fact]
@@ -91,16 +104,19 @@ public class TimeAndIdentityTests
     [Fact]
     public void An_event_without_a_time_is_never_late_and_leaves_the_clock_alone()
     {
-        using var rig = new EngineRig("""
+        using var rig = new EngineRig(
+            """
             name: mixed
             events:
               note: {match: {kind: note}, key: user, fields: {user: text}}
               pay: {id: id, time: at, key: user, fields: {id: text, at: time, user: text}}
-            """);
+            """
+        );
         const string Note = """{"kind":"note","user":"u"}""";
         rig.PassTo(0);
         rig.Pay(Day);
-        for (int i = 0; i < 5; i++) rig.Send(Note);
+        for (int i = 0; i < 5; i++)
+            rig.Send(Note);
         Assert.Equal("- true -", new[] { rig.Pay(1), rig.Pay(-Day), rig.Send(Note) }.Column("late"));
     }
 }

@@ -35,7 +35,8 @@ public class FieldTests
     [InlineData("{type: decimal, format: decimal_comma}", "1.234", "1.234")]
     [InlineData("{type: decimal, format: decimal_point}", "\"12,34,567.5\"", "1234567.5")]
     [InlineData("{type: decimal, scale: 2}", "\"/zg=\"", "-2")]
-    public void A_value_is_read_as_its_type(string type, string json, string value) => Assert.Equal(value, Read(type, $$"""{"k":1,"v":{{json}}}"""));
+    public void A_value_is_read_as_its_type(string type, string json, string value) =>
+        Assert.Equal(value, Read(type, $$"""{"k":1,"v":{{json}}}"""));
 
     [Theory]
     [InlineData("text", "null", "is missing")]
@@ -68,7 +69,8 @@ public class FieldTests
     [InlineData("items.1.sku", """ "items":[{"sku":"x"},{"sku":"y"}] """, "y")]
     [InlineData("{y}-{m} {y}", """ "y":2026,"\u006d":"03" """, "2026-03 2026")]
     [InlineData("a.b", """ "a":5 """, "field `v` (from `a.b`) is missing")]
-    public void From_finds_a_value(string from, string members, string value) => Assert.Equal(value, Read($"{{type: text, from: '{from}'}}", $$"""{"k":1,{{members}}}"""));
+    public void From_finds_a_value(string from, string members, string value) =>
+        Assert.Equal(value, Read($"{{type: text, from: '{from}'}}", $$"""{"k":1,{{members}}}"""));
 
     [Theory]
     [InlineData("[1]", "the record is not a JSON object")]
@@ -76,7 +78,8 @@ public class FieldTests
     [InlineData("{\"k\":1,\"v\":\"a\"} x", "the record is not valid JSON at byte 17")]
     [InlineData("{\"k\":1,\"v\":NaN}", "the record is not valid JSON at byte 12")]
     [InlineData("{\"k\":\"\",\"v\":1}", "field `k` is empty")]
-    public void A_bad_record_says_what_is_wrong(string json, string message) => Assert.StartsWith(message, Read("text", json), StringComparison.Ordinal);
+    public void A_bad_record_says_what_is_wrong(string json, string message) =>
+        Assert.StartsWith(message, Read("text", json), StringComparison.Ordinal);
 
     [Fact]
     public void Nesting_and_keys_have_limits()
@@ -90,7 +93,8 @@ public class FieldTests
     [Fact]
     public void The_shortcut_for_flat_objects_agrees_with_the_full_reader()
     {
-        const string Record = """{"id":"an id of more than 16 bytes", "at": 1772366400,"user":"u","amount":-10.25,"device":null,"x":true,"y":false}""";
+        const string Record =
+            """{"id":"an id of more than 16 bytes", "at": 1772366400,"user":"u","amount":-10.25,"device":null,"x":true,"y":false}""";
         const string Noise = "\"\\,:{}[] \t.-+0e19ntfé";
         var (random, parser) = (new Random(1), new JsonRecordParser(new ReadPlan(Packs.Load(Packs.Pay))));
         (ReadResult, string) Parse(string text)
@@ -102,7 +106,8 @@ public class FieldTests
         for (int i = 0; i < 20_000; i++)
         {
             int at = random.Next(Record.Length - 3);
-            string damaged = Record[..at] + string.Concat(random.GetItems(Noise.AsSpan(), random.Next(3))) + Record[(at + random.Next(4))..];
+            string damaged =
+                Record[..at] + string.Concat(random.GetItems(Noise.AsSpan(), random.Next(3))) + Record[(at + random.Next(4))..];
             // The space in front keeps a record from the shortcut.
             Assert.Equal((damaged, Parse(" " + damaged)), (damaged, Parse(damaged)));
         }
@@ -110,7 +115,9 @@ public class FieldTests
 
     private static string Read(string type, string json)
     {
-        using var rig = new EngineRig($"name: t\ntimezone: Europe/Belgrade\nevents:\n  e: {{key: k, fields: {{k: text, v: {type}}}}}\nfeatures: {{read: v}}");
+        using var rig = new EngineRig(
+            $"name: t\ntimezone: Europe/Belgrade\nevents:\n  e: {{key: k, fields: {{k: text, v: {type}}}}}\nfeatures: {{read: v}}"
+        );
         var answer = rig.Send(json);
         return answer["error"]?.ToString() ?? new[] { answer }.Column("read");
     }

@@ -9,7 +9,8 @@ namespace Weir.Tests.Formats;
 public class InputFileTests
 {
     private const string Pack = "{name: t, events: {e: {key: user, fields: {user: text, note: 'text?'}}}}";
-    private const string Csv = "user,note\nZoë,hi\nb,\n", Json = "{\"user\":\"Zoë\",\"note\":\"hi\"}\n{\"user\":\"b\"}\n";
+    private const string Csv = "user,note\nZoë,hi\nb,\n",
+        Json = "{\"user\":\"Zoë\",\"note\":\"hi\"}\n{\"user\":\"b\"}\n";
 
     [Theory]
     [InlineData("user,note\r\nZoë,hi\r\nb,", 2)]
@@ -52,13 +53,20 @@ public class InputFileTests
         Assert.Equal(["2: a|x,\"y\"\r\nz", "4: b|5\" nail"], Read("user,note\r\na,\"x,\"\"y\"\"\r\nz\"\r\nb,5\" nail\r\n"u8.ToArray()));
 
     [Fact]
-    public void A_broken_row_costs_only_itself() => Assert.Equal(
-        [
-            "2: a quote in column 2 is never closed", "3: b|ok", "4: c|ok", "5: the row has 3 columns, and the header has 2",
-            "6: the row has 1 column, and the header has 2", "7: field `user` is not valid UTF-8; save the data as UTF-8",
-            "8: a quote in column 1 is never closed", "9: g|ok",
-        ],
-        Read([.. "user,note\na,\"open\nb,ok\nc,\"ok\"\nd,1,5\ne\n"u8, 0xE9, .. ",x\n\"f,x\ng,ok"u8]));
+    public void A_broken_row_costs_only_itself() =>
+        Assert.Equal(
+            [
+                "2: a quote in column 2 is never closed",
+                "3: b|ok",
+                "4: c|ok",
+                "5: the row has 3 columns, and the header has 2",
+                "6: the row has 1 column, and the header has 2",
+                "7: field `user` is not valid UTF-8; save the data as UTF-8",
+                "8: a quote in column 1 is never closed",
+                "9: g|ok",
+            ],
+            Read([.. "user,note\na,\"open\nb,ok\nc,\"ok\"\nd,1,5\ne\n"u8, 0xE9, .. ",x\n\"f,x\ng,ok"u8])
+        );
 
     [Theory]
     [InlineData(Csv, "a,", "")]
@@ -72,7 +80,10 @@ public class InputFileTests
     }
 
     [Theory]
-    [InlineData("usr,note\n", "in.txt has no column `user`; its columns are `usr` and `note`. To read a field from another column, add --map user=usr")]
+    [InlineData(
+        "usr,note\n",
+        "in.txt has no column `user`; its columns are `usr` and `note`. To read a field from another column, add --map user=usr"
+    )]
     [InlineData("user,user\n", "in.txt has more than one column that could be `user` (columns 1 and 2); rename one")]
     [InlineData("PK\u0003\u0004", "in.txt is a zip archive or an Excel workbook; Weir reads JSON Lines and CSV, plain or gzipped")]
     public void A_file_that_the_pack_cannot_read_gives_one_message(string text, string message) =>
@@ -81,7 +92,8 @@ public class InputFileTests
     internal static byte[] Gzip(byte[] bytes)
     {
         var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, CompressionLevel.Fastest)) gzip.Write(bytes);
+        using (var gzip = new GZipStream(packed, CompressionLevel.Fastest))
+            gzip.Write(bytes);
         return packed.ToArray();
     }
 
@@ -89,7 +101,8 @@ public class InputFileTests
     private static List<string> Read(byte[] bytes, bool trickle = true)
     {
         var entries = Read(new MemoryStream(bytes));
-        if (trickle) Assert.Equal(entries, Read(new Trickle(bytes)));
+        if (trickle)
+            Assert.Equal(entries, Read(new Trickle(bytes)));
         return entries;
     }
 
@@ -104,7 +117,8 @@ public class InputFileTests
             {
                 var (origin, _, said) = entry.Describe();
                 var fields = new ByteReader(entry.Event.IsEmpty ? default : new EventRecord(entry.Event).Fields);
-                while (!fields.AtEnd) said += (fields.Position == 0 ? "" : "|") + ValueText.ToString(ValueCodec.Read(ref fields, heap), heap);
+                while (!fields.AtEnd)
+                    said += (fields.Position == 0 ? "" : "|") + ValueText.ToString(ValueCodec.Read(ref fields, heap), heap);
                 entries.Add($"{origin.Line}: {said}");
             }
         }

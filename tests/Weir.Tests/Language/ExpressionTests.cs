@@ -20,7 +20,8 @@ public class ExpressionTests
 
         """;
 
-    private const string Event = """{"id":"d_13","at":"2026-03-01T19:00:00Z","n":7,"x":2.5,"f":1.005,"s":"Zoë's Café, Zürich","tags":["a","b c"]}""";
+    private const string Event =
+        """{"id":"d_13","at":"2026-03-01T19:00:00Z","n":7,"x":2.5,"f":1.005,"s":"Zoë's Café, Zürich","tags":["a","b c"]}""";
 
     [Theory]
     [InlineData("1 + 2 * 3 - -n", "14")]
@@ -80,8 +81,14 @@ public class ExpressionTests
     [InlineData("seconds(1.5h * n / 2) + 1h / 40m", "18901.5")]
     [InlineData("round(km(52.23, 21.01, 50.06, n + 12.94), 1)", "252.6")]
     [InlineData("km(none, 0, 0, 0)", "null")]
-    [InlineData("in_cidr(\"10.1.2.3\", \"10.0.0.0/8\") and in_cidr(\"::ffff:10.1.2.3\", @offices) and in_cidr(\"2001:db8::1\", @offices)", "true")]
-    [InlineData("in_cidr(\"11.0.0.0\", @offices) or in_cidr(\"10.1\", @offices) or in_cidr(s, \"0.0.0.0/0\") or in_cidr(\"192.168.1.8\", @offices)", "false")]
+    [InlineData(
+        "in_cidr(\"10.1.2.3\", \"10.0.0.0/8\") and in_cidr(\"::ffff:10.1.2.3\", @offices) and in_cidr(\"2001:db8::1\", @offices)",
+        "true"
+    )]
+    [InlineData(
+        "in_cidr(\"11.0.0.0\", @offices) or in_cidr(\"10.1\", @offices) or in_cidr(s, \"0.0.0.0/0\") or in_cidr(\"192.168.1.8\", @offices)",
+        "false"
+    )]
     [InlineData("event.id + event.type", "d_13e")]
     public void An_expression_has_its_documented_value(string expression, string value)
     {
@@ -111,7 +118,10 @@ public class ExpressionTests
             var number = new decimal(Bits(31), Bits(31), Bits(31), random.Next(2) == 0, (byte)random.Next(29));
             string text = ValueText.ToString(Value.Of(number), heap);
             Assert.Equal(number == 0 ? "0" : number.ToString("0.############################", CultureInfo.InvariantCulture), text);
-            Assert.Equal((NumberProblem.None, Value.Of(number)), (NumberText.ParseDecimal(System.Text.Encoding.UTF8.GetBytes(text), out var read), read));
+            Assert.Equal(
+                (NumberProblem.None, Value.Of(number)),
+                (NumberText.ParseDecimal(System.Text.Encoding.UTF8.GetBytes(text), out var read), read)
+            );
         }
     }
 }

@@ -15,24 +15,37 @@ public sealed class ChangeTests : IDisposable
     {
         await _server.Start("--set most=50");
         await _server.PostMany([Pay("a", amount: 40), Pay("b", amount: 7)]);
-        var change = await _server.Send("PUT", "/v1/pack?comment=peaks", WithPeak.Replace("hits", "visits", StringComparison.Ordinal), "application/yaml");
+        var change = await _server.Send(
+            "PUT",
+            "/v1/pack?comment=peaks",
+            WithPeak.Replace("hits", "visits", StringComparison.Ordinal),
+            "application/yaml"
+        );
         Assert.Equal("""["peak"]""", change.Json["filled"]!.ToJsonString());
 
         await _server.Restart("--set most=50");
         var got = (await _server.PostMany([Pay("c", amount: 5), Pay("a", amount: 40)])).Lines;
-        Assert.Equal(("3 -", "40 -", "BLOCK ALLOW", "- true"), (got.Column("visits"), got.Column("peak"), got.Column("outcome"), got.Column("duplicate")));
+        Assert.Equal(
+            ("3 -", "40 -", "BLOCK ALLOW", "- true"),
+            (got.Column("visits"), got.Column("peak"), got.Column("outcome"), got.Column("duplicate"))
+        );
 
         await _server.Send("POST", "/v1/pack/versions/1/restore");
         Assert.Equal("4", (await _server.Post(Pay("d"))).Lines.Column("hits"));
         var versions = (await _server.Get("/v1/pack/versions")).Rows;
-        Assert.Equal(("3 2 1", "back to version 1 peaks -", "WEIR_API_KEY"), (versions.Column("version"), versions.Column("comment"), versions[0]["author"]!.ToString()));
+        Assert.Equal(
+            ("3 2 1", "back to version 1 peaks -", "WEIR_API_KEY"),
+            (versions.Column("version"), versions.Column("comment"), versions[0]["author"]!.ToString())
+        );
         Assert.Equal(versions[2]["pack"]!.ToString(), versions[0]["pack"]!.ToString());
     }
 
     [Fact]
     public async Task A_change_over_the_API_outlives_an_import_and_ids_outlive_a_change_of_type()
     {
-        string changed = LimitPack.Replace("user: text", "user: int", StringComparison.Ordinal).Replace("500", "5", StringComparison.Ordinal);
+        string changed = LimitPack
+            .Replace("user: text", "user: int", StringComparison.Ordinal)
+            .Replace("500", "5", StringComparison.Ordinal);
         await _server.Start();
         await _server.Post(Pay("a", user: "1"));
         Assert.Equal(200, (await _server.Send("PUT", "/v1/pack?force=true&set=most=5", changed)).Status);
@@ -62,13 +75,18 @@ public sealed class ChangeTests : IDisposable
     {
         await _server.Start();
         string first = (await _server.Post(Pay("a"))).Lines.Column("pack");
-        string withCity = LimitPack.Replace("user: text", "user: text, city: 'text?'", StringComparison.Ordinal) + "  cities: distinct(city) per user\n";
+        string withCity =
+            LimitPack.Replace("user: text", "user: text, city: 'text?'", StringComparison.Ordinal) + "  cities: distinct(city) per user\n";
         (string Pack, int Status, string Words)[] refused =
         [
             (LimitPack + "  x: amout", 400, "did you mean `amount`?"),
             (LimitPack.Replace("500", "'${HOME:-500}'", StringComparison.Ordinal), 400, "cannot name a new variable"),
             (LimitPack.Replace("[bad]", "pack.yaml.bak", StringComparison.Ordinal), 400, "there is no file"),
-            (LimitPack.Replace("  pay:", "  payment:", StringComparison.Ordinal), 409, "`payment` would start without the history and ids of `pay`"),
+            (
+                LimitPack.Replace("  pay:", "  payment:", StringComparison.Ordinal),
+                409,
+                "`payment` would start without the history and ids of `pay`"
+            ),
             (withCity, 409, "earlier events were logged without `city`, or with another type; force the change"),
         ];
         _server.Folder.Write("pack.yaml.bak", "x");
@@ -96,7 +114,10 @@ public sealed class ChangeTests : IDisposable
     {
         await _server.Start();
         int sent = 0;
-        async Task<string> Outcomes(params string[] users) => (await _server.PostMany(users.Select(user => Pay($"e{sent++}", user: user, amount: user == "rich" ? 600 : 1)))).Lines.Column("outcome");
+        async Task<string> Outcomes(params string[] users) =>
+            (await _server.PostMany(users.Select(user => Pay($"e{sent++}", user: user, amount: user == "rich" ? 600 : 1)))).Lines.Column(
+                "outcome"
+            );
 
         await _server.Send("PUT", "/v1/lists/banned/a%2Fb");
         await _server.Send("PUT", "/v1/lists/banned/soon", """{"expires_in":"1h"}""");
@@ -110,8 +131,21 @@ public sealed class ChangeTests : IDisposable
         await _server.Send("PUT", "/v1/lists/banned/soon", """{"expires_in":"300ms"}""");
         await Eventually(async () => await Outcomes("soon") == "ALLOW");
         Assert.Equal(
-            "list.expire list.add pack.change list.add list.remove list.add list.add pack.change", (await _server.Get("/v1/audit")).Rows.Column("action"));
-        foreach (var (path, body, status) in new[] { ("caps/x", """{"value":"lots"}""", 400), ("banned/x", """{"expires":"1h"}""", 400), ("banned/x?expires_in=1h", "{}", 400), ("caps/x", """{"value":"\ud800"}""", 400), ("baned/x", "{}", 404) })
+            "list.expire list.add pack.change list.add list.remove list.add list.add pack.change",
+            (await _server.Get("/v1/audit")).Rows.Column("action")
+        );
+        foreach (
+            var (path, body, status) in new[]
+            {
+                ("caps/x", """{"value":"lots"}""", 400),
+                ("banned/x", """{"expires":"1h"}""", 400),
+                ("banned/x?expires_in=1h", "{}", 400),
+                ("caps/x", """{"value":"\ud800"}""", 400),
+                ("baned/x", "{}", 404),
+            }
+        )
+        {
             Assert.Equal(status, (await _server.Send("PUT", $"/v1/lists/{path}", body)).Status);
+        }
     }
 }

@@ -35,7 +35,10 @@ public sealed class DataFolderTests : IDisposable
     {
         await _server.Start();
         await _server.Post(Pay("a", amount: 400));
-        Assert.Equal((0, 0), (_server.Command("backup one.tar --data data").Status, _server.Command($"backup two.tar --url {_server.Url}").Status));
+        Assert.Equal(
+            (0, 0),
+            (_server.Command("backup one.tar --data data").Status, _server.Command($"backup two.tar --url {_server.Url}").Status)
+        );
         await _server.Post(Pay("after"));
         _server.Kill();
         Assert.Contains("is not empty", _server.Command("restore one.tar --data data").Errors, StringComparison.Ordinal);
@@ -52,11 +55,20 @@ public sealed class DataFolderTests : IDisposable
     [Fact]
     public async Task Imported_history_counts_once_however_often_it_is_imported()
     {
-        _server.Folder.Write("history.csv", "id,at,user,amount\nb,2026-03-01T11:00:00Z,u,450\nbad,,u,1\na,2020-01-01,u,9\n" + string.Concat(Enumerable.Range(0, 5).Select(i => $"v{i},2026-03-01T11:30:00Z,v,1\n")));
+        _server.Folder.Write(
+            "history.csv",
+            "id,at,user,amount\nb,2026-03-01T11:00:00Z,u,450\nbad,,u,1\na,2020-01-01,u,9\n"
+                + string.Concat(Enumerable.Range(0, 5).Select(i => $"v{i},2026-03-01T11:30:00Z,v,1\n"))
+        );
         foreach (string words in new[] { "decided 7 events", "7 duplicates" })
         {
             var run = _server.Command("import pack.yaml history.csv --data data");
-            Assert.True(run.Status == 3 && run.Errors.Contains(words, StringComparison.Ordinal) && run.Errors.Contains("history.csv:3: rejected", StringComparison.Ordinal), run.Errors);
+            Assert.True(
+                run.Status == 3
+                    && run.Errors.Contains(words, StringComparison.Ordinal)
+                    && run.Errors.Contains("history.csv:3: rejected", StringComparison.Ordinal),
+                run.Errors
+            );
         }
 
         await _server.Start();
@@ -74,13 +86,33 @@ public sealed class DataFolderTests : IDisposable
         await _server.Start();
 
         string[] events = File.ReadAllLines($"{fixture}/events.jsonl");
-        var expected = _server.Command($"run pack.yaml {fixture}/events.jsonl --order arrival").Lines.Select(decision => decision["features"]!.ToJsonString());
+        var expected = _server
+            .Command($"run pack.yaml {fixture}/events.jsonl --order arrival")
+            .Lines.Select(decision => decision["features"]!.ToJsonString());
         var got = (await _server.PostMany(events)).Lines;
         // The first twenty were decided by the version before.
         Assert.Equal(expected.Skip(20), got.Skip(20).Select(decision => decision["features"]!.ToJsonString()));
-        Assert.Equal((40, 40), (got.Count(decision => decision["duplicate"] is not null), (await _server.Get("/v1/decisions?to=2026-03-01T12:06:40Z")).Rows.Count));
-        Assert.Equal("true FLAG", (await _server.Send("POST", "/v1/events/dry-run", Pay("x", 600, "added"))).Lines is var dry ? $"{dry.Column("listed")} {dry.Column("outcome")}" : "");
-        Assert.Equal(("2 1", "unreadable", "fixture"), ((await _server.Get("/v1/pack/versions")).Rows.Column("version"), (await _server.Get("/v1/rejected")).Rows.Column("cause"), (await _server.Get("/v1/keys")).Rows.Column("name")));
+        Assert.Equal(
+            (40, 40),
+            (
+                got.Count(decision => decision["duplicate"] is not null),
+                (await _server.Get("/v1/decisions?to=2026-03-01T12:06:40Z")).Rows.Count
+            )
+        );
+        Assert.Equal(
+            "true FLAG",
+            (await _server.Send("POST", "/v1/events/dry-run", Pay("x", 600, "added"))).Lines is var dry
+                ? $"{dry.Column("listed")} {dry.Column("outcome")}"
+                : ""
+        );
+        Assert.Equal(
+            ("2 1", "unreadable", "fixture"),
+            (
+                (await _server.Get("/v1/pack/versions")).Rows.Column("version"),
+                (await _server.Get("/v1/rejected")).Rows.Column("cause"),
+                (await _server.Get("/v1/keys")).Rows.Column("name")
+            )
+        );
         Assert.Equal(20, (await _server.Get("/v1/decisions?key=u1&to=2026-03-01T12:06:40Z")).Rows.Count);
     }
 
@@ -92,7 +124,11 @@ public sealed class DataFolderTests : IDisposable
         await using (var engine = await RiskEngine.OpenAsync(pack, options))
         {
             Assert.Equal(RiskOutcome.Allow, (await engine.DecideAsync(Pay("a", amount: 500)))!.Outcome);
-            Assert.Contains("in use", (await Assert.ThrowsAsync<WeirException>(() => RiskEngine.OpenAsync(pack, options))).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                "in use",
+                (await Assert.ThrowsAsync<WeirException>(() => RiskEngine.OpenAsync(pack, options))).Message,
+                StringComparison.Ordinal
+            );
         }
 
         await _server.Start();
@@ -100,7 +136,10 @@ public sealed class DataFolderTests : IDisposable
 
         await using var inMemory = await RiskEngine.OpenAsync(pack, new() { Params = new Dictionary<string, string> { ["most"] = "0" } });
         var (first, again) = ((await inMemory.DecideAsync(Pay("a")))!, (await inMemory.DecideAsync(Pay("a")))!);
-        Assert.Equal((RiskOutcome.Block, "limit", false, true), (first.Outcome, Assert.Single(first.Reasons).Rule, first.IsDuplicate, again.IsDuplicate));
+        Assert.Equal(
+            (RiskOutcome.Block, "limit", false, true),
+            (first.Outcome, Assert.Single(first.Reasons).Rule, first.IsDuplicate, again.IsDuplicate)
+        );
         Assert.Equal("1", JsonLines.Parse(first.ToJson()).Column("hits"));
         await Assert.ThrowsAsync<EventRejectedException>(() => inMemory.DecideAsync("{}"));
     }

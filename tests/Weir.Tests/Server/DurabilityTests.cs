@@ -44,19 +44,26 @@ public sealed class DurabilityTests : IDisposable
         }
 
         var again = await _server.PostMany(answers.Select(pair => Pay(pair.Key, user: pair.Value["key"]!.ToString(), amount: 30)));
-        Assert.All(again.Lines, line => Assert.True(line.AsObject().Remove("duplicate") && JsonNode.DeepEquals(answers[line["id"]!.ToString()], line)));
+        Assert.All(again.Lines, line =>
+            Assert.True(line.AsObject().Remove("duplicate") && JsonNode.DeepEquals(answers[line["id"]!.ToString()], line))
+        );
     }
 
     [Fact]
     public async Task Thirty_two_clients_racing_for_one_limit_get_exactly_the_limit()
     {
         await _server.Start();
-        var answers = await Task.WhenAll(Enumerable.Range(0, 32).Select(async client =>
-        {
-            List<Answer> own = [];
-            for (int i = 0; i < 10; i++) own.Add(await _server.Post(Pay($"{client}-{i}", seconds: (client * 7 + i) % 60, amount: 5)));
-            return own;
-        }));
+        var answers = await Task.WhenAll(
+            Enumerable
+                .Range(0, 32)
+                .Select(async client =>
+                {
+                    List<Answer> own = [];
+                    for (int i = 0; i < 10; i++)
+                        own.Add(await _server.Post(Pay($"{client}-{i}", seconds: (client * 7 + i) % 60, amount: 5)));
+                    return own;
+                })
+        );
         Assert.Equal(100, answers.SelectMany(own => own).Count(answer => answer.Json["outcome"]!.ToString() == "ALLOW"));
     }
 
@@ -64,12 +71,16 @@ public sealed class DurabilityTests : IDisposable
     public async Task Across_restarts_and_with_little_memory_its_decisions_are_those_of_weir_run()
     {
         var random = new Random(1);
-        string[] events = [.. Enumerable.Range(0, 60_000).Select(i => Pay($"e{i}", i - random.Next(400), $"user {random.Next(25_000)}", random.Next(400)))];
+        string[] events =
+        [
+            .. Enumerable.Range(0, 60_000).Select(i => Pay($"e{i}", i - random.Next(400), $"user {random.Next(25_000)}", random.Next(400))),
+        ];
         List<string> served = [];
         foreach (string[] part in events.Chunk(20_000))
         {
             await _server.Restart("--memory 16MB");
-            foreach (string[] batch in part.Chunk(1000)) served.Add((await _server.PostMany(batch)).Text);
+            foreach (string[] batch in part.Chunk(1000))
+                served.Add((await _server.PostMany(batch)).Text);
         }
 
         Assert.InRange(await Metric("weir_state_cached_keys"), 1, 15_000);
@@ -85,7 +96,10 @@ public sealed class DurabilityTests : IDisposable
         _server.Tool("prlimit", $"--pid={_server.ProcessId}", "--fsize=1:");
         var refused = await _server.Post(Pay("b"));
         Assert.Equal((503, TimeSpan.FromSeconds(1)), (refused.Status, refused.Headers.RetryAfter?.Delta));
-        Assert.Equal((503, 503, 200), ((await _server.Post(Pay("a"))).Status, (await _server.Get("/readyz")).Status, (await _server.Get("/healthz")).Status));
+        Assert.Equal(
+            (503, 503, 200),
+            ((await _server.Post(Pay("a"))).Status, (await _server.Get("/readyz")).Status, (await _server.Get("/healthz")).Status)
+        );
         Assert.Equal(1, _server.Command($"health --url {_server.Url}").Status);
 
         _server.Tool("prlimit", $"--pid={_server.ProcessId}", "--fsize=unlimited:");
@@ -103,7 +117,8 @@ public sealed class DurabilityTests : IDisposable
         _server.Kill();
         File.AppendAllBytes(NewestWal(), [1, 2, 3, 4, 5, 0, 1, .. "half of a write"u8]);
         await _server.Start();
-        foreach (string id in new[] { "b", "c", "d" }) await _server.Post(Pay(id));
+        foreach (string id in new[] { "b", "c", "d" })
+            await _server.Post(Pay(id));
         Assert.Equal("1 2 3 4", (await _server.Get("/v1/decisions")).Rows.AsEnumerable().Reverse().Column("hits"));
 
         _server.Kill();
@@ -123,7 +138,10 @@ public sealed class DurabilityTests : IDisposable
         await _server.Start("--retain 4s --checkpoint-interval 200ms");
         var random = new Random(1);
         await _server.PostMany(Enumerable.Range(0, 30_000).Select(i => Pay($"{i}-{random.GetHexString(200)}")));
-        long Bytes() => new DirectoryInfo(_server.Folder["data"]).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Exists ? file.Length : 0);
+        long Bytes() =>
+            new DirectoryInfo(_server.Folder["data"])
+                .EnumerateFiles("*", SearchOption.AllDirectories)
+                .Sum(file => file.Exists ? file.Length : 0);
         Assert.InRange(Bytes(), 5_000_000, long.MaxValue);
 
         await Eventually(async () => await Metric("weir_unsaved_events") == 0);
@@ -134,12 +152,23 @@ public sealed class DurabilityTests : IDisposable
 
         var refused = await _server.Send("PUT", "/v1/pack", LimitPack.Replace("count()", "count(amount)", StringComparison.Ordinal));
         Assert.Equal(409, refused.Status);
-        Assert.StartsWith("`hits` would start with part of its history, since the log no longer has the events up to 2026-03-01T12:00:00Z", refused.Detail, StringComparison.Ordinal);
-        Assert.Contains("dropped for good", (await _server.Send("PUT", "/v1/pack", LimitPack.Replace("hits: count() per user", "", StringComparison.Ordinal))).Detail, StringComparison.Ordinal);
+        Assert.StartsWith(
+            "`hits` would start with part of its history, since the log no longer has the events up to 2026-03-01T12:00:00Z",
+            refused.Detail,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "dropped for good",
+            (await _server.Send("PUT", "/v1/pack", LimitPack.Replace("hits: count() per user", "", StringComparison.Ordinal))).Detail,
+            StringComparison.Ordinal
+        );
     }
 
     private async Task<double> Metric(string name) =>
-        double.Parse((await _server.Get("/metrics")).Text.Split('\n').First(line => line.StartsWith(name, StringComparison.Ordinal)).Split(' ')[1], System.Globalization.CultureInfo.InvariantCulture);
+        double.Parse(
+            (await _server.Get("/metrics")).Text.Split('\n').First(line => line.StartsWith(name, StringComparison.Ordinal)).Split(' ')[1],
+            System.Globalization.CultureInfo.InvariantCulture
+        );
 
     private async Task<JsonNode> Retried(string json)
     {
@@ -153,7 +182,8 @@ public sealed class DurabilityTests : IDisposable
                 decision.AsObject().Remove("duplicate");
                 return decision;
             }
-            catch (Exception error) when (error is HttpRequestException or IOException or System.Net.Sockets.SocketException && attempt < 2000)
+            catch (Exception error)
+                when (error is HttpRequestException or IOException or System.Net.Sockets.SocketException && attempt < 2000)
             {
                 await Task.Delay(50);
             }

@@ -19,22 +19,50 @@ public class EventRouteTests
     public async Task Each_kind_of_record_gets_its_status()
     {
         using var server = await new ServerRig(TwoTypes).Start();
-        string[] records = [Pay("a"), Pay("a"), Pay("a", amount: 2), "{", """{"kind":"other"}""", Pay("b", amount: 100), Pay("c", seconds: 3e9m)];
+        string[] records =
+        [
+            Pay("a"),
+            Pay("a"),
+            Pay("a", amount: 2),
+            "{",
+            """{"kind":"other"}""",
+            Pay("b", amount: 100),
+            Pay("c", seconds: 3e9m),
+        ];
         List<Answer> answers = [];
-        foreach (string record in records) answers.Add(await server.Post(record));
+        foreach (string record in records)
+            answers.Add(await server.Post(record));
         Assert.Equal([200, 200, 409, 400, 202, 400, 400], answers.Select(answer => answer.Status));
         Assert.Equal(("application/problem+json", """{"skipped":true}"""), (answers[2].MediaType, answers[4].Text.Trim()));
         Assert.Contains("more than an hour ahead of the server's clock", answers[6].Detail, StringComparison.Ordinal);
 
         var lines = (await server.PostMany(records.SelectMany(record => new[] { record + "\r", "" }))).Lines;
-        Assert.Equal(("true true - - - - -", "- - 409 400 - 400 400", "- - - - true - -"), (lines.Column("duplicate"), lines.Column("status"), lines.Column("skipped")));
+        Assert.Equal(
+            ("true true - - - - -", "- - 409 400 - 400 400", "- - - - true - -"),
+            (lines.Column("duplicate"), lines.Column("status"), lines.Column("skipped"))
+        );
         Assert.Equal("login", (await server.Send("POST", "/v1/events?type=login", """{"user":"u"}""")).Lines.Column("type"));
         Assert.Equal("no event type `logn`; did you mean `login`?", (await server.Send("POST", "/v1/events?type=logn", "{}")).Detail);
-        Assert.Equal((400, 415), ((await server.Send("POST", "/v1/events?dry_run=true", Pay("d"))).Status, (await server.Send("POST", "/v1/events", Pay("d"), "text/plain")).Status));
+        Assert.Equal(
+            (400, 415),
+            (
+                (await server.Send("POST", "/v1/events?dry_run=true", Pay("d"))).Status,
+                (await server.Send("POST", "/v1/events", Pay("d"), "text/plain")).Status
+            )
+        );
 
         string metrics = (await server.Get("/metrics")).Text;
-        foreach (string line in new[] { "weir_events_total{result=\"duplicate\"} 3", "weir_rejections_total{cause=\"future\"} 2", "weir_decisions_total{outcome=\"ALLOW\"} 2" })
+        foreach (
+            string line in new[]
+            {
+                "weir_events_total{result=\"duplicate\"} 3",
+                "weir_rejections_total{cause=\"future\"} 2",
+                "weir_decisions_total{outcome=\"ALLOW\"} 2",
+            }
+        )
+        {
             Assert.Contains(line, metrics, StringComparison.Ordinal);
+        }
     }
 
     [Fact]
@@ -42,14 +70,25 @@ public class EventRouteTests
     {
         using var server = await new ServerRig(TwoTypes).Start();
         const string Login = """{"kind":"login","user":"u"}""";
-        Task<Answer> Send(string? key, string body = Login, string media = "application/json") => server.Send("POST", "/v1/events", body, media, idempotencyKey: key);
+        Task<Answer> Send(string? key, string body = Login, string media = "application/json") =>
+            server.Send("POST", "/v1/events", body, media, idempotencyKey: key);
 
-        List<JsonNode> got = [(await server.Send("POST", "/v1/events/dry-run", Login)).Json, (await Send(null)).Json, (await Send("k")).Json];
+        List<JsonNode> got =
+        [
+            (await server.Send("POST", "/v1/events/dry-run", Login)).Json,
+            (await Send(null)).Json,
+            (await Send("k")).Json,
+        ];
         await server.Restart();
-        got.AddRange([(await Send("k")).Json, .. (await Send("b", $"{Login}\n{Login}", "application/x-ndjson")).Lines, .. (await Send("b", $"{Login}\n{Login}", "application/x-ndjson")).Lines]);
+        got.AddRange([
+            (await Send("k")).Json,
+            .. (await Send("b", $"{Login}\n{Login}", "application/x-ndjson")).Lines,
+            .. (await Send("b", $"{Login}\n{Login}", "application/x-ndjson")).Lines,
+        ]);
         Assert.Equal(("1 1 2 2 3 4 3 4", "- - - true - - true true"), (got.Column("logins"), got.Column("duplicate")));
         Assert.Equal(409, (await Send("k", Login.Replace("\"u\"", "\"v\"", StringComparison.Ordinal))).Status);
-        foreach (var decision in got[1..3]) Assert.Equal(decision.ToJsonString(), (await server.Get($"/v1/decisions/login/{decision["id"]}")).Json.ToJsonString());
+        foreach (var decision in got[1..3])
+            Assert.Equal(decision.ToJsonString(), (await server.Get($"/v1/decisions/login/{decision["id"]}")).Json.ToJsonString());
     }
 
     [Fact]
@@ -57,7 +96,9 @@ public class EventRouteTests
     {
         using var server = await new ServerRig().Start();
         string[] odd = ["a/b", "a%2Fb", "é ?#"];
-        await server.PostMany(Enumerable.Range(0, 600).Select(i => Pay($"e{i}", i, i % 100 == 7 ? "bad" : $"u{i % 3}", i % 250 == 0 ? 999 : 0)));
+        await server.PostMany(
+            Enumerable.Range(0, 600).Select(i => Pay($"e{i}", i, i % 100 == 7 ? "bad" : $"u{i % 3}", i % 250 == 0 ? 999 : 0))
+        );
         Assert.Equal(0, await server.Terminate());
         await server.Start();
         await server.PostMany(odd.Select(id => Pay(id, 700, "bad")));
@@ -79,10 +120,21 @@ public class EventRouteTests
         Assert.Equal("e500 e250 e0", await Ids("outcome=BLOCK"));
         Assert.Equal("e207 e107", await Ids("rule=banned&from=2026-03-01T12:01:47Z&to=2026-03-01T13:05:07+01:00"));
         Assert.Equal("e252 e251 e249", await Ids("outcome=ALLOW&from=2026-03-01T12:04:09Z&to=2026-03-01T12:04:13Z"));
-        foreach (string id in odd.Append("e7")) Assert.Equal(id, (await server.Get($"/v1/decisions/pay/{Uri.EscapeDataString(id)}")).Lines.Column("id"));
-        Assert.Equal((404, 400, 400), ((await server.Get("/v1/decisions/pay/none")).Status, (await server.Get("/v1/decisions?kye=u")).Status, (await server.Get("/v1/decisions?rule=x")).Status));
+        foreach (string id in odd.Append("e7"))
+            Assert.Equal(id, (await server.Get($"/v1/decisions/pay/{Uri.EscapeDataString(id)}")).Lines.Column("id"));
+        Assert.Equal(
+            (404, 400, 400),
+            (
+                (await server.Get("/v1/decisions/pay/none")).Status,
+                (await server.Get("/v1/decisions?kye=u")).Status,
+                (await server.Get("/v1/decisions?rule=x")).Status
+            )
+        );
         Assert.Equal("""{"spent":3,"hits":9}""", (await server.Get("/v1/features?user=bad")).Json["features"]!.ToJsonString());
-        Assert.Equal("""{"spent":0,"hits":9}""", (await server.Get("/v1/features?user=bad&as_of=2026-04-01")).Json["features"]!.ToJsonString());
+        Assert.Equal(
+            """{"spent":0,"hits":9}""",
+            (await server.Get("/v1/features?user=bad&as_of=2026-04-01")).Json["features"]!.ToJsonString()
+        );
     }
 
     [Fact]
@@ -92,13 +144,22 @@ public class EventRouteTests
         await server.PostMany([Pay("a", amount: 150), "not json", Pay("b", amount: 160)]);
         await server.Restart();
         var rejected = (await server.Get("/v1/rejected")).Rows;
-        Assert.Equal(("3 2 1", "require unreadable require", "not json"), (rejected.Column("line"), rejected.Column("cause"), rejected[1]["text"]!.ToString()));
+        Assert.Equal(
+            ("3 2 1", "require unreadable require", "not json"),
+            (rejected.Column("line"), rejected.Column("cause"), rejected[1]["text"]!.ToString())
+        );
 
         await server.Send("PUT", "/v1/pack", TwoTypes.Replace("< 100", "< 1000", StringComparison.Ordinal));
         Assert.Equal(400, (await server.Send("POST", "/v1/rejected/replay?dry_run=true")).Status);
         Assert.Equal("200 400 200", (await server.Send("POST", "/v1/rejected/replay?limit=5")).Rows.Column("status"));
-        Assert.Equal((404, 200), ((await server.Send("POST", "/v1/rejected/1/replay")).Status, (await server.Send("DELETE", "/v1/rejected/2")).Status));
-        Assert.Equal(("", "b a"), ((await server.Get("/v1/rejected")).Rows.Column("number"), (await server.Get("/v1/decisions")).Rows.Column("id")));
+        Assert.Equal(
+            (404, 200),
+            ((await server.Send("POST", "/v1/rejected/1/replay")).Status, (await server.Send("DELETE", "/v1/rejected/2")).Status)
+        );
+        Assert.Equal(
+            ("", "b a"),
+            ((await server.Get("/v1/rejected")).Rows.Column("number"), (await server.Get("/v1/decisions")).Rows.Column("id"))
+        );
     }
 
     [Fact]
@@ -110,7 +171,8 @@ public class EventRouteTests
         Assert.Equal(413, (await server.PostMany(Enumerable.Repeat("{}", 50_001))).Status);
 
         // Four uploads that have only begun take all that batches may.
-        string head = $"POST /v1/events HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {AdminKey}\r\nContent-Type: application/x-ndjson\r\nContent-Length: {(14 << 20) - (32 << 10)}\r\n\r\n";
+        string head =
+            $"POST /v1/events HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {AdminKey}\r\nContent-Type: application/x-ndjson\r\nContent-Length: {(14 << 20) - (32 << 10)}\r\n\r\n";
         List<TcpClient> uploads = [];
         Answer? refused = null;
         await Eventually(async () =>

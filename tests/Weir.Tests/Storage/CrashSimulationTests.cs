@@ -17,23 +17,27 @@ namespace Weir.Tests.Storage;
 /// </summary>
 public class CrashSimulationTests
 {
-    private const string OldPack = Packs.Pay + """
-        lateness: 30s
-        remember: 10m
-        lists: {risky: [d0]}
-        rules:
-          limit: {when: spent + amount > 250 or event.late, outcome: BLOCK}
-        features:
-          spent: prior sum(amount) where decision.outcome != "BLOCK" per user over 5m
-          risky_uses: count() where device in @risky per user
-          users: distinct(user) per device over session 40s
+    private const string OldPack =
+        Packs.Pay
+        + """
+            lateness: 30s
+            remember: 10m
+            lists: {risky: [d0]}
+            rules:
+              limit: {when: spent + amount > 250 or event.late, outcome: BLOCK}
+            features:
+              spent: prior sum(amount) where decision.outcome != "BLOCK" per user over 5m
+              risky_uses: count() where device in @risky per user
+              users: distinct(user) per device over session 40s
 
-        """;
+            """;
 
-    private const string NewPack = OldPack + """
-          peak: max(spent) where device not in @risky per user over 10m
-          above_peak: count() where amount > peak / 4 per device over last 5
-        """;
+    private const string NewPack =
+        OldPack
+        + """
+              peak: max(spent) where device not in @risky per user over 10m
+              above_peak: count() where amount > peak / 4 per device over last 5
+            """;
 
     private static readonly PackProposal[] Proposals = [Propose(OldPack), Propose(NewPack)];
 
@@ -54,25 +58,29 @@ public class CrashSimulationTests
         }
     }
 
-    private static PackProposal Propose(string yaml) => new(Packs.Load(yaml), PackFiles.Of(Packs.TryLoad(yaml), new Dictionary<string, string>()), "test", null, IsForced: false);
+    private static PackProposal Propose(string yaml) =>
+        new(Packs.Load(yaml), PackFiles.Of(Packs.TryLoad(yaml), new Dictionary<string, string>()), "test", null, IsForced: false);
 
     private static List<Step> Script(Random random)
     {
         List<Step> steps = [];
         for (int i = 0, sent = 0; i < 70; i++)
         {
-            string Event() => new JsonObject
-            {
-                ["id"] = $"e{sent++}",
-                ["at"] = EngineRig.Noon + 6 * sent - random.Next(random.Next(8) == 0 ? 90 : 20),
-                ["user"] = $"a user with a long name {random.Next(7)}",
-                ["device"] = $"d{random.Next(4)}",
-                ["amount"] = random.Next(1, 9000) / 100m,
-            }.ToJsonString();
+            string Event() =>
+                new JsonObject
+                {
+                    ["id"] = $"e{sent++}",
+                    ["at"] = EngineRig.Noon + 6 * sent - random.Next(random.Next(8) == 0 ? 90 : 20),
+                    ["user"] = $"a user with a long name {random.Next(7)}",
+                    ["device"] = $"d{random.Next(4)}",
+                    ["amount"] = random.Next(1, 9000) / 100m,
+                }.ToJsonString();
 
-            steps.Add(i % 6 == 5 ? new(Ticks: true)
+            steps.Add(
+                i % 6 == 5 ? new(Ticks: true)
                 : random.Next(9) == 0 ? new(Entry: $"d{random.Next(4)}", Removes: random.Next(2) == 0)
-                : new(Events: [.. Enumerable.Range(0, random.Next(1, 12)).Select(_ => Event())]));
+                : new(Events: [.. Enumerable.Range(0, random.Next(1, 12)).Select(_ => Event())])
+            );
         }
 
         return steps;
@@ -85,8 +93,10 @@ public class CrashSimulationTests
         Dictionary<string, string> answers = [];
         foreach (var step in steps)
         {
-            if (step.Entry is not null) lists.Apply("risky", step.Entry, step.Edit);
-            foreach (string json in step.Events ?? []) answers[json] = rig.Send(json).ToJsonString();
+            if (step.Entry is not null)
+                lists.Apply("risky", step.Entry, step.Edit);
+            foreach (string json in step.Events ?? [])
+                answers[json] = rig.Send(json).ToJsonString();
         }
 
         return answers;
@@ -97,9 +107,17 @@ public class CrashSimulationTests
         public ListEdit Edit => new("risky", Entry!, Removes, null, null, "test", 0);
     }
 
-    private sealed class Run(int seed, List<Step> steps, Dictionary<string, Dictionary<string, string>> expected, int crashAtWrite, bool lands)
+    private sealed class Run(
+        int seed,
+        List<Step> steps,
+        Dictionary<string, Dictionary<string, string>> expected,
+        int crashAtWrite,
+        bool lands
+    )
     {
-        private const int MostInFlight = 3, ChangeFrom = 20, ChangeDoneBy = 40;
+        private const int MostInFlight = 3,
+            ChangeFrom = 20,
+            ChangeDoneBy = 40;
 
         private readonly Random _random = new(seed);
         private readonly SimulatedMachine _machine = new(new(seed), crashAtWrite, lands);
@@ -111,14 +129,21 @@ public class CrashSimulationTests
         public int Play()
         {
             // So little memory that nearly every key is loaded from a checkpoint.
-            var options = new NodeOptions { Time = _time, MemoryBytes = 8000, CheckpointMicros = Micros.Minute, RetainMicros = 8 * Micros.Minute };
+            var options = new NodeOptions
+            {
+                Time = _time,
+                MemoryBytes = 8000,
+                CheckpointMicros = Micros.Minute,
+                RetainMicros = 8 * Micros.Minute,
+            };
             while (true)
             {
                 var (stores, lanes) = _machine.Boot();
                 try
                 {
                     var sequencer = new Sequencer(Recovery.Open(stores, options, new(), Proposals[0])!, lanes, new());
-                    if (!Serve(sequencer, new(sequencer, options))) continue;
+                    if (!Serve(sequencer, new(sequencer, options)))
+                        continue;
                     Assert.Equal(expected.Values.First().Count, sequencer.Ledger.Engine.Progress.Decided);
                     Assert.Equal((2, 2), (sequencer.Ledger.Active.Version.Number, _versionOf.Values.Distinct().Count()));
                     Assert.True(crashAtWrite > 0 || Retention.StartOf(stores.Log).Block > 0, "retention never ran");
@@ -141,40 +166,60 @@ public class CrashSimulationTests
             {
                 // Refused events are sent again, so none may overtake them while the pack changes.
                 int version = sequencer.Ledger.Active.Version.Number;
-                bool mayBeRefused = change is { IsCompleted: false } || inFlight.Any(sent => sent.Sent?.Version < version), isChangeDue = change is null && next >= ChangeFrom;
-                bool mayGoOn = !isChangeDue && inFlight.Count < (mayBeRefused ? 1 : MostInFlight) && (next < ChangeDoneBy || change is { IsCompleted: true });
-                if (isChangeDue && inFlight.Count == 0) chores.Add(change = maintenance.Change(Proposals[1]));
+                bool mayBeRefused = change is { IsCompleted: false } || inFlight.Any(sent => sent.Sent?.Version < version),
+                    isChangeDue = change is null && next >= ChangeFrom;
+                bool mayGoOn =
+                    !isChangeDue
+                    && inFlight.Count < (mayBeRefused ? 1 : MostInFlight)
+                    && (next < ChangeDoneBy || change is { IsCompleted: true });
+                if (isChangeDue && inFlight.Count == 0)
+                    chores.Add(change = maintenance.Change(Proposals[1]));
                 else if (next < steps.Count && mayGoOn && _random.Next(4) == 0)
                     inFlight.Enqueue(Begin(steps[next++], sequencer, maintenance, chores));
-                else if (!_machine.Step() && _acknowledged == steps.Count) break;
+                else if (!_machine.Step() && _acknowledged == steps.Count)
+                    break;
 
                 while (inFlight.TryPeek(out var oldest) && oldest.Done.IsCompleted && !_machine.IsDown)
                 {
                     inFlight.Dequeue();
-                    if (!oldest.Done.Result) next = _acknowledged;
-                    else Acknowledge(oldest.Sent, sequencer.Ledger.Active);
+                    if (!oldest.Done.Result)
+                        next = _acknowledged;
+                    else
+                        Acknowledge(oldest.Sent, sequencer.Ledger.Active);
                 }
             }
 
-            Assert.True(_machine.IsDown || chores.TrueForAll(chore => chore.IsCompletedSuccessfully), chores.Find(chore => chore.IsFaulted)?.Exception?.ToString());
+            Assert.True(
+                _machine.IsDown || chores.TrueForAll(chore => chore.IsCompletedSuccessfully),
+                chores.Find(chore => chore.IsFaulted)?.Exception?.ToString()
+            );
             return !_machine.IsDown;
         }
 
         private (Task<bool>, Submission?) Begin(Step step, Sequencer sequencer, Maintenance maintenance, List<Task> chores)
         {
-            if (step.Ticks) _time.Advance(TimeSpan.FromSeconds(70));
-            if (step.Ticks) chores.Add(maintenance.Tick());
+            if (step.Ticks)
+                _time.Advance(TimeSpan.FromSeconds(70));
+            if (step.Ticks)
+                chores.Add(maintenance.Tick());
             if (step.Events is null)
             {
-                return (sequencer.Run(ledger =>
-                {
-                    if (step.Entry is not null) ledger.Journal.EditList("risky", step.Entry, step.Edit);
-                    return true;
-                }), null);
+                return (
+                    sequencer.Run(ledger =>
+                    {
+                        if (step.Entry is not null)
+                            ledger.Journal.EditList("risky", step.Entry, step.Edit);
+                        return true;
+                    }),
+                    null
+                );
             }
 
             var active = sequencer.Ledger.Active;
-            var (submission, parser) = (new Submission { Version = active.Version.Number }, new JsonRecordParser(new ReadPlan(active.Pack)));
+            var (submission, parser) = (
+                new Submission { Version = active.Version.Number },
+                new JsonRecordParser(new ReadPlan(active.Pack))
+            );
             foreach (string json in step.Events)
             {
                 int start = submission.Events.Length;
@@ -196,7 +241,11 @@ public class CrashSimulationTests
                 answer.Remove("duplicate");
                 _versionOf[json] = answer["pack"]!.ToString();
                 if (expected[_versionOf[json]][json] != answer.ToJsonString())
-                    Assert.Fail($"after a crash at write {crashAtWrite} ({lands}):\n{expected[_versionOf[json]][json]}\n{answer.ToJsonString()}");
+                {
+                    Assert.Fail(
+                        $"after a crash at write {crashAtWrite} ({lands}):\n{expected[_versionOf[json]][json]}\n{answer.ToJsonString()}"
+                    );
+                }
             }
         }
     }

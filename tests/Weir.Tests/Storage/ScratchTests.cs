@@ -17,14 +17,18 @@ public class ScratchTests
     public void Sorting_is_by_time_and_then_as_given_whatever_fits_in_memory(int memoryBytes, int spread, int trend)
     {
         var random = new Random(spread);
-        var entries = Enumerable.Range(0, 20_000)
-            .Select(i => (Time: (long)trend * i / 3 + random.Next(spread), Text: $"{i}".PadRight(i % 3001 == 0 ? 40_000 : 0))).ToList();
+        var entries = Enumerable
+            .Range(0, 20_000)
+            .Select(i => (Time: (long)trend * i / 3 + random.Next(spread), Text: $"{i}".PadRight(i % 3001 == 0 ? 40_000 : 0)))
+            .ToList();
         using var sorter = new TimeSorter(memoryBytes);
-        foreach (var (time, text) in entries) sorter.Add(time, Encoding.UTF8.GetBytes(text));
+        foreach (var (time, text) in entries)
+            sorter.Add(time, Encoding.UTF8.GetBytes(text));
         sorter.Sort();
 
         List<string> sorted = [];
-        while (sorter.TryTake(out var entry)) sorted.Add(Encoding.UTF8.GetString(entry));
+        while (sorter.TryTake(out var entry))
+            sorted.Add(Encoding.UTF8.GetString(entry));
         Assert.Equal(entries.OrderBy(entry => entry.Time).Select(entry => entry.Text), sorted);
     }
 
@@ -48,7 +52,8 @@ public class ScratchTests
     public void The_archive_drops_generations_that_may_be_forgotten()
     {
         using var archive = new ScratchArchive(idsPerGeneration: 100);
-        for (int time = 0; time < 5000; time++) Keep(archive, "a", time, time, forgetAt: time + 250);
+        for (int time = 0; time < 5000; time++)
+            Keep(archive, "a", time, time, forgetAt: time + 250);
         Assert.Equal((4, false, true), (archive.Generations, archive.Find("a", "4750"u8).IsEmpty, archive.Find("a", "4000"u8).IsEmpty));
     }
 

@@ -24,16 +24,19 @@ internal sealed class SimulatedMachine(Random random, int crashAtWrite, bool cra
     public bool Step()
     {
         var ready = _lanes.FindAll(lane => lane.HasWork);
-        if (ready.Count > 0) ready[random.Next(ready.Count)].RunOne();
+        if (ready.Count > 0)
+            ready[random.Next(ready.Count)].RunOne();
         return ready.Count > 0;
     }
 
     private void Write(MemoryStore store, IReadOnlyList<WriteSet> sets)
     {
         bool crashes = !IsDown && ++Writes == crashAtWrite;
-        if (!IsDown && (!crashes || crashedWriteLands)) store.Write(sets);
+        if (!IsDown && (!crashes || crashedWriteLands))
+            store.Write(sets);
         IsDown |= crashes;
-        if (IsDown) throw new StorageException("the machine is down");
+        if (IsDown)
+            throw new StorageException("the machine is down");
     }
 
     private sealed class Lane : TaskScheduler
@@ -59,7 +62,8 @@ internal sealed class SimulatedMachine(Random random, int crashAtWrite, bool cra
 
         public void Write(IReadOnlyList<WriteSet> sets) => machine.Write(store, sets);
 
-        public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor visit) => store.Scan(family, from, to, backwards, visit);
+        public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor visit) =>
+            store.Scan(family, from, to, backwards, visit);
 
         public void Reclaim(Family family, byte[] from, byte[] to) => store.Reclaim(family, from, to);
 

@@ -22,9 +22,7 @@ internal sealed class EngineRig : IDisposable
     private int _paid;
 
     public EngineRig(string yaml)
-        : this(Packs.Load(yaml))
-    {
-    }
+        : this(Packs.Load(yaml)) { }
 
     public EngineRig(Pack pack)
     {
@@ -37,25 +35,41 @@ internal sealed class EngineRig : IDisposable
 
     /// <summary>An event of <see cref="Packs.Pay"/>, so many seconds after noon UTC on 1 March 2026.</summary>
     public JsonNode Pay(decimal seconds, string user = "u", decimal? amount = null, string? device = null, string? id = null) =>
-        Send(new JsonObject { ["id"] = id ?? $"e{++_paid}", ["at"] = Noon + seconds, ["user"] = user, ["amount"] = amount, ["device"] = device }.ToJsonString());
+        Send(
+            new JsonObject
+            {
+                ["id"] = id ?? $"e{++_paid}",
+                ["at"] = Noon + seconds,
+                ["user"] = user,
+                ["amount"] = amount,
+                ["device"] = device,
+            }.ToJsonString()
+        );
 
     /// <summary>Moves the stream clock, with events of another user.</summary>
     public void PassTo(decimal seconds)
     {
-        for (int i = 0; i < 5; i++) Pay(seconds, "someone else");
+        for (int i = 0; i < 5; i++)
+            Pay(seconds, "someone else");
     }
 
     public JsonNode Send(string json)
     {
-        ByteBuffer input = new(), decision = new(), text = new();
+        ByteBuffer input = new(),
+            decision = new(),
+            text = new();
         var result = _parser.Parse(Encoding.UTF8.GetBytes(json), input);
-        if (result != ReadResult.Event) return new JsonObject { ["error"] = result == ReadResult.Rejected ? _parser.Error : "skipped" };
-        if (new EventRecord(input.Written) is { IsTimeless: false, Time: var own }) _time = own;
-        else EventRecord.SetTime(input.Written, _time);
+        if (result != ReadResult.Event)
+            return new JsonObject { ["error"] = result == ReadResult.Rejected ? _parser.Error : "skipped" };
+        if (new EventRecord(input.Written) is { IsTimeless: false, Time: var own })
+            _time = own;
+        else
+            EventRecord.SetTime(input.Written, _time);
 
         Engine.LookAhead.Expect(new(input.Written));
         Engine.LookAhead.Fetch();
-        if (Engine.Decide(new(input.Written), decision) is not (Verdict.Decided or Verdict.Duplicate)) return new JsonObject { ["error"] = Engine.Error };
+        if (Engine.Decide(new(input.Written), decision) is not (Verdict.Decided or Verdict.Duplicate))
+            return new JsonObject { ["error"] = Engine.Error };
         _format.WriteLine(new(decision.Written), text);
         return JsonNode.Parse(text.Written)!;
     }

@@ -13,10 +13,23 @@ internal static class Packs
 
         """;
 
-    public static LoadedPack TryLoad(string yaml, Dictionary<string, string>? set = null, Dictionary<string, string>? files = null, Dictionary<string, string?>? variables = null) =>
-        PackLoader.Load(PackSource.InMemory("pack.yaml", new Dictionary<string, string>(files ?? []) { ["pack.yaml"] = yaml }, variables), set);
+    public static LoadedPack TryLoad(
+        string yaml,
+        Dictionary<string, string>? set = null,
+        Dictionary<string, string>? files = null,
+        Dictionary<string, string?>? variables = null
+    ) =>
+        PackLoader.Load(
+            PackSource.InMemory("pack.yaml", new Dictionary<string, string>(files ?? []) { ["pack.yaml"] = yaml }, variables),
+            set
+        );
 
-    public static Pack Load(string yaml, Dictionary<string, string>? set = null, Dictionary<string, string>? files = null, Dictionary<string, string?>? variables = null)
+    public static Pack Load(
+        string yaml,
+        Dictionary<string, string>? set = null,
+        Dictionary<string, string>? files = null,
+        Dictionary<string, string?>? variables = null
+    )
     {
         var loaded = TryLoad(yaml, set, files, variables);
         Assert.True(loaded.Pack is not null, string.Join('\n', loaded.Diagnostics));

@@ -18,17 +18,19 @@ internal sealed class ServerRig : IDisposable
 {
     public const string AdminKey = "the-admin-key-of-the-tests";
 
-    public const string LimitPack = Packs.Pay + """
-        params: {most: 500}
-        lists: {banned: [bad], caps: {vip: 9000}}
-        rules:
-          limit: {when: "spent + amount > (lookup(@caps, user) ?? most) or event.late", outcome: BLOCK}
-          banned: {when: user in @banned, outcome: FLAG}
-        features:
-          spent: prior sum(amount) where decision.outcome != "BLOCK" per user over 24h
-          hits: count() per user
+    public const string LimitPack =
+        Packs.Pay
+        + """
+            params: {most: 500}
+            lists: {banned: [bad], caps: {vip: 9000}}
+            rules:
+              limit: {when: "spent + amount > (lookup(@caps, user) ?? most) or event.late", outcome: BLOCK}
+              banned: {when: user in @banned, outcome: FLAG}
+            features:
+              spent: prior sum(amount) where decision.outcome != "BLOCK" per user over 24h
+              hits: count() per user
 
-        """;
+            """;
 
     private readonly ConcurrentQueue<string> _log = [];
     private Process? _process;
@@ -46,30 +48,45 @@ internal sealed class ServerRig : IDisposable
     public string Log => string.Join('\n', _log);
 
     public static string Pay(string id, decimal seconds = 0, string user = "u", decimal amount = 1) =>
-        new JsonObject { ["id"] = id, ["at"] = EngineRig.Noon + seconds, ["user"] = user, ["amount"] = amount }.ToJsonString();
+        new JsonObject
+        {
+            ["id"] = id,
+            ["at"] = EngineRig.Noon + seconds,
+            ["user"] = user,
+            ["amount"] = amount,
+        }.ToJsonString();
 
     public static async Task Eventually(Func<Task<bool>> holds)
     {
-        for (long started = Stopwatch.GetTimestamp(); !await holds(); await Task.Delay(100)) Assert.True(Stopwatch.GetElapsedTime(started) < WeirProcess.Patience, "it never came true");
+        for (long started = Stopwatch.GetTimestamp(); !await holds(); await Task.Delay(100))
+            Assert.True(Stopwatch.GetElapsedTime(started) < WeirProcess.Patience, "it never came true");
     }
 
     public async Task<ServerRig> Start(string options = "")
     {
         // A write beyond the limit on file size then fails, as on a full disk, and does not end the process.
-        var process = _process = WeirProcess.Start(Folder.Root, ["-c", $"trap '' XFSZ; exec \"$0\" serve pack.yaml --data data {options}", WeirProcess.Program], Variables, "sh");
+        var process = _process = WeirProcess.Start(
+            Folder.Root,
+            ["-c", $"trap '' XFSZ; exec \"$0\" serve pack.yaml --data data {options}", WeirProcess.Program],
+            Variables,
+            "sh"
+        );
         var url = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
         void Read(StreamReader output)
         {
             while (output.ReadLine() is { } line)
             {
                 _log.Enqueue(line);
-                if (line.Contains("\"EventId\":1,", StringComparison.Ordinal)) url.TrySetResult(JsonNode.Parse(line)!["State"]!["Urls"]!.ToString());
+                if (line.Contains("\"EventId\":1,", StringComparison.Ordinal))
+                    url.TrySetResult(JsonNode.Parse(line)!["State"]!["Urls"]!.ToString());
             }
 
-            if (output == process.StandardError) url.TrySetException(new InvalidOperationException($"the server did not start: {Log}"));
+            if (output == process.StandardError)
+                url.TrySetException(new InvalidOperationException($"the server did not start: {Log}"));
         }
 
-        foreach (var output in new[] { process.StandardOutput, process.StandardError }) new Thread(() => Read(output)) { IsBackground = true }.Start();
+        foreach (var output in new[] { process.StandardOutput, process.StandardError })
+            new Thread(() => Read(output)) { IsBackground = true }.Start();
         _url = await url.Task.WaitAsync(WeirProcess.Patience);
         return this;
     }
@@ -94,7 +111,8 @@ internal sealed class ServerRig : IDisposable
         return _process.ExitCode;
     }
 
-    public void Tool(string program, params string[] arguments) => Assert.Equal(0, WeirProcess.Finish(WeirProcess.Start(Folder.Root, arguments, program: program)).Status);
+    public void Tool(string program, params string[] arguments) =>
+        Assert.Equal(0, WeirProcess.Finish(WeirProcess.Start(Folder.Root, arguments, program: program)).Status);
 
     public Finished Command(string arguments) => WeirProcess.Run(Folder.Root, arguments, variables: Variables);
 
@@ -104,14 +122,31 @@ internal sealed class ServerRig : IDisposable
 
     public Task<Answer> PostMany(IEnumerable<string> lines) => Send("POST", "/v1/events", string.Join('\n', lines), "application/x-ndjson");
 
-    public async Task<Answer> Send(string method, string path, string? body = null, string media = "application/json", string? key = AdminKey, string? idempotencyKey = null)
+    public async Task<Answer> Send(
+        string method,
+        string path,
+        string? body = null,
+        string media = "application/json",
+        string? key = AdminKey,
+        string? idempotencyKey = null
+    )
     {
-        using var request = new HttpRequestMessage(new(method), Url + path) { Content = body is null ? null : new StringContent(body, new MediaTypeHeaderValue(media)) };
-        if (key is not null) request.Headers.Authorization = new("Bearer", key);
-        if (idempotencyKey is not null) request.Headers.Add("Idempotency-Key", idempotencyKey);
+        using var request = new HttpRequestMessage(new(method), Url + path)
+        {
+            Content = body is null ? null : new StringContent(body, new MediaTypeHeaderValue(media)),
+        };
+        if (key is not null)
+            request.Headers.Authorization = new("Bearer", key);
+        if (idempotencyKey is not null)
+            request.Headers.Add("Idempotency-Key", idempotencyKey);
         request.Headers.ExpectContinue = body?.Length > 1 << 20;
         using var response = await Client.SendAsync(request);
-        return new((int)response.StatusCode, await response.Content.ReadAsStringAsync(), response.Headers, response.Content.Headers.ContentType?.MediaType);
+        return new(
+            (int)response.StatusCode,
+            await response.Content.ReadAsStringAsync(),
+            response.Headers,
+            response.Content.Headers.ContentType?.MediaType
+        );
     }
 
     public void Dispose()

@@ -15,7 +15,12 @@ internal static class WeirProcess
 
     public static string Program => Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "weir.exe" : "weir");
 
-    public static Process Start(string folder, IEnumerable<string> arguments, Dictionary<string, string>? variables = null, string? program = null)
+    public static Process Start(
+        string folder,
+        IEnumerable<string> arguments,
+        Dictionary<string, string>? variables = null,
+        string? program = null
+    )
     {
         var start = new ProcessStartInfo(program ?? Program, arguments)
         {
@@ -24,7 +29,8 @@ internal static class WeirProcess
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        foreach (var (name, value) in variables ?? []) start.Environment[name] = value;
+        foreach (var (name, value) in variables ?? [])
+            start.Environment[name] = value;
         return Process.Start(start)!;
     }
 
@@ -36,10 +42,12 @@ internal static class WeirProcess
     {
         using (process)
         {
-            Task<string> output = ReadAll(process.StandardOutput), errors = ReadAll(process.StandardError);
+            Task<string> output = ReadAll(process.StandardOutput),
+                errors = ReadAll(process.StandardError);
             process.StandardInput.Write(input);
             process.StandardInput.Close();
-            if (!process.WaitForExit(Patience)) process.Kill(entireProcessTree: true);
+            if (!process.WaitForExit(Patience))
+                process.Kill(entireProcessTree: true);
             Assert.DoesNotMatch("internal error|Unhandled exception|\n   at ", errors.Result);
             return new(process.ExitCode, output.Result, errors.Result);
         }

@@ -7,16 +7,17 @@ namespace Weir.Engine.Features.Accumulators;
 /// <summary>The running state of one aggregation function. Values are never null, and their texts are in the pool.</summary>
 internal abstract class Accumulator
 {
-    public static Accumulator For(Aggregation aggregation, TextPool pool) => aggregation.Function switch
-    {
-        AggregateFunction.Count => new CountAccumulator(),
-        AggregateFunction.Sum or AggregateFunction.Avg => new SumAccumulator(aggregation),
-        AggregateFunction.Stddev => new DeviationAccumulator(aggregation),
-        AggregateFunction.Distinct or AggregateFunction.Seen => new DistinctAccumulator(aggregation, pool),
-        AggregateFunction.Percentile => new PercentileAccumulator(aggregation, pool),
-        AggregateFunction.Ewma => new MovingAverageAccumulator(aggregation),
-        _ => new ChoiceAccumulator(aggregation.Function, pool),
-    };
+    public static Accumulator For(Aggregation aggregation, TextPool pool) =>
+        aggregation.Function switch
+        {
+            AggregateFunction.Count => new CountAccumulator(),
+            AggregateFunction.Sum or AggregateFunction.Avg => new SumAccumulator(aggregation),
+            AggregateFunction.Stddev => new DeviationAccumulator(aggregation),
+            AggregateFunction.Distinct or AggregateFunction.Seen => new DistinctAccumulator(aggregation, pool),
+            AggregateFunction.Percentile => new PercentileAccumulator(aggregation, pool),
+            AggregateFunction.Ewma => new MovingAverageAccumulator(aggregation),
+            _ => new ChoiceAccumulator(aggregation.Function, pool),
+        };
 
     public abstract void Add(long time, Value value);
 

@@ -12,7 +12,8 @@ internal sealed class ChoiceAccumulator(AggregateFunction function, TextPool poo
 
     public override void Add(long time, Value value)
     {
-        if (!Beats(time, value)) return;
+        if (!Beats(time, value))
+            return;
         pool.Retain(value);
         pool.Release(_value);
         (_time, _value) = (time, value);
@@ -40,11 +41,16 @@ internal sealed class ChoiceAccumulator(AggregateFunction function, TextPool poo
 
     public override void Load(ref ByteReader input) => Add(input.ReadInt64(), pool.Read(ref input));
 
-    private bool Beats(long time, Value value) => !value.IsNull && (_value.IsNull || function switch
-    {
-        AggregateFunction.First => time < _time,
-        AggregateFunction.Last => time >= _time,
-        AggregateFunction.Min => pool.Compare(value, _value) < 0,
-        _ => pool.Compare(value, _value) > 0,
-    });
+    private bool Beats(long time, Value value) =>
+        !value.IsNull
+        && (
+            _value.IsNull
+            || function switch
+            {
+                AggregateFunction.First => time < _time,
+                AggregateFunction.Last => time >= _time,
+                AggregateFunction.Min => pool.Compare(value, _value) < 0,
+                _ => pool.Compare(value, _value) > 0,
+            }
+        );
 }

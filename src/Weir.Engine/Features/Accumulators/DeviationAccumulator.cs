@@ -6,7 +6,8 @@ namespace Weir.Engine.Features.Accumulators;
 /// <summary>The sample standard deviation, from exact sums of the values and their squares, so nothing cancels or drifts.</summary>
 internal sealed class DeviationAccumulator(Aggregation aggregation) : ReversibleAccumulator
 {
-    private ExactNumber _sum, _squares;
+    private ExactNumber _sum,
+        _squares;
     private long _count;
 
     public override void Add(long time, Value value)
@@ -36,7 +37,8 @@ internal sealed class DeviationAccumulator(Aggregation aggregation) : Reversible
             count++;
         }
 
-        if (count < 2) return Value.Null;
+        if (count < 2)
+            return Value.Null;
         var spread = squares.Times(ExactNumber.Of(Value.Of(count)));
         spread.Add(sum.Times(sum).Negated());
         double deviation = spread.RootOfQuotient((double)count * (count - 1));

@@ -10,7 +10,10 @@ namespace Weir.Engine.Features.Accumulators;
 /// </summary>
 internal struct ExactNumber
 {
-    private const int SmallBits = 124, DecimalBits = 96, FloatFractionBits = 52, FloatBias = 1075;
+    private const int SmallBits = 124,
+        DecimalBits = 96,
+        FloatFractionBits = 52,
+        FloatBias = 1075;
 
     private static readonly Int128[] PowersOfTen = [.. Enumerable.Range(0, 38).Select(power => (Int128)BigInteger.Pow(10, power))];
 
@@ -25,12 +28,17 @@ internal struct ExactNumber
     private readonly BigInteger Whole => IsSmall ? _small : _big;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ExactNumber Of(Value value) => value.Tag switch
-    {
-        (byte)ValueKind.Decimal => new() { _small = value.IsNegativeDecimal ? -(Int128)value.Mantissa : (Int128)value.Mantissa, _scale = value.Scale },
-        (byte)ValueKind.Float => OfFloat(value.Tail),
-        _ => new() { _small = value.Long },
-    };
+    public static ExactNumber Of(Value value) =>
+        value.Tag switch
+        {
+            (byte)ValueKind.Decimal => new()
+            {
+                _small = value.IsNegativeDecimal ? -(Int128)value.Mantissa : (Int128)value.Mantissa,
+                _scale = value.Scale,
+            },
+            (byte)ValueKind.Float => OfFloat(value.Tail),
+            _ => new() { _small = value.Long },
+        };
 
     public static ExactNumber Load(ref ByteReader input)
     {
@@ -62,9 +70,15 @@ internal struct ExactNumber
 
     public readonly ExactNumber Negated() => this with { _small = -_small, _big = -_big };
 
-    public readonly ExactNumber Times(in ExactNumber other) => IsSmall && other.IsSmall && Bits(_small) + Bits(other._small) <= SmallBits
-        ? new() { _small = _small * other._small, _scale = _scale + other._scale, _isBinary = _isBinary | other._isBinary }
-        : Normalized(Whole * other.Whole, _scale + other._scale, _isBinary | other._isBinary);
+    public readonly ExactNumber Times(in ExactNumber other) =>
+        IsSmall && other.IsSmall && Bits(_small) + Bits(other._small) <= SmallBits
+            ? new()
+            {
+                _small = _small * other._small,
+                _scale = _scale + other._scale,
+                _isBinary = _isBinary | other._isBinary,
+            }
+            : Normalized(Whole * other.Whole, _scale + other._scale, _isBinary | other._isBinary);
 
     /// <summary>Rounded to the digits that a decimal holds.</summary>
     /// <exception cref="OverflowException">Its whole part is too large for a decimal.</exception>
@@ -81,8 +95,10 @@ internal struct ExactNumber
         for (int scale = NumberText.MaxScale; scale >= 0; scale--)
         {
             var (quotient, rest) = BigInteger.DivRem(BigInteger.Abs(Whole) * BigInteger.Pow(10, scale), denominator);
-            if (rest * 2 > denominator || rest * 2 == denominator && !quotient.IsEven) quotient++;
-            if (quotient <= NumberText.MaxMantissa) return Value.OfDecimal((UInt128)quotient, scale, Whole.Sign < 0);
+            if (rest * 2 > denominator || rest * 2 == denominator && !quotient.IsEven)
+                quotient++;
+            if (quotient <= NumberText.MaxMantissa)
+                return Value.OfDecimal((UInt128)quotient, scale, Whole.Sign < 0);
         }
 
         throw new OverflowException();
@@ -109,25 +125,43 @@ internal struct ExactNumber
     {
         int exponent = (int)(bits >> FloatFractionBits & 0x7FF);
         long whole = (long)(bits & (1UL << FloatFractionBits) - 1) | (exponent == 0 ? 0 : 1L << FloatFractionBits);
-        if (whole == 0) return default;
+        if (whole == 0)
+            return default;
         int zeros = BitOperations.TrailingZeroCount(whole);
-        return new() { _small = ((long)bits < 0 ? -whole : whole) >> zeros, _scale = FloatBias - Math.Max(exponent, 1) - zeros, _isBinary = true };
+        return new()
+        {
+            _small = ((long)bits < 0 ? -whole : whole) >> zeros,
+            _scale = FloatBias - Math.Max(exponent, 1) - zeros,
+            _isBinary = true,
+        };
     }
 
     // Taking out trailing zeros is what brings a total back to 128 bits once an extreme value has left.
     private static ExactNumber Normalized(BigInteger whole, int scale, bool isBinary)
     {
-        if (whole.IsZero) return default;
+        if (whole.IsZero)
+            return default;
         if (isBinary)
         {
             int zeros = (int)BigInteger.TrailingZeroCount(whole);
             (whole, scale) = (whole >> zeros, scale - zeros);
         }
 
-        for (; !isBinary && scale > 0 && whole.IsEven && (whole % 10).IsZero; scale--) whole /= 10;
+        for (; !isBinary && scale > 0 && whole.IsEven && (whole % 10).IsZero; scale--)
+            whole /= 10;
         return whole.GetBitLength() < SmallBits
-            ? new() { _small = (Int128)whole, _scale = scale, _isBinary = isBinary }
-            : new() { _big = whole, _scale = scale, _isBinary = isBinary };
+            ? new()
+            {
+                _small = (Int128)whole,
+                _scale = scale,
+                _isBinary = isBinary,
+            }
+            : new()
+            {
+                _big = whole,
+                _scale = scale,
+                _isBinary = isBinary,
+            };
     }
 
     private void AddUnlike(in ExactNumber other)
@@ -145,22 +179,28 @@ internal struct ExactNumber
         int steps = scale - _scale;
         // A power of ten takes less than 10/3 bits for each digit.
         bool fits = IsSmall && Bits(_small) + (isBinary ? steps : (10 * steps + 2) / 3) < SmallBits;
-        whole = !fits || steps == 0 ? _small : isBinary ? _small << steps : _small * PowersOfTen[steps];
+        whole =
+            !fits || steps == 0 ? _small
+            : isBinary ? _small << steps
+            : _small * PowersOfTen[steps];
         return fits;
     }
 
-    private readonly BigInteger Rescale(int scale, bool isBinary) => isBinary ? Whole << scale - _scale : Whole * BigInteger.Pow(10, scale - _scale);
+    private readonly BigInteger Rescale(int scale, bool isBinary) =>
+        isBinary ? Whole << scale - _scale : Whole * BigInteger.Pow(10, scale - _scale);
 
     /// <summary>The number as Fraction × 2^Exponent. It depends on the value alone, and not on how that came to be held.</summary>
     private readonly (double Fraction, int Exponent) Split()
     {
         const int KeptBits = 62;
         long top;
-        int dropped, scale = _scale;
+        int dropped,
+            scale = _scale;
         if (IsSmall && Bits(_small) <= KeptBits)
         {
             (top, dropped) = ((long)_small, 0);
-            for (; !_isBinary && scale > 0 && top % 10 == 0; scale--) top /= 10;
+            for (; !_isBinary && scale > 0 && top % 10 == 0; scale--)
+                top /= 10;
         }
         else if (IsSmall && _isBinary)
         {

@@ -7,18 +7,21 @@ namespace Weir.Engine.Features.Accumulators;
 internal sealed class MovingAverageAccumulator(Aggregation aggregation) : Accumulator
 {
     private readonly double _alpha = (double)aggregation.Parameter;
-    private double _average, _first;
+    private double _average,
+        _first;
     private long _count;
 
     public override void Add(long time, Value value)
     {
         _average = With(value);
-        if (_count++ == 0) _first = _average;
+        if (_count++ == 0)
+            _first = _average;
     }
 
     public override Value Result(long time, Value own)
     {
-        if (own.IsNull && _count == 0) return Value.Null;
+        if (own.IsNull && _count == 0)
+            return Value.Null;
         double average = own.IsNull ? _average : With(own);
         return aggregation.ResultType == DataType.Duration ? Numbers.RoundToDuration(average) : Value.Of(average);
     }
@@ -27,8 +30,10 @@ internal sealed class MovingAverageAccumulator(Aggregation aggregation) : Accumu
     {
         var other = (MovingAverageAccumulator)later;
         // The later run started from its own first value. Starting from this average instead shifts its end by what is left of the difference.
-        if (_count == 0) (_average, _first) = (other._average, other._first);
-        else _average = other._average + Math.Pow(1 - _alpha, other._count) * (_average - other._first);
+        if (_count == 0)
+            (_average, _first) = (other._average, other._first);
+        else
+            _average = other._average + Math.Pow(1 - _alpha, other._count) * (_average - other._first);
         _count += other._count;
     }
 
@@ -42,7 +47,11 @@ internal sealed class MovingAverageAccumulator(Aggregation aggregation) : Accumu
     }
 
     public override void Load(ref ByteReader input) =>
-        (_count, _average, _first) = ((long)input.ReadVarint(), BitConverter.Int64BitsToDouble(input.ReadInt64()), BitConverter.Int64BitsToDouble(input.ReadInt64()));
+        (_count, _average, _first) = (
+            (long)input.ReadVarint(),
+            BitConverter.Int64BitsToDouble(input.ReadInt64()),
+            BitConverter.Int64BitsToDouble(input.ReadInt64())
+        );
 
     private double With(Value value)
     {

@@ -15,21 +15,28 @@ internal sealed class PercentileAccumulator(Aggregation aggregation, TextPool po
 
     public override Value Result(long time, Value own)
     {
-        if (!own.IsNull) _values.Change(own, 1);
-        if (_values.Count == 0) return Value.Null;
-        decimal position = aggregation.Parameter * (_values.Count - 1), share = position % 1;
-        Value below = _values.At((long)position), above = share == 0 ? below : _values.At((long)position + 1);
-        if (!own.IsNull) _values.Change(own, -1);
+        if (!own.IsNull)
+            _values.Change(own, 1);
+        if (_values.Count == 0)
+            return Value.Null;
+        decimal position = aggregation.Parameter * (_values.Count - 1),
+            share = position % 1;
+        Value below = _values.At((long)position),
+            above = share == 0 ? below : _values.At((long)position + 1);
+        if (!own.IsNull)
+            _values.Change(own, -1);
 
         if (aggregation.ResultType == DataType.Float)
             return below == above ? below : Value.Of(below.Float * (double)(1 - share) + above.Float * (double)share);
-        decimal between = below == above ? Numbers.ToDecimal(below) : Numbers.ToDecimal(below) * (1 - share) + Numbers.ToDecimal(above) * share;
+        decimal between =
+            below == above ? Numbers.ToDecimal(below) : Numbers.ToDecimal(below) * (1 - share) + Numbers.ToDecimal(above) * share;
         return aggregation.ResultType == DataType.Duration ? Numbers.RoundToDuration(between) : Value.Of(between);
     }
 
     public override void Absorb(Accumulator later)
     {
-        foreach (var (value, count) in ((PercentileAccumulator)later)._values.Entries()) _values.Change(value, count);
+        foreach (var (value, count) in ((PercentileAccumulator)later)._values.Entries())
+            _values.Change(value, count);
     }
 
     public override void Clear() => _values.Clear();
@@ -47,6 +54,7 @@ internal sealed class PercentileAccumulator(Aggregation aggregation, TextPool po
 
     public override void Load(ref ByteReader input)
     {
-        for (long count; (count = (long)input.ReadVarint()) > 0;) _values.Change(pool.Read(ref input), count);
+        for (long count; (count = (long)input.ReadVarint()) > 0;)
+            _values.Change(pool.Read(ref input), count);
     }
 }

@@ -24,15 +24,21 @@ internal sealed class SumAccumulator(Aggregation aggregation) : ReversibleAccumu
     public override Value Result(long time, Value own)
     {
         var total = _total;
-        if (!own.IsNull) total.Add(ExactNumber.Of(own));
-        long divisor = aggregation.Function == AggregateFunction.Sum ? 1 : own.IsNull ? _count : _count + 1;
-        return divisor == 0 ? Value.Null : aggregation.ResultType switch
-        {
-            DataType.Float => Value.Of(total.DivideToDouble(divisor)),
-            DataType.Decimal => total.DivideToDecimal(divisor),
-            DataType.Int => Value.Of((long)total.DivideToDecimal(divisor).Decimal),
-            _ => Numbers.RoundToDuration(total.DivideToDecimal(divisor).Decimal),
-        };
+        if (!own.IsNull)
+            total.Add(ExactNumber.Of(own));
+        long divisor =
+            aggregation.Function == AggregateFunction.Sum ? 1
+            : own.IsNull ? _count
+            : _count + 1;
+        return divisor == 0
+            ? Value.Null
+            : aggregation.ResultType switch
+            {
+                DataType.Float => Value.Of(total.DivideToDouble(divisor)),
+                DataType.Decimal => total.DivideToDecimal(divisor),
+                DataType.Int => Value.Of((long)total.DivideToDecimal(divisor).Decimal),
+                _ => Numbers.RoundToDuration(total.DivideToDecimal(divisor).Decimal),
+            };
     }
 
     public override void Absorb(Accumulator later)

@@ -35,9 +35,12 @@ internal sealed class SlidingCursor(ReversibleAccumulator total) : Cursor
 
     public override void Inserted(Rows rows, int position)
     {
-        if (position >= End) return;
-        if (position <= Start) Start++;
-        else total.Add(0, rows.ValueAt(position));
+        if (position >= End)
+            return;
+        if (position <= Start)
+            Start++;
+        else
+            total.Add(0, rows.ValueAt(position));
         End++;
     }
 
@@ -55,9 +58,13 @@ internal sealed class SlidingCursor(ReversibleAccumulator total) : Cursor
             (Start, End) = (start, start);
         }
 
-        for (; End < end; End++) total.Add(0, rows.ValueAt(End));
-        for (; Start > start; Start--) total.Add(0, rows.ValueAt(Start - 1));
-        for (; Start < start; Start++) total.Remove(rows.ValueAt(Start));
-        for (; End > end; End--) total.Remove(rows.ValueAt(End - 1));
+        for (; End < end; End++)
+            total.Add(0, rows.ValueAt(End));
+        for (; Start > start; Start--)
+            total.Add(0, rows.ValueAt(Start - 1));
+        for (; Start < start; Start++)
+            total.Remove(rows.ValueAt(Start));
+        for (; End > end; End--)
+            total.Remove(rows.ValueAt(End - 1));
     }
 }

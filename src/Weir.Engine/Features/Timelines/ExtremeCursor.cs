@@ -10,7 +10,8 @@ namespace Weir.Engine.Features.Timelines;
 internal sealed class ExtremeCursor(int sign, TextPool pool) : Cursor
 {
     // Item i is the best of the i + 1 nearest rows on that side, as its offset from the pivot.
-    private readonly List<int> _before = [], _after = [];
+    private readonly List<int> _before = [],
+        _after = [];
     private int _pivot;
 
     public override Value Result(Rows rows, int start, int end, long time, Value own)
@@ -23,14 +24,19 @@ internal sealed class ExtremeCursor(int sign, TextPool pool) : Cursor
             _after.Clear();
         }
 
-        var best = Better(BestOf(rows, _before, _pivot - start, first: -1, step: -1), BestOf(rows, _after, end - _pivot, first: 0, step: 1));
+        var best = Better(
+            BestOf(rows, _before, _pivot - start, first: -1, step: -1),
+            BestOf(rows, _after, end - _pivot, first: 0, step: 1)
+        );
         return own.IsNull ? best : Better(best, own);
     }
 
     public override void Inserted(Rows rows, int position)
     {
-        if (position >= _pivot) Keep(_after, position - _pivot);
-        else Keep(_before, _pivot++ - position);
+        if (position >= _pivot)
+            Keep(_after, position - _pivot);
+        else
+            Keep(_before, _pivot++ - position);
     }
 
     public override void Dropping(Rows rows, int count)
@@ -41,7 +47,8 @@ internal sealed class ExtremeCursor(int sign, TextPool pool) : Cursor
 
     private static void Keep(List<int> side, int count)
     {
-        if (count < side.Count) side.RemoveRange(count, side.Count - count);
+        if (count < side.Count)
+            side.RemoveRange(count, side.Count - count);
     }
 
     private Value BestOf(Rows rows, List<int> side, int count, int first, int step)

@@ -27,21 +27,26 @@ internal readonly ref struct Rows(Span<long> cells, int count, int stride)
     private int Search(long time, int near)
     {
         // The answer is in (low, high]. The steps outward double until they have passed it.
-        int low = near, high = near;
+        int low = near,
+            high = near;
         if (TimeAt(near) <= time)
         {
-            for (int step = 1; TimeAt(high) <= time; step *= 2) (low, high) = (high, Math.Min(high + step, Count - 1));
+            for (int step = 1; TimeAt(high) <= time; step *= 2)
+                (low, high) = (high, Math.Min(high + step, Count - 1));
         }
         else
         {
-            for (int step = 1; low >= 0 && TimeAt(low) > time; step *= 2) (high, low) = (low, Math.Max(low - step, -1));
+            for (int step = 1; low >= 0 && TimeAt(low) > time; step *= 2)
+                (high, low) = (low, Math.Max(low - step, -1));
         }
 
         while (high - low > 1)
         {
             int middle = (low + high) >>> 1;
-            if (TimeAt(middle) <= time) low = middle;
-            else high = middle;
+            if (TimeAt(middle) <= time)
+                low = middle;
+            else
+                high = middle;
         }
 
         return high;

@@ -12,7 +12,8 @@ internal sealed class TimelineStore : Store
     private readonly TextPool _pool;
     private readonly WindowReader[] _readers;
     private readonly long? _longestGap;
-    private readonly bool _hasValues, _hasTexts;
+    private readonly bool _hasValues,
+        _hasTexts;
     private readonly int _stride;
     private Timeline[] _timelines = [];
 
@@ -34,9 +35,11 @@ internal sealed class TimelineStore : Store
         return (slot, time, own, horizon) =>
         {
             WindowMemo none = default;
-            if (slot < 0) return reader.Read(default, time, own, horizon, ref none);
+            if (slot < 0)
+                return reader.Read(default, time, own, horizon, ref none);
             ref var timeline = ref _timelines[slot];
-            if (timeline.Count <= WindowReader.ScannedRows) return reader.Read(RowsOf(timeline), time, own, horizon, ref none);
+            if (timeline.Count <= WindowReader.ScannedRows)
+                return reader.Read(RowsOf(timeline), time, own, horizon, ref none);
             timeline.Memos ??= new WindowMemo[_readers.Length];
             return reader.Read(RowsOf(timeline), time, own, horizon, ref timeline.Memos[index]);
         };
@@ -48,7 +51,8 @@ internal sealed class TimelineStore : Store
     {
         ref var timeline = ref _timelines[slot];
         // A late row could join a run that has expired to one that has not, so there the expired rows must really be gone.
-        if (_longestGap is not null && time < horizon) Drop(ref timeline, FirstNeeded(timeline, horizon));
+        if (_longestGap is not null && time < horizon)
+            Drop(ref timeline, FirstNeeded(timeline, horizon));
         if (timeline.Cells is null || timeline.Count * _stride == timeline.Cells.Length)
         {
             Drop(ref timeline, FirstNeeded(timeline, horizon));
@@ -81,16 +85,19 @@ internal sealed class TimelineStore : Store
         return rows.Count > WindowReader.ScannedRows && half > horizon ? half : ExpiryOf(rows.TimeAt(rows.Count - 1));
     }
 
-    public override long LastExpiry(int slot) => RowsOf(_timelines[slot]) is { Count: > 0 } rows ? ExpiryOf(rows.TimeAt(rows.Count - 1)) : long.MinValue;
+    public override long LastExpiry(int slot) =>
+        RowsOf(_timelines[slot]) is { Count: > 0 } rows ? ExpiryOf(rows.TimeAt(rows.Count - 1)) : long.MinValue;
 
     public override long Fetch(ReadOnlySpan<int> slots)
     {
         long read = 0;
-        foreach (int slot in slots) read += _timelines[slot].Count;
+        foreach (int slot in slots)
+            read += _timelines[slot].Count;
         foreach (int slot in slots)
         {
             var (cells, end) = (_timelines[slot].Cells, _timelines[slot].Count * _stride);
-            if (end > 0) read += cells![0] + cells[Math.Max(end - 1 - CellsPerCacheLine, 0)] + cells[Math.Min(end, cells.Length - 1)];
+            if (end > 0)
+                read += cells![0] + cells[Math.Max(end - 1 - CellsPerCacheLine, 0)] + cells[Math.Min(end, cells.Length - 1)];
         }
 
         foreach (int slot in slots)
@@ -105,19 +112,22 @@ internal sealed class TimelineStore : Store
 
     public override void Clear(int slot)
     {
-        if (_hasTexts) Drop(ref _timelines[slot], _timelines[slot].Count);
+        if (_hasTexts)
+            Drop(ref _timelines[slot], _timelines[slot].Count);
         _timelines[slot] = default;
     }
 
     public override void Save(int slot, ByteBuffer output)
     {
         var rows = RowsOf(_timelines[slot]);
-        if (rows.Count == 0) return;
+        if (rows.Count == 0)
+            return;
         output.AppendCount(rows.Count);
         for (int row = 0; row < rows.Count; row++)
         {
             output.AppendSigned(rows.TimeAt(row) - (row == 0 ? 0 : rows.TimeAt(row - 1)));
-            if (_hasValues) _pool.Write(output, rows.ValueAt(row));
+            if (_hasValues)
+                _pool.Write(output, rows.ValueAt(row));
         }
     }
 
@@ -126,7 +136,8 @@ internal sealed class TimelineStore : Store
         ref var timeline = ref _timelines[slot];
         var input = new ByteReader(saved);
         timeline.Cells = new long[(input.ReadCount() + 1) * _stride];
-        for (long time = 0; !input.AtEnd;) Insert(ref timeline, time += input.ReadSigned(), _hasValues ? _pool.Read(ref input) : Value.Null);
+        for (long time = 0; !input.AtEnd;)
+            Insert(ref timeline, time += input.ReadSigned(), _hasValues ? _pool.Read(ref input) : Value.Null);
     }
 
     private Rows RowsOf(in Timeline timeline) => new(timeline.Cells, timeline.Count, _stride);
@@ -134,34 +145,41 @@ internal sealed class TimelineStore : Store
     private int FirstNeeded(in Timeline timeline, long horizon)
     {
         int first = timeline.Count;
-        for (int i = 0; i < _readers.Length && first > 0; i++) first = Math.Min(first, _readers[i].Bounds.FirstNeeded(RowsOf(timeline), horizon));
+        for (int i = 0; i < _readers.Length && first > 0; i++)
+            first = Math.Min(first, _readers[i].Bounds.FirstNeeded(RowsOf(timeline), horizon));
         return first;
     }
 
     private long ExpiryOf(long time)
     {
         long expiry = long.MinValue;
-        foreach (var reader in _readers) expiry = Math.Max(expiry, reader.Bounds.ExpiryOf(time));
+        foreach (var reader in _readers)
+            expiry = Math.Max(expiry, reader.Bounds.ExpiryOf(time));
         return expiry;
     }
 
     private void Insert(ref Timeline timeline, long time, Value value)
     {
-        int position = RowsOf(timeline).After(time, timeline.Count), moved = timeline.Count++ - position;
+        int position = RowsOf(timeline).After(time, timeline.Count),
+            moved = timeline.Count++ - position;
         var cells = timeline.Cells.AsSpan(position * _stride);
-        if (moved > 0) cells[..(moved * _stride)].CopyTo(cells[_stride..]);
+        if (moved > 0)
+            cells[..(moved * _stride)].CopyTo(cells[_stride..]);
         cells[0] = time;
-        if (_hasValues) (cells[1], cells[2]) = ((long)_pool.Retain(value).Head, (long)value.Tail);
+        if (_hasValues)
+            (cells[1], cells[2]) = ((long)_pool.Retain(value).Head, (long)value.Tail);
 
         var rows = RowsOf(timeline);
         for (int row = position; _longestGap is { } gap && row < rows.Count; row++)
         {
             long start = row > 0 && rows.TimeAt(row) - rows.TimeAt(row - 1) <= gap ? rows.RunStartAt(row - 1) : rows.TimeAt(row);
-            if (row > position && rows.RunStartAt(row) == start) break;
+            if (row > position && rows.RunStartAt(row) == start)
+                break;
             rows.RunStartAt(row) = start;
         }
 
-        if (moved == 0) return;
+        if (moved == 0)
+            return;
         foreach (ref var memo in timeline.Memos.AsSpan())
         {
             memo.Leading?.Inserted(rows, position);
@@ -171,7 +189,8 @@ internal sealed class TimelineStore : Store
 
     private void Drop(ref Timeline timeline, int count)
     {
-        if (count == 0) return;
+        if (count == 0)
+            return;
         var rows = RowsOf(timeline);
         foreach (ref var memo in timeline.Memos.AsSpan())
         {
@@ -180,7 +199,8 @@ internal sealed class TimelineStore : Store
             memo.Lagging?.Dropping(rows, count);
         }
 
-        for (int row = 0; _hasTexts && row < count; row++) _pool.Release(rows.ValueAt(row));
+        for (int row = 0; _hasTexts && row < count; row++)
+            _pool.Release(rows.ValueAt(row));
         timeline.Count -= count;
         timeline.Cells.AsSpan(count * _stride, timeline.Count * _stride).CopyTo(timeline.Cells);
     }
@@ -188,8 +208,10 @@ internal sealed class TimelineStore : Store
     /// <summary>Leaves room for between a third and three times as many rows again, so that moving them is paid for by adding them.</summary>
     private void Fit(ref Timeline timeline)
     {
-        int count = timeline.Count, capacity = (timeline.Cells?.Length ?? 0) / _stride;
-        if (capacity > count + count / 3 && capacity <= 4 * count + 8) return;
+        int count = timeline.Count,
+            capacity = (timeline.Cells?.Length ?? 0) / _stride;
+        if (capacity > count + count / 3 && capacity <= 4 * count + 8)
+            return;
         Array.Resize(ref timeline.Cells, (count + count / 2 + (count == 0 ? 2 : 4)) * _stride);
     }
 

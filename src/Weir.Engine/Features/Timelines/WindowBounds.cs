@@ -12,11 +12,13 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
 {
     private readonly WindowKind _kind = aggregation.Window.Kind;
     private readonly CalendarUnit _unit = aggregation.Window.Unit;
-    private readonly long _size = aggregation.Window.Size, _delay = aggregation.Window.DelayMicros ?? 0;
+    private readonly long _size = aggregation.Window.Size,
+        _delay = aggregation.Window.DelayMicros ?? 0;
     private readonly long? _longestGap = StateLayout.LongestGap(aggregation.Window);
 
     // A budget and a calendar period also hold arrived events that are stamped later than the one being decided.
-    private readonly bool _reachesAhead = aggregation.Window is { DelayMicros: null or 0, Kind: WindowKind.Sliding } && aggregation.IsBudget
+    private readonly bool _reachesAhead =
+        aggregation.Window is { DelayMicros: null or 0, Kind: WindowKind.Sliding } && aggregation.IsBudget
         || aggregation.Window is { DelayMicros: null, Kind: WindowKind.Calendar };
 
     public bool HoldsOwnEvent => _delay == 0;
@@ -27,15 +29,18 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
         int end = rows.After(time - _delay, hint.End);
         int start = StartOf(rows, time - _delay, end, withOwn, hint.Start);
         hint = new(start, end);
-        if (_reachesAhead) end = rows.After(_kind == WindowKind.Sliding ? time + _size - 1 : calendar.PeriodOf(_unit, time).End - 1, end);
-        if (time < horizon) start = Math.Max(start, FirstNeeded(rows, horizon));
+        if (_reachesAhead)
+            end = rows.After(_kind == WindowKind.Sliding ? time + _size - 1 : calendar.PeriodOf(_unit, time).End - 1, end);
+        if (time < horizon)
+            start = Math.Max(start, FirstNeeded(rows, horizon));
         return (start, Math.Max(start, end));
     }
 
     /// <summary>The first row that an event on time could still need.</summary>
     public int FirstNeeded(Rows rows, long horizon)
     {
-        if (horizon < Micros.MinTime) return 0;
+        if (horizon < Micros.MinTime)
+            return 0;
         int end = rows.After(horizon - _delay, 0);
         return StartOf(rows, horizon - _delay, end, withOwn: false, near: 0);
     }
@@ -49,7 +54,8 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
             WindowKind.Calendar => calendar.PeriodOf(_unit, time).End,
             _ => Store.Never,
         };
-        if (_longestGap is { } gap) end = Math.Min(end, time + gap + 1);
+        if (_longestGap is { } gap)
+            end = Math.Min(end, time + gap + 1);
         return end == Store.Never ? end : end + _delay;
     }
 
@@ -62,7 +68,8 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
             WindowKind.Calendar when time >= Micros.MinTime => rows.After(calendar.PeriodOf(_unit, time).Start - 1, near),
             _ => 0,
         };
-        if (_longestGap is not { } gap) return start;
+        if (_longestGap is not { } gap)
+            return start;
         return end == 0 || time - rows.TimeAt(end - 1) > gap ? end : Math.Max(start, rows.After(rows.RunStartAt(end - 1) - 1, near));
     }
 }

@@ -11,7 +11,8 @@ internal struct WindowMemo
     public Hint Hint;
 
     /// <summary>The second cursor serves events that lag far behind, so that the first is not dragged back and forth.</summary>
-    public Cursor? Leading, Lagging;
+    public Cursor? Leading,
+        Lagging;
 }
 
 /// <summary>Computes one aggregation over a key's rows. A few rows are simply scanned, which spares most keys a cursor.</summary>
@@ -29,7 +30,8 @@ internal sealed class WindowReader(Aggregation aggregation, TextPool pool, Local
 
     public Value Read(Rows rows, long time, Value own, long horizon, ref WindowMemo memo)
     {
-        if (_function != AggregateFunction.Seen && !Bounds.HoldsOwnEvent) own = Value.Null;
+        if (_function != AggregateFunction.Seen && !Bounds.HoldsOwnEvent)
+            own = Value.Null;
         var (start, end) = Bounds.Find(rows, time, !own.IsNull && _function != AggregateFunction.Seen, horizon, ref memo.Hint);
         return _function switch
         {
@@ -47,7 +49,8 @@ internal sealed class WindowReader(Aggregation aggregation, TextPool pool, Local
     {
         for (int row = start; row < end; row++)
         {
-            if (rows.ValueAt(row) == value) return true;
+            if (rows.ValueAt(row) == value)
+                return true;
         }
 
         return false;
@@ -59,7 +62,8 @@ internal sealed class WindowReader(Aggregation aggregation, TextPool pool, Local
         for (int row = start; row < end; row++)
         {
             var value = rows.ValueAt(row);
-            if (value != own && !Holds(rows, row + 1, end, value)) count++;
+            if (value != own && !Holds(rows, row + 1, end, value))
+                count++;
         }
 
         return Value.Of(count);
@@ -69,7 +73,8 @@ internal sealed class WindowReader(Aggregation aggregation, TextPool pool, Local
     {
         try
         {
-            for (int row = start; row < end; row++) _scratch.Add(0, rows.ValueAt(row));
+            for (int row = start; row < end; row++)
+                _scratch.Add(0, rows.ValueAt(row));
             return _scratch.Result(time, own);
         }
         finally
@@ -80,14 +85,18 @@ internal sealed class WindowReader(Aggregation aggregation, TextPool pool, Local
 
     private Cursor CursorFor(int start, int end, ref WindowMemo memo)
     {
-        if (memo.Leading is null) return memo.Leading = NewCursor();
+        if (memo.Leading is null)
+            return memo.Leading = NewCursor();
         int distance = memo.Leading.DistanceTo(start, end);
-        if (distance <= FarRows) return memo.Leading;
-        if (memo.Lagging is null) return memo.Lagging = NewCursor();
+        if (distance <= FarRows)
+            return memo.Leading;
+        if (memo.Lagging is null)
+            return memo.Lagging = NewCursor();
         return memo.Lagging.DistanceTo(start, end) < distance ? memo.Lagging : memo.Leading;
     }
 
-    private Cursor NewCursor() => Accumulator.For(Aggregation, pool) is ReversibleAccumulator total
-        ? new SlidingCursor(total)
-        : new ExtremeCursor(_function == AggregateFunction.Max ? 1 : -1, pool);
+    private Cursor NewCursor() =>
+        Accumulator.For(Aggregation, pool) is ReversibleAccumulator total
+            ? new SlidingCursor(total)
+            : new ExtremeCursor(_function == AggregateFunction.Max ? 1 : -1, pool);
 }
