@@ -21,3 +21,9 @@ rules:
     when: amount > threshold
     outcome: FLAG
     reason: "{amount} is above {threshold}"
+
+outputs:
+  fraud-alerts:
+    topic: ${KAFKA_SINK_TOPIC:-fraud-alerts}
+    when: decision.outcome == "FLAG"
+    record: true

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
 
 namespace Weir.Cli;
 
@@ -20,6 +21,8 @@ internal sealed class CheckCommand : Command
             return ExitStatus.WrongUsage;
         string parts =
             $"{Wording.Count(pack.Types.Count, "event type")}, {Wording.Count(pack.FeatureNames.Count, "feature")}, {Wording.Count(pack.Rules.Count, "rule")}";
+        foreach (var (count, noun) in new[] { (pack.Reports.Count, "report"), (pack.Outputs.Count, "output"), (pack.Views.Count, "view") })
+            parts += count == 0 ? "" : $", {Wording.Count(count, noun)}";
         Console.WriteLine($"{pack.Version} is valid: {parts}{(warnings == 0 ? "" : $"; {Wording.Count(warnings, "warning")}")}.");
         return ExitStatus.Done;
     }

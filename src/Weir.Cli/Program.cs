@@ -2,6 +2,7 @@ using System.CommandLine;
 using Weir.Cli;
 using Weir.Cli.Running;
 using Weir.Cli.Serving;
+using Weir.Cli.Simulating;
 using Weir.Cli.Terminal;
 using Weir.Cli.Testing;
 using Weir.Formats.Input;
@@ -15,6 +16,7 @@ RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and i
     new RunCommand(),
     new CheckCommand(),
     new TestCommand(),
+    new SimulateCommand(),
 };
 foreach (
     var command in new Command[]
@@ -25,6 +27,7 @@ foreach (
         new HealthCommand(),
         new BackupCommand(),
         new RestoreCommand(),
+        new EraseCommand(),
     }
 )
 {

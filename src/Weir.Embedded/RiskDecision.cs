@@ -1,4 +1,5 @@
 using Weir.Engine.Records;
+using Weir.Language.Packs;
 using Weir.Language.Values;
 
 namespace Weir;
@@ -35,9 +36,9 @@ public sealed class RiskReason
 public sealed class RiskDecision
 {
     private readonly Decision _decision;
-    private readonly string _json;
+    private readonly Func<string> _json;
 
-    internal RiskDecision(Decision decision, string json) => (_decision, _json) = (decision, json);
+    internal RiskDecision(Decision decision, Func<string> json) => (_decision, _json) = (decision, json);
 
     /// <summary>The event's id, or the one that it was given.</summary>
     public string Id => _decision.Id;
@@ -61,5 +62,5 @@ public sealed class RiskDecision
     public bool IsLate => _decision.IsLate;
 
     /// <summary>The whole decision, features included, as the HTTP API gives it.</summary>
-    public string ToJson() => _json;
+    public string ToJson() => _json();
 }

@@ -1,5 +1,6 @@
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
+using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
@@ -29,14 +30,15 @@ public sealed class RiskEngine : IAsyncDisposable
         try
         {
             var loaded = PackLoader.Load(PackSource.Find(pack), options.Params);
-            if (loaded.Pack is null)
-                throw new WeirException(string.Join('\n', loaded.Diagnostics.Where(found => found.Severity == Severity.Error)));
-            var proposal = new PackProposal(loaded.Pack, PackFiles.Of(loaded, options.Params), Author, null, options.Force);
+            var proposal =
+                PackProposal.Of(loaded, options.Params, Author, options.Force)
+                ?? throw new WeirException(string.Join('\n', loaded.Diagnostics.Where(found => found.Severity == Severity.Error)));
+            var serving = new NodeOptions { IsServing = true };
             node = await Task.Run(() =>
-                    options.DataFolder is { } folder ? Node.Open(folder, new(), proposal) : Node.InMemory(new(), proposal)
+                    options.DataFolder is { } folder ? Node.Open(folder, serving, proposal) : Node.InMemory(serving, proposal)
                 )
                 .ConfigureAwait(false);
-            if (node.Active.Version.Pack != loaded.Pack.Version)
+            if (node.Active.Version.Pack != proposal.Pack.Version)
                 await node.Maintenance.Change(proposal with { IsFromStart = true }).ConfigureAwait(false);
             return new(node);
         }
@@ -88,11 +90,8 @@ public sealed class RiskEngine : IAsyncDisposable
             throw new EventRejectedException(record.Error!);
         if (record.Fate == Fate.Skipped)
             return null;
-        var text = new ByteBuffer();
-        using var lease = _intake.RentFormat();
-        lease.Format.WriteLine(new(submission.Decisions.Written), text);
         var decision = new Engine.Records.DecisionRecord(submission.Decisions.Written);
-        return new(new(decision, _node.Active.Shapes[decision.Shape]), text.ToString().TrimEnd());
+        return new(new(decision, _node.Active.Shapes[decision.Shape]), () => _intake.Format(submission.Decisions.Written).ToString().TrimEnd());
     }
 
     /// <summary>Writes a last checkpoint and frees the folder. Nothing that was decided is lost if this is never called.</summary>

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Weir.Engine.Features;
 using Weir.Engine.Records;
+using Weir.Engine.Results;
 using Weir.Engine.Rules;
 using Weir.Engine.State;
 using Weir.Language.Compilation;
@@ -51,6 +52,7 @@ internal sealed class DecisionEngine
         State = new(setup.Layout, _frame.Calendar, setup.Backend);
         _features = [.. _types.Select(type => new FeatureRunner(type, State))];
         LookAhead = new(pack, State, archive);
+        Results = new(pack, State, Setup = setup);
         _rules = new(pack.Policy);
         (_timelessMovesClock, _firstShape) = (!pack.HasRequiredTime, _shapes.Count - _types.Length);
     }
@@ -59,10 +61,15 @@ internal sealed class DecisionEngine
     public StreamProgress Progress { get; }
     public LookAhead LookAhead { get; }
 
+    public ResultRunner Results { get; }
+
+    public EngineSetup Setup { get; }
+
     /// <summary>Why the last event was rejected.</summary>
     public string Error { get; private set; } = "";
 
     /// <summary>Appends a <see cref="DecisionRecord"/> for a new event or a duplicate. For any other verdict, see <see cref="Error"/>.</summary>
+    /// <remarks>Before the next event, the host must decide what <see cref="ResultRunner.TakeFedBack"/> gives.</remarks>
     public Verdict Decide(EventRecord input, ByteBuffer output, in DecideOptions options = default)
     {
         var type = _types[input.TypeIndex];
@@ -71,6 +78,7 @@ internal sealed class DecisionEngine
         var fields = new ByteReader(input.Fields);
         foreach (ref var slot in frame.Slots.AsSpan(0, type.Fields.Length))
             slot = ValueCodec.Read(ref fields, frame.Text);
+        frame.Record = fields.AtEnd ? Value.Null : ValueCodec.Read(ref fields, frame.Text);
 
         var id = type.IdSlot < 0 ? Value.Null : ValueText.AsText(frame.Slots[type.IdSlot], frame.Text);
         if (id.IsNull && !options.FallbackId.IsEmpty)
@@ -88,9 +96,10 @@ internal sealed class DecisionEngine
         if (input.Time - FurthestAhead > Progress.WallClock)
             return Reject(Verdict.Future, Rejections.Future(type, input.Time, Progress.WallClock));
 
-        var step = Progress.Preview(input.Time, movesClock: !input.IsTimeless || _timelessMovesClock, _pack.LatenessMicros);
+        bool movesClock = !options.IsFedBack && (!input.IsTimeless || _timelessMovesClock);
+        var step = Progress.Preview(input.Time, movesClock, _pack.LatenessMicros);
         frame.EventId = id = hasId ? id : AssignId();
-        frame.Time = step.Time;
+        (frame.Time, frame.IsFedBack) = (step.Time, options.IsFedBack);
         frame.IsLate = step.Time < step.Horizon && !input.IsTimeless;
         var verdict = Evaluate(type, step.Horizon);
         int start = output.Length;
@@ -108,11 +117,19 @@ internal sealed class DecisionEngine
             );
             _features[type.Index].Commit(step.Time, step.Horizon);
             Progress.Take(step);
+            if (Results.IsNeeded)
+                RunResults(type, output.Written[start..], options.IsImport);
             State.Sweep(step.Horizon);
         }
 
         State.Pool.ReleaseBorrowed();
         return verdict;
+    }
+
+    private void RunResults(EventType type, ReadOnlySpan<byte> decision, bool isImport)
+    {
+        DecisionFrames.FillFired(_frame, _rules.Reasons, _pack.Rules);
+        Results.Add(type, _frame, decision, isImport ? ResultMode.Import : ResultMode.Live);
     }
 
     private Verdict Reject(Verdict verdict, string error)
@@ -184,6 +201,7 @@ internal sealed class DecisionEngine
         var marks =
             (frame.IsLate ? DecisionMarks.Late : 0)
             | (input.IsTimeless ? DecisionMarks.Timeless : 0)
+            | (frame.IsFedBack ? DecisionMarks.FedBack : 0)
             | (isImport ? DecisionMarks.Imported : 0);
         DecisionRecord.WriteHead(
             output,

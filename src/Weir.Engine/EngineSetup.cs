@@ -1,4 +1,5 @@
 using Weir.Engine.Records;
+using Weir.Engine.Results;
 using Weir.Engine.State;
 using Weir.Language.Packs;
 
@@ -15,7 +16,19 @@ internal sealed record EngineSetup(
     StreamProgress Progress
 )
 {
-    public static EngineSetup InMemory(Pack pack) => new(StateLayout.Of(pack.Aggregations), DecisionShape.Of(pack), null, new());
+    /// <summary>The number of each table in <see cref="ResultRunner.TablesOf"/>.</summary>
+    public required IReadOnlyDictionary<string, int> ResultTables { get; init; }
+
+    public IDocumentSink? Sink { get; init; }
+
+    public static EngineSetup InMemory(Pack pack, IDocumentSink? sink = null)
+    {
+        var layout = StateLayout.Of(pack.Aggregations);
+        return new(layout, DecisionShape.Of(pack), null, new()) { ResultTables = NumberTables(pack, StateLayout.NextTable(layout)), Sink = sink };
+    }
+
+    public static Dictionary<string, int> NumberTables(Pack pack, int first) =>
+        ResultRunner.TablesOf(pack).Index().ToDictionary(table => table.Item, table => first + table.Index);
 }
 
 /// <summary>How one event is to be decided, beyond what it says itself.</summary>
@@ -26,6 +39,9 @@ internal readonly ref struct DecideOptions
 
     /// <summary>An import may be run again after any time, so an event that the archive still has is a duplicate even past <c>remember</c>.</summary>
     public bool IsImport { get; init; }
+
+    /// <summary>An output made the event, so it does not count for the stream clock.</summary>
+    public bool IsFedBack { get; init; }
 
     /// <summary>The id of an event that has none of its own.</summary>
     public ReadOnlySpan<byte> FallbackId { get; init; }

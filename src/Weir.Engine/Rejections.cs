@@ -25,10 +25,10 @@ internal static class Rejections
         var fields = new ByteReader(first.Fields);
         for (int i = 0; i < shape.Fields.Count; i++)
         {
-            var (name, itsType) = shape.Fields[i];
+            var (name, itsType, wasMasked) = shape.Fields[i];
             var before = ValueCodec.Read(ref fields, frame.Text);
             int slot = i < type.Fields.Length && type.Fields[i].Name == name ? i : type.SlotOf(name);
-            if (slot < 0)
+            if (slot < 0 || wasMasked != (type.Fields[slot].Protection == Protection.Masked))
                 continue;
             var now = frame.Slots[slot];
             if (

@@ -5,6 +5,8 @@ namespace Weir.Engine;
 /// <summary>How far a stream has come. With the features' state, it is all that the engine carries from one event to the next.</summary>
 internal sealed class StreamProgress
 {
+    private const long IdleMicros = Micros.Second;
+
     private StreamClock _clock = new();
 
     public long Clock => _clock.Now;
@@ -18,6 +20,9 @@ internal sealed class StreamProgress
     /// <summary>The host's logged wall clock, where it has one.</summary>
     public long WallClock { get; set; } = Micros.MaxTime;
 
+    /// <summary>The wall clock at the last event that counted for the stream clock.</summary>
+    public long LastArrival { get; private set; }
+
     public static StreamProgress Load(ref ByteReader input) =>
         new()
         {
@@ -25,6 +30,7 @@ internal sealed class StreamProgress
             Horizon = input.ReadInt64(),
             Decided = input.ReadInt64(),
             WallClock = input.ReadInt64(),
+            LastArrival = input.AtEnd ? 0 : input.ReadInt64(),
         };
 
     public void Save(ByteBuffer output)
@@ -33,7 +39,13 @@ internal sealed class StreamProgress
         output.AppendInt64(Horizon);
         output.AppendInt64(Decided);
         output.AppendInt64(WallClock);
+        output.AppendInt64(LastArrival);
     }
+
+    public bool IsIdle(long wallClock) => wallClock - LastArrival >= IdleMicros;
+
+    /// <summary>The time of the latest events, which goes on with the wall clock while none comes.</summary>
+    public long IdleClock(long wallClock) => Math.Min(wallClock, Latest + (IsIdle(wallClock) ? wallClock - LastArrival : 0));
 
     /// <summary>Where the stream would stand after an event. Nothing changes until that is passed to <see cref="Take"/>.</summary>
     public Step Preview(long time, bool movesClock, long latenessMicros)
@@ -45,7 +57,11 @@ internal sealed class StreamProgress
     public void Take(in Step step)
     {
         if (step.MovesClock)
+            {
             _clock.Count(step.Time, step.Clock);
+            LastArrival = WallClock;
+        }
+
         Horizon = step.Horizon;
         Decided++;
     }

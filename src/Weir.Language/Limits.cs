@@ -10,6 +10,9 @@ internal static class Limits
     public const int PackFileBytes = 4 << 20;
     public const int ListFileBytes = 256 << 20;
     public const int YamlDepth = 64;
+    
+    /// <summary>A record may stand in a row, and that in an output.</summary>
+    public const int DocumentDepth = JsonDepth + 2 * YamlDepth;
     public const int YamlAliasedNodes = 100_000;
     public const int YamlAliasedChars = 4 << 20;
     public const int ExpressionDepth = 200;
@@ -20,6 +23,14 @@ internal static class Limits
     public const int Rules = 2000;
     public const int LastCount = 1_000_000;
     public const int DurationDays = 36_500;
+    public const int ResultsPerKind = 200;
+    public const int SourcesPerOutput = 32;
+    public const int FeedbackDepth = 4;
+    public const int OverlappingWindows = 1440;
+    public const int CollectionEntries = 10_000;
+    public const int CollectionBytes = 1 << 20;
+    public const int SessionMembers = 10_000;
+    public const int SessionMemberBytes = 8 << 20;
     public const int ReasonBytes = 4096;
     public const int ReportedDiagnostics = 200;
 }

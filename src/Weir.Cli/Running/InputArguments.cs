@@ -33,7 +33,7 @@ internal sealed class InputArguments
         command.Add(_type);
     }
 
-    public InputSet Open(ParseResult parsed, Pack pack)
+    public InputSet Open(ParseResult parsed, Pack pack, byte[]? maskKey)
     {
         string[] files = parsed.GetRequiredValue(_files);
         if (files.FirstOrDefault(file => file is ['-', _, ..] && !File.Exists(file)) is { } unknown)
@@ -51,12 +51,12 @@ internal sealed class InputArguments
             : pack.TypeNamed(name)
                 ?? throw new UsageException($"no event type `{name}`; {Wording.Choose(name, [.. pack.Types.Select(type => type.Name)])}");
         bool sorts = parsed.GetValue(_order) is { } order ? order == "time" : !files.Contains(InputSet.StandardInput);
-        return new(files, new ReadPlan(pack, pinned, Mappings(parsed, pack)), sorts);
+        return new(files, new ReadPlan(pack, maskKey, pinned, Mappings(parsed, pack)), sorts);
     }
 
     private Dictionary<string, FieldSource> Mappings(ParseResult parsed, Pack pack)
     {
-        string[] fields = [.. pack.Types.SelectMany(type => type.Fields).Select(field => field.Name).Distinct()];
+        string[] fields = [.. pack.Types.SelectMany(type => type.Fields.Concat(type.Secrets)).Select(field => field.Name).Distinct()];
         return PackArguments
             .Pairs(parsed, _map)
             .ToDictionary(

@@ -12,13 +12,12 @@ internal sealed class InputSet
 
     private static readonly int BatchesAhead = Math.Clamp(2 * Environment.ProcessorCount, 4, 32);
 
-    private readonly ReadPlan _plan;
     private readonly ConcurrentBag<RecordBatch> _spare = [];
 
     /// <summary>Checks every file that can be read twice, so that a wrong one stops the run before anything is decided.</summary>
     public InputSet(IReadOnlyList<string> paths, ReadPlan plan, bool inTimeOrder)
     {
-        (Paths, _plan, InTimeOrder) = (paths, plan, inTimeOrder);
+        (Paths, Plan, InTimeOrder) = (paths, plan, inTimeOrder);
         TotalBytes = 0;
         foreach (var (index, path) in paths.Index())
         {
@@ -40,6 +39,8 @@ internal sealed class InputSet
     }
 
     public IReadOnlyList<string> Paths { get; }
+    public ReadPlan Plan { get; }
+
     public bool InTimeOrder { get; }
 
     /// <summary>Null when a file's size is not known.</summary>
@@ -138,7 +139,7 @@ internal sealed class InputSet
                         bufferSize: 0,
                         FileOptions.SequentialScan
                     );
-            return InputFile.Open(index, NameOf(index), stream, _plan);
+            return InputFile.Open(index, NameOf(index), stream, Plan);
         }
         catch (UnauthorizedAccessException)
         {

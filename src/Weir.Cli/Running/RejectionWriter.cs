@@ -21,21 +21,28 @@ internal sealed class RejectionWriter(InputSet inputs, Stream? file, RunTally ta
     public void Write(InputEntry entry, string? error)
     {
         var (origin, text, unreadable) = entry.Describe();
-        text ??= inputs.ReadAgain(origin);
-        error ??= unreadable;
-        string name = inputs.NameOf(origin.File),
+        Write(origin, text ?? inputs.ReadAgain(origin), error ?? unreadable);
+    }
+
+    /// <summary>Only an event that is fed back as the input ends has no <paramref name="origin"/>.</summary>
+    public void Write(Origin? origin, byte[] text, string error)
+    {
+        string name = origin is { } known ? inputs.NameOf(known.File) : "the end of the input",
             decoded = Encoding.UTF8.GetString(text);
+        long line = origin?.Line ?? 0;
         if (++tally.Rejected <= ShownBesideFile || file is null)
         {
-            Messages.Note($"{name}:{origin.Line}: rejected: {error}");
-            Messages.Note($"  {Wording.Shorten(decoded, ShownChars)}");
+            Messages.Note($"{name}:{line}: rejected: {error}");
+            if (text.Length > 0)
+                Messages.Note($"  {Wording.Shorten(decoded, ShownChars)}");
         }
 
         if (file is null)
             return;
-        _lines.Append(JsonText.Quote(name, "{\"file\":", $",\"line\":{origin.Line}"));
+        _lines.Append(JsonText.Quote(name, "{\"file\":", $",\"line\":{line}"));
         _lines.Append(JsonText.Quote(error, ",\"error\":"));
-        _lines.Append(JsonText.Quote(decoded, ",\"text\":"));
+        if (text.Length > 0)
+            _lines.Append(JsonText.Quote(decoded, ",\"text\":"));
         // JSON cannot hold bytes that are not UTF-8, and they must not be lost.
         if (!Utf8.IsValid(text))
             _lines.Append(JsonText.Quote(Convert.ToBase64String(text), ",\"base64\":"));

@@ -6,6 +6,7 @@ using Weir.Formats;
 using Weir.Formats.Csv;
 using Weir.Formats.Json;
 using Weir.Language.Packs;
+using Weir.Storage;
 
 namespace Weir.Cli.Running;
 
@@ -17,7 +18,7 @@ internal sealed class RunCommand : Command
     private readonly InputArguments _input;
     private readonly Option<string> _out = new("--out")
     {
-        Description = "Write decisions.jsonl and rejected.jsonl into this folder",
+        Description = "Write decisions.jsonl, rejected.jsonl and a file for each report, output and view into this folder",
         HelpName = "DIR",
     };
     private readonly Option<string> _format = new Option<string>("--format")
@@ -62,9 +63,10 @@ internal sealed class RunCommand : Command
             format = parsed.GetValue(_format);
         bool showsTable = format == "table" || !Console.IsOutputRedirected && (format is null || folder is not null);
         string decisionsFile = format == "csv" ? "decisions.csv" : "decisions.jsonl";
-        var inputs = _input.Open(parsed, pack);
+        var inputs = _input.Open(parsed, pack, MaskKeys.For(pack));
+        string[] files = [decisionsFile, RejectedFile, .. pack.ResultNames.Select(ResultFiles.FileOf)];
         if (folder is not null)
-            PrepareFolder(folder, [decisionsFile, RejectedFile], inputs);
+            PrepareFolder(folder, files, inputs);
 
         Screen.EndWhenReaderLeaves();
         var shapes = DecisionShape.Of(pack);
@@ -75,6 +77,7 @@ internal sealed class RunCommand : Command
             : showsTable ? null
             : Console.OpenStandardOutput();
         using var rejected = folder is null ? null : Create(folder, RejectedFile);
+        using var results = folder is null ? null : new ResultFiles(pack.ResultNames, name => Create(folder, name));
         using var interruption = new Interruption();
         bool isComplete;
         using (
@@ -82,7 +85,8 @@ internal sealed class RunCommand : Command
         )
         {
             var writer = new DecisionWriter(decisions, FormatOf(format, pack, shapes), tally);
-            isComplete = FileRun.Decide(pack, inputs, writer, new RejectionWriter(inputs, rejected, tally), tally, interruption.Token);
+            using var run = new FileRun(inputs, writer, new(inputs, rejected, tally), results);
+            isComplete = run.Decide(tally, interruption.Token);
         }
 
         var elapsed = Stopwatch.GetElapsedTime(started);
@@ -90,7 +94,7 @@ internal sealed class RunCommand : Command
             FlaggedTable.Show(tally);
         RunSummary.Show(pack, tally, elapsed);
         if (folder is not null)
-            Messages.Note($"Wrote {Path.Combine(folder, decisionsFile)} and {Path.Combine(folder, RejectedFile)}.");
+            Messages.Note($"Wrote {string.Join(", ", files[..^1])} and {files[^1]} in {folder}.");
         if (!isComplete)
             Messages.Error("stopped before the end of the input");
         return !isComplete ? ExitStatus.Failed

@@ -32,6 +32,8 @@ internal static class RunSummary
         Messages.Note(
             $"{tally.Rejected:N0} rejected, {tally.Skipped:N0} skipped, {tally.Late:N0} late, {Wording.Count(tally.Duplicates, "duplicate")}."
         );
+        foreach (var (report, events) in tally.LateInReports.Where(late => late.Events > 0))
+            Messages.Note($"{Wording.Count(events, "event")} came too late for a window of the report {report}.");
         if (tally.Decided > 0)
             return;
         if (tally.Rejected > 0)

@@ -1,5 +1,6 @@
 using Weir.Engine.Records;
 using Weir.Language.Packs;
+using Weir.Language.Results;
 using Weir.Language.Values;
 
 namespace Weir.Cli.Running;
@@ -22,6 +23,8 @@ internal sealed class RunTally(Pack pack, IReadOnlyList<DecisionShape> shapes)
 
     /// <summary>The first decisions that were not ALLOW.</summary>
     public List<Decision> Flagged { get; } = [];
+
+    public IReadOnlyList<(string Report, long Events)> LateInReports { get; set; } = [];
 
     public long Decided => ByOutcome.Sum();
 

@@ -3,6 +3,8 @@ using System.Diagnostics;
 using Weir.Cli.Running;
 using Weir.Cli.Terminal;
 using Weir.Formats.Input;
+using Weir.Language.Packs;
+using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Operations;
 using Weir.Storage.Hosting;
@@ -90,17 +92,10 @@ internal sealed class ImportCommand : Command
     private async Task<int> Import(ParseResult parsed)
     {
         var settings = _node.Read(parsed);
-        var loaded = _pack.Load(parsed);
-        if (loaded.Pack is not { } pack)
+        if (PackProposal.Of(_pack.Load(parsed), _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced) is not { Pack: var pack } proposal)
             return ExitStatus.WrongUsage;
-        var inputs = _input.Open(parsed, pack);
-        var proposal = new PackProposal(
-            pack,
-            PackFiles.Of(loaded, _pack.Overrides(parsed)),
-            ControlSocket.LocalUser,
-            null,
-            settings.IsForced
-        );
+        // The files are checked before the folder is touched. Its key for masked fields is known only later.
+        _input.Open(parsed, pack, maskKey: []);
         await using var node = await settings.Open(proposal);
         // Noting a pack that is in force already as the start pack would make the next start undo a change made over the API.
         if (node.Active.Version.Pack != pack.Version)
@@ -112,6 +107,7 @@ internal sealed class ImportCommand : Command
             );
         }
 
+        var inputs = _input.Open(parsed, pack, node.Sequencer.Ledger.Journal.MaskKey);
         await node.Sequencer.Run(ledger =>
         {
             ledger.Journal.Audit(ControlSocket.LocalUser, "import", pack.Version, string.Join(", ", inputs.Paths.Take(20)));

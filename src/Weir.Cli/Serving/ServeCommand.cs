@@ -65,13 +65,11 @@ internal sealed class ServeCommand : Command
         if (environmentKey is not null && !KeyRing.IsUsable(environmentKey))
             throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
         var loaded = _pack.Load(parsed);
-        var proposal = loaded.Pack is { } pack
-            ? new PackProposal(pack, PackFiles.Of(loaded, _pack.Overrides(parsed)), ControlSocket.LocalUser, null, settings.IsForced)
-            : null;
+        var proposal = PackProposal.Of(loaded, _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced);
         Node node;
         try
         {
-            node = await settings.Open(proposal);
+            node = await (settings with { Options = settings.Options with { IsServing = true } }).Open(proposal);
         }
         catch (NoPackException)
         {

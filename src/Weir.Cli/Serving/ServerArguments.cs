@@ -47,7 +47,7 @@ internal sealed class ServerArguments
         {
             var request = new HttpRequestMessage(method, path)
             {
-                Content = body is null ? null : JsonContent.Create(body, options: WeirServer.Json),
+                Content = body is null or HttpContent ? (HttpContent?)body : JsonContent.Create(body, options: WeirServer.Json),
             };
             var response = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
             if (response.IsSuccessStatusCode)

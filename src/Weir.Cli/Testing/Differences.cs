@@ -74,6 +74,12 @@ internal static class Differences
         return lines;
     }
 
+    public static bool AgreesWithNumber(string wanted, Value number) =>
+        number.Kind == ValueKind.Float || number is { Kind: ValueKind.Decimal, Scale: > ExactPlaces }
+            ? NumberText.ParseFloat(Encoding.UTF8.GetBytes(wanted), out var near) == NumberProblem.None
+                && Math.Abs(near.Float - Numbers.ToDouble(number)) <= Tolerance * Math.Abs(near.Float)
+            : NumberText.ParseDecimal(Encoding.UTF8.GetBytes(wanted), out var exact) == NumberProblem.None && Numbers.Compare(exact, number) == 0;
+
     private static string Wanted(Expectation expect) =>
         expect.Rejection switch
         {
@@ -84,7 +90,7 @@ internal static class Differences
 
     private static string Spell(bool flag) => flag ? "true" : "false";
 
-    private static string Spell(YamlNode node) =>
+    public static string Spell(YamlNode node) =>
         node switch
         {
             YamlScalar scalar => scalar.IsNull ? "null" : scalar.Text,
@@ -106,12 +112,8 @@ internal static class Differences
                 return micros == value.Long;
             case ValueKind.Duration:
                 return Agrees(wanted, ValueText.Seconds(value.Long), heap, calendar);
-            case ValueKind.Float:
-            case ValueKind.Decimal when value.Scale > ExactPlaces:
-                return NumberText.ParseFloat(utf8, out var near) == NumberProblem.None
-                    && Math.Abs(near.Float - Numbers.ToDouble(value)) <= Tolerance * Math.Abs(near.Float);
-            case ValueKind.Int or ValueKind.Decimal:
-                return NumberText.ParseDecimal(utf8, out var exact) == NumberProblem.None && Numbers.Compare(exact, value) == 0;
+            case ValueKind.Int or ValueKind.Decimal or ValueKind.Float:
+                return AgreesWithNumber(text, value);
             default:
                 return ValueText.ToString(value, heap) == text;
         }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
@@ -10,6 +11,8 @@ namespace Weir.Cli.Testing;
 /// <summary>Reads a file of tests. A name that the pack does not have is an error, since a test of it could never fail.</summary>
 internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
 {
+    private const int MostRepeats = 1000;
+
     private static readonly string[] DecisionKeys =
     [
         "outcome",
@@ -80,7 +83,7 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
     private PackTest ReadTest(YamlEntry entry, IReadOnlyList<YamlEntry> fileDefaults)
     {
         int errorsBefore = diagnostics.ErrorCount;
-        var section = new YamlSection(entry.Value, entry.Key.Span, "this test", ["params", "defaults", "events"], diagnostics);
+        var section = new YamlSection(entry.Value, entry.Key.Span, "this test", ["params", "defaults", "events", "at_end"], diagnostics);
         section.Require("events", "list them as `- send: {…}`, each with an optional `expect`");
         if (section.Node("events") is not (null or YamlSequence))
             diagnostics.Error(section.Node("events")!.Span, "`events` must be a list", "start each with `- send:`");
@@ -92,9 +95,10 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
             .OfType<YamlMap>()
             .SelectMany(step => step.Entries)
             .Any(part => part is { Key.Text: "expect", Value: YamlMap checks } && checks.Entries.Any(CanFail));
+        var atEnd = Documents(section.Entries("at_end"), [.. pack.ResultNames]);
         foreach (var param in section.Entries("params"))
             Known(param.Key, "param", pack.ParamNames);
-        if (!expects && diagnostics.ErrorCount == errorsBefore)
+        if (!expects && atEnd.Count == 0 && diagnostics.ErrorCount == errorsBefore)
             diagnostics.Error(entry.Key.Span, "this test expects nothing", "add `expect` to one of its events");
         var parameters = section
             .Entries("params")
@@ -102,12 +106,12 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
                 param => param.Key.Text,
                 param => string.Join(',', YamlSection.ScalarsOf(param, diagnostics).Select(value => value.Text))
             );
-        return new(entry.Key.Text, parameters, steps);
+        return new(entry.Key.Text, parameters, steps, atEnd);
     }
 
     private TestStep ReadStep(YamlNode node, IReadOnlyList<YamlEntry> defaults)
     {
-        var section = new YamlSection(node, node.Span, "this event", ["send", "type", "expect"], diagnostics);
+        var section = new YamlSection(node, node.Span, "this event", ["send", "type", "times", "expect"], diagnostics);
         section.Require("send", "give the record as `send: {field: value}`");
         var json = new ByteBuffer();
         if (section.Node("send") is YamlScalar { IsNull: false } text)
@@ -115,12 +119,35 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
         else
             AppendJson(json, new YamlMap(node.Span, Merge(defaults, section.Entries("send"))));
         string? type = section.Scalar("type") is { } name ? Known(name, "event type", [.. pack.Types.Select(known => known.Name)]) : null;
-        return new(node.Span, json.Written.ToArray(), type, section.Entry("expect") is { } expect ? ReadExpectation(expect) : new());
+        return new(node.Span, Repeat(json.ToString(), section.Scalar("times")), type, section.Entry("expect") is { } expect ? ReadExpectation(expect) : new());
+    }
+
+    /// <summary>Each copy has its number in place of <c>{n}</c>, and that with two digits in place of <c>{nn}</c>.</summary>
+    private List<byte[]> Repeat(string json, YamlScalar? times)
+    {
+        if (times is null)
+            return [Encoding.UTF8.GetBytes(json)];
+        if (!int.TryParse(times.Text, CultureInfo.InvariantCulture, out int count) || count is < 1 or > MostRepeats)
+            diagnostics.Error(times.Span, $"`times` must be a whole number from 1 to {MostRepeats:N0}");
+        string Numbered(int n) => json.Replace("{n}", $"{n}", StringComparison.Ordinal).Replace("{nn}", $"{n:00}", StringComparison.Ordinal);
+        return [.. Enumerable.Range(1, Math.Clamp(count, 1, MostRepeats)).Select(n => Encoding.UTF8.GetBytes(Numbered(n)))];
+    }
+
+    private IReadOnlyList<YamlEntry> Documents(IReadOnlyList<YamlEntry> entries, string[] known)
+    {
+        foreach (var (name, documents) in entries)
+        {
+            Known(name, "report, output or view", known);
+            if (documents is YamlScalar)
+                diagnostics.Error(name.Span, $"`{name.Text}` needs its documents", "list them, or write `[]` for none");
+        }
+
+        return entries;
     }
 
     private Expectation ReadExpectation(YamlEntry entry)
     {
-        var section = new YamlSection(entry.Value, entry.Key.Span, "`expect`", [.. DecisionKeys, "rejected", "skipped"], diagnostics);
+        var section = new YamlSection(entry.Value, entry.Key.Span, "`expect`", [.. DecisionKeys, "emits", "rejected", "skipped"], diagnostics);
         var features = section.Entries("features");
         foreach (var feature in features)
             Known(feature.Key, "feature", pack.FeatureNames);
@@ -137,6 +164,7 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
                     .Select(reason => (Known(reason.Key, "rule", _rules), YamlSection.ScalarOf(reason, diagnostics)?.Text ?? "")),
             ],
             Features = features,
+            Emits = Documents(section.Entries("emits"), [.. pack.ResultNames.Except(pack.Views.Select(view => view.Name))]),
             IsLate = section.Flag("late"),
             IsDuplicate = section.Flag("duplicate") ?? false,
             IsSkipped = section.Flag("skipped") ?? false,

@@ -1,12 +1,7 @@
-using Weir.Engine;
 using Weir.Engine.Records;
-using Weir.Formats.Fields;
-using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Packs;
-using Weir.Language.Values;
-using Weir.Storage.Scratch;
 
 namespace Weir.Cli.Testing;
 
@@ -33,39 +28,34 @@ internal sealed class PackTestRunner(PackSource source, Pack basePack, IReadOnly
             pack = loaded.Pack;
         }
 
-        using var archive = new ScratchArchive();
-        var engine = new DecisionEngine(pack, archive);
-        long time = 0;
+        using var engine = new TestEngine(pack);
         List<string> faults = [];
-        foreach (var (index, step) in test.Steps.Index())
+        void Note(string place, List<string> differences)
         {
-            if (Send(pack, engine, step, ref time) is not { Count: > 0 } differences)
-                continue;
-            faults.Add($"{step.Span.File.Name}:{step.Span.File.Locate(step.Span.Start).Line}: event {index + 1} of {test.Steps.Count}");
-            faults.AddRange(differences.Select(difference => $"  {difference}"));
+            differences.AddRange(engine.FeedbackErrors);
+            engine.FeedbackErrors.Clear();
+            if (differences.Count > 0)
+                faults.AddRange([place, .. differences.Select(difference => $"  {difference}")]);
         }
 
+        foreach (var (index, step) in test.Steps.Index())
+            Note($"{step.Span.File.Name}:{step.Span.File.Locate(step.Span.Start).Line}: event {index + 1} of {test.Steps.Count}", Send(pack, engine, step));
+        engine.Finish();
+        Note("at the end", [.. DocumentDifferences.Of(test.AtEnd, engine.Documents)]);
         return faults;
     }
 
-    private static List<string> Send(Pack pack, DecisionEngine engine, TestStep step, ref long time)
+    private static List<string> Send(Pack pack, TestEngine engine, TestStep step)
     {
-        var parser = new JsonRecordParser(new ReadPlan(pack, step.Type is null ? null : pack.TypeNamed(step.Type)));
-        ByteBuffer input = new(),
-            output = new();
-        var result = parser.Parse(step.Json, input);
-        if (result == ReadResult.Rejected)
-            return Differences.OfRejection(step.Expect, parser.Error);
-        if (result != ReadResult.Event)
-            return Differences.OfSkip(step.Expect);
-
-        if (new EventRecord(input.Written) is { IsTimeless: false, Time: var own })
-            time = own;
-        else
-            EventRecord.SetTime(input.Written, time);
-        if (engine.Decide(new(input.Written), output) is not (Verdict.Decided or Verdict.Duplicate))
-            return Differences.OfRejection(step.Expect, engine.Error);
-        var record = new DecisionRecord(output.Written);
-        return Differences.OfDecision(step.Expect, new(record, DecisionShape.Of(pack)[record.Shape]), new(pack.Zone));
+        List<string> Check(byte[] record, Expectation expect) =>
+            engine.Send(record, step.Type) switch
+            {
+                { Decision: { } decision } => Differences.OfDecision(expect, decision, new(pack.Zone)),
+                { Error: { } error } => Differences.OfRejection(expect, error),
+                _ => Differences.OfSkip(expect),
+            };
+        var earlier = step.Records.SkipLast(1).Select(record => Check(record, new())).ToList().Find(differences => differences.Count > 0);
+        int before = engine.Documents.Count;
+        return [.. earlier ?? [], .. Check(step.Records[^1], step.Expect), .. DocumentDifferences.Of(step.Expect.Emits, engine.Documents.Skip(before))];
     }
 }

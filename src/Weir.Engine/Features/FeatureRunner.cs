@@ -136,7 +136,7 @@ internal sealed class FeatureRunner
     private sealed record Step(Feature Feature, AggregationReader? Read, KeyLookup? Key, Feed? Feed);
 
     /// <summary>What this type adds to one store, and the value that the current event adds: null for none.</summary>
-    private sealed record Feed(string Name, Store Store, KeyLookup Key, Evaluator? Where)
+    private sealed record Feed(string Name, AggregationStore Store, KeyLookup Key, Evaluator? Where)
     {
         public Evaluator? Argument { get; set; }
         public bool IsKnown { get; set; }

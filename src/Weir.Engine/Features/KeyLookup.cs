@@ -32,7 +32,7 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
         return !_key.IsNull;
     }
 
-    public void Add(Store store, long time, Value value, long horizon)
+    public void Add(AggregationStore store, long time, Value value, long horizon)
     {
         if (Slot < 0)
             Slot = table.FindOrAdd(_key);

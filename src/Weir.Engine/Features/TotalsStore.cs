@@ -9,7 +9,7 @@ namespace Weir.Engine.Features;
 /// An aggregation that needs no single events: it keeps a running total for each period. A period is a calendar unit, all
 /// time, or with <c>expires</c> the times that are not that far from a run of events.
 /// </summary>
-internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar calendar) : Store(plan.Id)
+internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar calendar) : AggregationStore(plan.Id)
 {
     private readonly Aggregation _aggregation = plan.Members[0];
     private readonly Accumulator _scratch = Accumulator.For(plan.Members[0], pool);

@@ -1,11 +1,12 @@
 using Weir.Engine.Records;
 using Weir.Language.Packs;
+using Weir.Language.Results;
 using Weir.Language.Values;
 
 namespace Weir.Engine.History;
 
 /// <summary>
-/// What it takes to build some aggregations from logged decisions. A feature that they read is taken from the log if every
+/// What it takes to build some aggregations, reports and views from logged decisions. A feature that they read is taken from the log if every
 /// logged version has it, and is otherwise computed along with them.
 /// </summary>
 internal sealed class FillPlan
@@ -18,32 +19,26 @@ internal sealed class FillPlan
         _fields = [];
     private readonly Dictionary<string, long> _reach = [];
 
-    public FillPlan(Pack pack, IReadOnlyList<Aggregation> targets, IReadOnlyList<DecisionShape> logged)
+    public FillPlan(Pack pack, FillTargets targets, IReadOnlyList<DecisionShape> logged)
     {
         _pack = pack;
-        for (var waiting = new Stack<string>(targets.Select(target => target.Name)); waiting.TryPop(out string? name);)
+        bool IsLogged(string name) =>
+            Named(name).All(use => logged.All(shape => shape.Type != use.Type.Name || shape.Features.Any(known => known.Signature == use.Feature.Signature)));
+        var waiting = new Stack<string>(targets.Aggregations.Select(target => target.Name));
+        void Need(IEnumerable<string> reads)
         {
-            if (!_computed.Add(name))
-                continue;
-            foreach (string read in Named(name).First().Feature.Reads)
+            foreach (string read in reads)
             {
                 if (!pack.FeatureNames.Contains(read))
-                {
                     _fields.Add(read);
-                }
-                else if (
-                    !Named(read)
-                        .All(use =>
-                            logged.All(shape =>
-                                shape.Type != use.Type.Name || shape.Features.Any(known => known.Signature == use.Feature.Signature)
-                            )
-                        )
-                )
-                {
+                else if (!IsLogged(read))
                     waiting.Push(read);
-                }
             }
         }
+
+        Need([.. targets.Reports.SelectMany(report => report.Reads), .. targets.Views.SelectMany(view => view.Reads)]);
+        while (waiting.TryPop(out string? name))
+            Need(_computed.Add(name) ? Named(name).First().Feature.Reads : []);
 
         Pack = pack with
         {
@@ -57,11 +52,20 @@ internal sealed class FillPlan
                 ),
             ],
             Aggregations = [.. pack.Aggregations.Where(aggregation => _computed.Contains(aggregation.Name))],
+            Reports = targets.Reports,
+            Views = targets.Views,
         };
-        ReachMicros = targets.Select(target => ReachOf(target.Name)).DefaultIfEmpty(0).Max();
+        long[] reaches =
+        [
+            0,
+            .. targets.Aggregations.Select(target => ReachOf(target.Name)),
+            .. targets.Reports.Select(report => ReachOf(report.Reads) + ReachOf(report.Window)),
+            .. targets.Views.Select(view => ReachOf(view.Reads) + (view.ExpiresMicros ?? Forever)),
+        ];
+        ReachMicros = Math.Min(Forever, reaches.Max());
     }
 
-    /// <summary>The pack, cut down to the features that are computed.</summary>
+    /// <summary>The pack, cut down to the features, reports and views that are computed.</summary>
     public Pack Pack { get; }
 
     /// <summary>How far before the horizon an event can still matter.</summary>
@@ -69,9 +73,9 @@ internal sealed class FillPlan
 
     /// <summary>The fields that are needed, and that decisions of this shape did not keep.</summary>
     public IEnumerable<string> FieldsLackingIn(DecisionShape shape) =>
-        Pack.TypeNamed(shape.Type) is { } type && type.EvaluationOrder.Any(feature => feature.Use is { Feeds: true })
+        Pack.TypeNamed(shape.Type) is { } type && Feeds(type)
             ? type
-                .Fields.Where(field => _fields.Contains(field.Name) && !shape.Fields.Any(logged => Replayer.Supplies(logged, field)))
+                .Fields.Where(field => _fields.Contains(field.Name) && !shape.Fields.Any(logged => DecisionFrames.Supplies(logged, field)))
                 .Select(field => field.Name)
             : [];
 
@@ -91,6 +95,17 @@ internal sealed class FillPlan
             _ => Forever,
         } + (window.DelayMicros ?? 0);
 
+    // A session has no longest length, so one that is still open is filled from its last day only.
+    private static long ReachOf(ReportWindow window) =>
+        window.GraceMicros + (window.GapMicros is { } gap ? gap + Micros.Day : window.OverMicros + 2 * Micros.Hour);
+
+    private bool Feeds(EventType type) =>
+        type.EvaluationOrder.Any(feature => feature.Use is { Feeds: true })
+        || Pack.Reports.Any(report => report.Feeds[type.Index] is not null)
+        || Pack.Views.Any(view => view.Feeds[type.Index] is not null);
+
+    private long ReachOf(IEnumerable<string> reads) => reads.Where(_computed.Contains).Select(ReachOf).DefaultIfEmpty(0).Max();
+
     private IEnumerable<(EventType Type, Feature Feature)> Named(string name) =>
         _pack.Types.SelectMany(type => type.Features.Where(feature => feature.Name == name).Select(feature => (type, feature)));
 
@@ -99,7 +114,6 @@ internal sealed class FillPlan
         if (_reach.TryGetValue(name, out long known))
             return known;
         var feature = Named(name).First().Feature;
-        long inputs = feature.Reads.Where(_computed.Contains).Select(ReachOf).DefaultIfEmpty(0).Max();
-        return _reach[name] = Math.Min(Forever, inputs + (feature.Use is { } use ? ReachOf(use.Aggregation.Window) : 0));
+        return _reach[name] = Math.Min(Forever, ReachOf(feature.Reads) + (feature.Use is { } use ? ReachOf(use.Aggregation.Window) : 0));
     }
 }

@@ -14,6 +14,12 @@ internal enum DecisionMarks : byte
 
     /// <summary>History that was loaded, and that nobody waited for.</summary>
     Imported = 32,
+
+    /// <summary>An output made the event.</summary>
+    FedBack = 64,
+
+    /// <summary>All is gone but its place in the log and its time, which the stream clock has counted.</summary>
+    Erased = 128,
 }
 
 /// <summary>An event with its decision, in the one binary form that is kept for duplicates and handed to writers.</summary>
@@ -47,6 +53,7 @@ internal readonly ref struct DecisionRecord
 
     public ReadOnlySpan<byte> Id { get; }
     public ReadOnlySpan<byte> Key { get; }
+    /// <summary>The fields' values, and then the record if the type keeps it.</summary>
     public ReadOnlySpan<byte> Fields { get; }
 
     /// <summary>A <see cref="Reason"/> for each rule that fired, shadow rules included.</summary>
@@ -77,6 +84,18 @@ internal readonly ref struct DecisionRecord
         output.AppendWithLength(key);
         output.AppendWithLength(fields);
         output.AppendWithLength(reasons);
+    }
+
+    /// <summary>Overwrites a decision with zeros, which read as an empty id, key and so on.</summary>
+    public static void Erase(Span<byte> decision)
+    {
+        var input = new ByteReader(decision);
+        byte marks = input.ReadByte();
+        input.ReadCount();
+        input.ReadInt64();
+        input.ReadVarint();
+        decision[input.Position..].Clear();
+        decision[0] = (byte)(marks & (byte)(DecisionMarks.Timeless | DecisionMarks.FedBack) | (byte)DecisionMarks.Erased);
     }
 
     public static void WriteAsDuplicate(ByteBuffer output, ReadOnlySpan<byte> first)

@@ -3,7 +3,7 @@ using Weir.Language.Values;
 
 namespace Weir.Engine.Records;
 
-internal sealed record FieldShape(string Name, DataType Type);
+internal sealed record FieldShape(string Name, DataType Type, bool IsMasked = false);
 
 internal sealed record FeatureShape(string Name, string Signature);
 
@@ -25,7 +25,7 @@ internal sealed record DecisionShape(
             .. pack.Types.Select(type => new DecisionShape(
                 pack.Version,
                 type.Name,
-                [.. type.Fields.Select(field => new FieldShape(field.Name, field.Type))],
+                [.. type.Fields.Select(field => new FieldShape(field.Name, field.Type, field.Protection == Protection.Masked))],
                 [.. type.Features.Select(feature => new FeatureShape(feature.Name, feature.Signature))],
                 pack.Rules
             )),

@@ -6,7 +6,7 @@ namespace Weir.Engine.Records;
 
 /// <summary>
 /// An event as readers hand it to the engine: its time, whether that is its own, its type's index, and then its fields'
-/// values. Being plain bytes, it can be queued, sorted on disk and compared.
+/// values, with its record as one more if the type keeps that. Being plain bytes, it can be queued, sorted on disk and compared.
 /// </summary>
 internal readonly ref struct EventRecord(ReadOnlySpan<byte> bytes)
 {
@@ -34,5 +34,12 @@ internal readonly ref struct EventRecord(ReadOnlySpan<byte> bytes)
         output.Append((byte)type.Index);
         foreach (var value in fields)
             ValueCodec.Write(output, value, heap);
+    }
+
+    /// <summary>Appends the record to the event that has just been written.</summary>
+    public static void WriteRecord(ByteBuffer output, ReadOnlySpan<byte> json)
+    {
+        output.Append((byte)ValueKind.HeapText);
+        output.AppendWithLength(json);
     }
 }

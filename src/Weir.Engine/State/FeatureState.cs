@@ -5,7 +5,7 @@ using Weir.Language.Values;
 
 namespace Weir.Engine.State;
 
-/// <summary>All that a pack's aggregations keep.</summary>
+/// <summary>All that a pack's aggregations, reports and views keep.</summary>
 internal sealed class FeatureState
 {
     // Each event can add one key to a table, so a sweep that looks at several for each event always gains on them.
@@ -14,39 +14,46 @@ internal sealed class FeatureState
 
     private const double EvictedTo = 0.99;
 
-    private readonly Dictionary<Aggregation, (KeyTable Table, Store Store)> _places = [];
+    private readonly Dictionary<Aggregation, (KeyTable Table, AggregationStore Store)> _places = [];
+    private readonly IStateBackend? _backend;
     private int _eventsSinceSweep;
 
     public FeatureState(IReadOnlyList<StorePlan> layout, LocalCalendar calendar, IStateBackend? backend = null)
     {
-        List<KeyTable> tables = [];
+        (Calendar, _backend) = (calendar, backend);
         foreach (var plans in layout.GroupBy(plan => plan.Table))
         {
-            Store[] stores = [.. plans.Select(plan => NewStore(plan, calendar))];
-            tables.Add(new(plans.Key, stores, Pool));
-            if (backend is not null)
-                tables[^1].Cache = new(tables[^1], Pool, backend);
+            AggregationStore[] stores = [.. plans.Select(NewStore)];
+            var table = AddTable(plans.Key, [.. stores]);
             foreach (var (plan, store) in plans.Zip(stores))
             {
                 foreach (var aggregation in plan.Members)
-                    _places[aggregation] = (tables[^1], store);
+                    _places[aggregation] = (table, store);
             }
         }
-
-        Tables = [.. tables];
-        Caches = [.. tables.Select(table => table.Cache).OfType<KeyCache>()];
     }
 
+    public LocalCalendar Calendar { get; }
+
     public TextPool Pool { get; } = new();
-    public KeyTable[] Tables { get; }
+    public KeyTable[] Tables { get; private set; } = [];
 
     /// <summary>One for each table if the state has a backend, and otherwise none.</summary>
-    public KeyCache[] Caches { get; }
+    public KeyCache[] Caches { get; private set; } = [];
 
     /// <summary>An estimate of the memory that the cached keys take.</summary>
     public long CachedBytes => Caches.Sum(cache => cache.Bytes);
 
-    public (KeyTable Table, Store Store) PlaceOf(Aggregation aggregation) => _places[aggregation];
+    public (KeyTable Table, AggregationStore Store) PlaceOf(Aggregation aggregation) => _places[aggregation];
+
+    public KeyTable AddTable(int id, params Store[] stores)
+    {
+        var table = new KeyTable(id, stores, Pool);
+        Tables = [.. Tables, table];
+        if (_backend is not null)
+            Caches = [.. Caches, table.Cache = new(table, Pool, _backend)];
+        return table;
+    }
 
     /// <summary>Called after each event, to free a share of what has expired.</summary>
     public void Sweep(long horizon)
@@ -68,6 +75,6 @@ internal sealed class FeatureState
             cache.Evict(keptBytes: (long)(EvictedTo * budgetBytes / total * cache.Bytes));
     }
 
-    private Store NewStore(StorePlan plan, LocalCalendar calendar) =>
-        StateLayout.NeedsRows(plan.Members[0].Window) ? new TimelineStore(plan, Pool, calendar) : new TotalsStore(plan, Pool, calendar);
+    private AggregationStore NewStore(StorePlan plan) =>
+        StateLayout.NeedsRows(plan.Members[0].Window) ? new TimelineStore(plan, Pool, Calendar) : new TotalsStore(plan, Pool, Calendar);
 }

@@ -38,6 +38,9 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
     public long Bytes { get; private set; }
     public long ChangedBytes { get; private set; }
 
+    /// <summary>The keys that the backend may not have yet.</summary>
+    public IEnumerable<Value> UnsavedKeys => _changed.Concat(_snapshot).Select(table.KeyAt).Where(key => !key.IsNull);
+
     public int BytesOf(int slot) => _slots[slot].Bytes;
 
     public void Resize(int slots) => Array.Resize(ref _slots, slots);

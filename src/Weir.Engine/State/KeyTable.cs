@@ -27,6 +27,14 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public int Count => _slots.Count;
     public IEnumerable<Value> Keys => _slots.Keys;
 
+    /// <summary>What was saved for a key of a table that has one store.</summary>
+    public static ReadOnlySpan<byte> OnlySection(ReadOnlySpan<byte> saved)
+    {
+        var input = new ByteReader(saved);
+        input.ReadCount();
+        return input.ReadWithLength();
+    }
+
     /// <summary>The key's slot, or -1.</summary>
     public int Find(Value key) => _slots.Find(key);
 
@@ -49,10 +57,30 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         return slot;
     }
 
-    public void Add(int slot, Store store, long time, Value value, long horizon)
+    public void Add(int slot, AggregationStore store, long time, Value value, long horizon)
     {
         Cache?.Changing(slot);
         _dueAt[slot] = Math.Min(_dueAt[slot], store.Add(slot, time, value, horizon));
+    }
+
+    /// <summary>Gives the slot of a key that is about to change, loading or adding the key as needed.</summary>
+    public int Change(Value key)
+    {
+        int slot = FindOrLoad(key) is >= 0 and var found ? found : FindOrAdd(key);
+        Cache?.Changing(slot);
+        return slot;
+    }
+
+    /// <summary>Has a sweep look at the slot once the horizon has come that far.</summary>
+    public void SweepAt(int slot, long horizon) => _dueAt[slot] = Math.Min(_dueAt[slot], horizon);
+
+    /// <summary>Empties a key in every store but those with the given ids.</summary>
+    public void Erase(Value key, IReadOnlyCollection<int> spared)
+    {
+        int slot = Change(key);
+        foreach (var store in stores.Where(store => !spared.Contains(store.Id)))
+            store.Clear(slot);
+        SweepAt(slot, long.MinValue);
     }
 
     /// <summary>Reads the state of keys, for <see cref="LookAhead"/>. The result only keeps the reads from being optimised away.</summary>

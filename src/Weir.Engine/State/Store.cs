@@ -1,16 +1,9 @@
-using Weir.Language.Packs;
 using Weir.Language.Values;
 
 namespace Weir.Engine.State;
 
 /// <summary>
-/// Reads one aggregation for the key in a slot, or for a new key (-1), and changes nothing. <paramref name="own"/> is the
-/// event's value if it is to be included, or the value that <c>seen</c> looks for, and otherwise null.
-/// </summary>
-internal delegate Value AggregationReader(int slot, long time, Value own, long horizon);
-
-/// <summary>
-/// What some aggregations keep for every key of a <see cref="KeyTable"/>, by slot. The horizon is the stream clock less
+/// What some aggregations, a report or a view keep for every key of a <see cref="KeyTable"/>, by slot. The horizon is the stream clock less
 /// the lateness: the earliest time that an event on time can have. What no such event needs is never read, freed or not.
 /// </summary>
 internal abstract class Store(int id)
@@ -19,12 +12,7 @@ internal abstract class Store(int id)
 
     public int Id { get; } = id;
 
-    public abstract AggregationReader ReaderOf(Aggregation aggregation);
-
     public abstract void Resize(int slots);
-
-    /// <summary>Gives the horizon from which the value may be of no more use.</summary>
-    public abstract long Add(int slot, long time, Value value, long horizon);
 
     /// <summary>Frees what has expired. Gives the horizon at which to look again, or null if nothing is left.</summary>
     public abstract long? Expire(int slot, long horizon);
@@ -33,7 +21,7 @@ internal abstract class Store(int id)
     public abstract long LastExpiry(int slot);
 
     /// <summary>Reads what these slots hold, for <see cref="LookAhead"/>. The result only keeps the reads from being optimised away.</summary>
-    public abstract long Fetch(ReadOnlySpan<int> slots);
+    public virtual long Fetch(ReadOnlySpan<int> slots) => 0;
 
     public abstract void Clear(int slot);
 

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text;
 using Weir.Engine.Records;
 using Weir.Language.Packs;
@@ -24,8 +23,6 @@ internal sealed class CsvDecisionFormat : IDecisionFormat
         "duplicate",
         "pack",
     ];
-    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create("\",;\t\r\n");
-
     private readonly IReadOnlyList<DecisionShape> _shapes;
     private readonly IReadOnlyList<string> _features;
     private readonly byte[] _header;
@@ -42,42 +39,33 @@ internal sealed class CsvDecisionFormat : IDecisionFormat
     public void WriteLine(DecisionRecord decision, ByteBuffer output)
     {
         var row = new Decision(decision, _shapes[decision.Shape]);
-        AppendText(output, row.Id);
-        AppendText(output, row.Shape.Type);
+        CsvCells.AppendText(output, row.Id);
+        CsvCells.AppendText(output, row.Shape.Type);
         AppendValue(output, Value.OfTime(row.Time), row.Text);
-        AppendText(output, row.Key);
-        AppendText(output, row.Outcome.Name());
+        CsvCells.AppendText(output, row.Key);
+        CsvCells.AppendText(output, row.Outcome.Name());
         AppendValue(output, row.Score, row.Text);
-        AppendText(output, string.Join("; ", row.Reasons.Select(reason => reason.Rule.Name)));
-        AppendText(output, string.Join("; ", row.Reasons.Select(reason => reason.Text)));
-        AppendText(output, string.Join("; ", row.Fired.Where(fired => fired.Rule.IsShadow).Select(fired => fired.Rule.Name)));
+        CsvCells.AppendText(output, string.Join("; ", row.Reasons.Select(reason => reason.Rule.Name)));
+        CsvCells.AppendText(output, string.Join("; ", row.Reasons.Select(reason => reason.Text)));
+        CsvCells.AppendText(output, string.Join("; ", row.Fired.Where(fired => fired.Rule.IsShadow).Select(fired => fired.Rule.Name)));
         AppendValue(output, Value.Of(row.IsLate), row.Text);
         AppendValue(output, Value.Of(row.IsDuplicate), row.Text);
-        AppendText(output, row.Shape.Pack);
+        CsvCells.AppendText(output, row.Shape.Pack);
         foreach (string name in _features)
             AppendValue(output, row.Features.GetValueOrDefault(name), row.Text);
-        output.Written[^1] = (byte)'\n';
+        CsvCells.EndRow(output);
     }
 
     private static void AppendValue(ByteBuffer output, Value value, TextHeap heap)
     {
         if (value.IsShortText || value.IsOnHeap)
         {
-            AppendText(output, ValueText.ToString(value, heap));
+            CsvCells.AppendText(output, ValueText.ToString(value, heap));
             return;
         }
 
         if (!value.IsNull)
             ValueText.Append(output, value.Kind == ValueKind.Duration ? ValueText.Seconds(value.Long) : value, heap);
-        output.Append((byte)',');
-    }
-
-    private static void AppendText(ByteBuffer output, string text)
-    {
-        // A spreadsheet would run such a cell as a formula. The apostrophe keeps it text.
-        if (text.AsSpan().TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..])
-            text = "'" + text;
-        output.AppendUtf8(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
         output.Append((byte)',');
     }
 }

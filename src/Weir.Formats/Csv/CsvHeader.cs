@@ -1,6 +1,7 @@
 using Weir.Formats.Fields;
 using Weir.Formats.Input;
 using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
 
 namespace Weir.Formats.Csv;
 
@@ -27,12 +28,12 @@ internal sealed class CsvHeader
     /// <summary>The separator that cuts a header into the most of the names that the pack reads, and then into the most columns.</summary>
     public static byte GuessSeparator(byte[] header, ReadPlan plan)
     {
-        HashSet<string> wanted = [.. plan.Paths.Select(ReadPlan.Loose)];
+        HashSet<string> wanted = [.. plan.Paths.Select(FieldSource.Loose)];
         return ",;\t|"u8
             .ToArray()
             .MaxBy(separator =>
                 CsvSyntax.ReadNames(header, separator) is { } names
-                    ? (names.Count(name => wanted.Contains(ReadPlan.Loose(name))), names.Length)
+                    ? (names.Count(name => wanted.Contains(FieldSource.Loose(name))), names.Length)
                     : (-1, 0)
             );
     }
@@ -43,7 +44,7 @@ internal sealed class CsvHeader
 
         int[] found = Where(name => name == path) is { Length: > 0 } exact
             ? exact
-            : Where(name => ReadPlan.Loose(name) == ReadPlan.Loose(path));
+            : Where(name => FieldSource.Loose(name) == FieldSource.Loose(path));
         if (found.Length < 2)
             return found is [var only] ? only : -1;
         throw new InputException(
@@ -53,7 +54,9 @@ internal sealed class CsvHeader
 
     private string? FindProblem()
     {
-        string has = $"its columns are {Wording.List(Names)}";
+        // A file without a header would have its first record quoted.
+        bool mayQuote = _plan.Protected.Count == 0 || Columns.Any(column => column >= 0);
+        string has = mayQuote ? $"its columns are {Wording.List(Names)}" : "its first line has none of the pack's names";
         var takers = _plan
             .Types.Where(type => type.Match.All(match => Columns[match.Path] >= 0 || match.Values.Any(value => value.Length == 0)))
             .ToList();
@@ -68,7 +71,7 @@ internal sealed class CsvHeader
         }
 
         var lacking = takers
-            .Select(type => type.Fields.Where(field => !field.Field.IsOptional && field.Paths.Any(path => Columns[path] < 0)).ToList())
+            .Select(type => type.Fields.Where(field => !field.Field.IsOptional && Lacks(field)).ToList())
             .MinBy(fields => fields.Count)!;
         if (lacking.Count == 0)
             return null;
@@ -79,4 +82,7 @@ internal sealed class CsvHeader
         string column = Wording.Nearest(missing[0], Names.Where((_, index) => !Columns.Contains(index))) ?? "COLUMN";
         return $"has no column {Wording.List(missing, "or")}; {has}. To read a field from another column, add --map {lacking[0].Field.Name}={column}";
     }
+
+    private bool Lacks(FieldPlan field) =>
+        field.Literals.Length > 0 ? field.Paths.Any(path => Columns[path] < 0) : field.Paths.All(path => Columns[path] < 0);
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Unicode;
 using Weir.Language.Packs;
 
 namespace Weir.Formats.Fields;
@@ -8,7 +9,7 @@ internal sealed record FieldPlan(Field Field, int[] Paths, byte[][] Literals, bo
 
 internal sealed record MatchPlan(int Path, byte[][] Values);
 
-internal sealed record TypePlan(EventType Type, MatchPlan[] Match, FieldPlan[] Fields);
+internal sealed record TypePlan(EventType Type, MatchPlan[] Match, FieldPlan[] Fields, FieldPlan[] Secrets);
 
 /// <summary>Numbers every column or path that a pack reads, so that a format finds each once, whatever the record's type.</summary>
 internal sealed class ReadPlan
@@ -16,9 +17,18 @@ internal sealed class ReadPlan
     private readonly List<string> _paths = [];
 
     /// <summary>A <paramref name="pinned"/> type takes every record. <paramref name="mapped"/> replaces the <c>from</c> of fields.</summary>
-    public ReadPlan(Pack pack, EventType? pinned = null, IReadOnlyDictionary<string, FieldSource>? mapped = null)
+    /// <remarks>With <paramref name="among"/>, only the types of those indexes take any. <paramref name="maskKey"/> is needed for masked fields.</remarks>
+    public ReadPlan(Pack pack, byte[]? maskKey, EventType? pinned = null, IReadOnlyDictionary<string, FieldSource>? mapped = null, IReadOnlyList<int>? among = null)
     {
         Pack = pack;
+        MaskKey = maskKey ?? (pack.HasMaskedFields ? throw new ArgumentNullException(nameof(maskKey)) : []);
+        // Those of every type, since a record can be taken for the wrong one.
+        foreach (var field in pack.Types.SelectMany(type => type.Fields.Concat(type.Secrets)).Where(field => field.Protection != Protection.None))
+        {
+            foreach (string path in field.From.Paths.Concat(mapped?.GetValueOrDefault(field.Name)?.Paths ?? []))
+                Protected[path] = Protected.GetValueOrDefault(path) == Protection.Secret ? Protection.Secret : field.Protection;
+        }
+
         FieldPlan PlanField(EventType type, Field field, int slot)
         {
             var from = mapped?.GetValueOrDefault(field.Name) ?? field.From;
@@ -35,20 +45,23 @@ internal sealed class ReadPlan
 
         Types =
         [
-            .. (pinned is null ? pack.Types : [pinned]).Select(type => new TypePlan(
+            .. (pinned is null ? pack.Types.Where(type => among?.Contains(type.Index) != false) : [pinned]).Select(type => new TypePlan(
                 type,
                 pinned is null ? [.. type.Match.Select(condition => new MatchPlan(NumberOf(condition.Path), Utf8(condition.Values)))] : [],
-                [.. type.Fields.Select((field, slot) => PlanField(type, field, slot))]
+                [.. type.Fields.Select((field, slot) => PlanField(type, field, slot))],
+                [.. type.Secrets.Select(field => PlanField(type, field, int.MaxValue))]
             )),
         ];
     }
 
     public Pack Pack { get; }
     public TypePlan[] Types { get; }
-    public IReadOnlyList<string> Paths => _paths;
 
-    /// <summary>A name without its case, spaces and underscores, for when no name matches exactly.</summary>
-    public static string Loose(string name) => string.Concat(name.Where(c => c != '_' && !char.IsWhiteSpace(c))).ToUpperInvariant();
+    public byte[] MaskKey { get; }
+
+    /// <summary>The paths of secret and masked fields.</summary>
+    public OrderedDictionary<string, Protection> Protected { get; } = [];
+    public IReadOnlyList<string> Paths => _paths;
 
     private static byte[][] Utf8(IEnumerable<string> texts) => [.. texts.Select(Encoding.UTF8.GetBytes)];
 

@@ -1,6 +1,8 @@
 using Weir.Engine.Records;
+using Weir.Formats.Redaction;
 using Weir.Language;
 using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
 using Weir.Language.Values;
 
 namespace Weir.Formats.Fields;
@@ -22,14 +24,34 @@ internal abstract class RecordParser(ReadPlan plan)
 {
     private readonly Value[] _values = new Value[plan.Types.Max(type => type.Fields.Length)];
     private readonly TextHeap _heap = new();
-    private readonly ByteBuffer _joined = new();
+    private readonly ByteBuffer _joined = new(),
+        _json = new();
     private readonly FieldParser _fields = new(new(plan.Pack.Zone));
 
     /// <summary>Why the last record was rejected.</summary>
     public string Error { get; private set; } = "";
 
+    /// <summary>The pack has secret or masked fields, so <see cref="Redacted"/> must be kept in place of a record's own text.</summary>
+    public bool IsProtected { get; } = plan.Protected.Count > 0;
+
+    /// <summary>The last record as JSON, with its protected fields hidden. Empty if it was rejected and they could not all be found in it.</summary>
+    public ReadOnlySpan<byte> Redacted => _json.Written;
+
+    protected ReadPlan Plan { get; } = plan;
+
+    protected Masker Masker { get; } = new(plan.MaskKey);
+
     /// <summary>Appends an <see cref="EventRecord"/> if the record is an event.</summary>
-    public abstract ReadResult Parse(ReadOnlySpan<byte> record, ByteBuffer output);
+    public ReadResult Parse(ReadOnlySpan<byte> record, ByteBuffer output)
+    {
+        _json.Clear();
+        return Read(record, output);
+    }
+
+    protected abstract ReadResult Read(ReadOnlySpan<byte> record, ByteBuffer output);
+
+    /// <summary>Writes the record that is being read as JSON, with any protected fields hidden.</summary>
+    protected abstract void WriteJson(ReadOnlySpan<byte> record, ByteBuffer output);
 
     protected ReadResult Reject(string error)
     {
@@ -37,30 +59,49 @@ internal abstract class RecordParser(ReadPlan plan)
         return ReadResult.Rejected;
     }
 
-    protected ReadResult Bind(Cells cells, ByteBuffer output)
+    protected ReadResult Bind(Cells cells, ReadOnlySpan<byte> record, ByteBuffer output)
     {
-        foreach (var type in plan.Types)
+        foreach (var type in Plan.Types)
         {
             foreach (var condition in type.Match)
             {
                 if (cells.KindAt(condition.Path) == CellKind.Ambiguous)
-                    return Reject($"`{plan.Paths[condition.Path]}` is given more than once, with different values");
+                    return Reject($"`{Plan.Paths[condition.Path]}` is given more than once, with different values");
             }
 
             if (!Matches(type, cells))
                 continue;
-            _heap.Clear();
-            for (int slot = 0; slot < type.Fields.Length; slot++)
-            {
-                if (Read(type.Fields[slot], cells, out _values[slot]) is { } problem)
-                    return Reject($"{Describe(type.Fields[slot])} {problem}");
-            }
-
-            EventRecord.Write(output, type.Type, _values.AsSpan(0, type.Fields.Length), _heap);
-            return ReadResult.Event;
+            var result = Bind(type, cells, output);
+            if (result == ReadResult.Event ? IsProtected || type.Type.KeepsRecord : IsProtected && FindsProtected(type, cells))
+                WriteJson(record, _json);
+            if (result == ReadResult.Event && type.Type.KeepsRecord)
+                EventRecord.WriteRecord(output, _json.Written);
+            return result;
         }
 
         return ReadResult.Skipped;
+    }
+
+    /// <summary>Where one is not in its place, its value may be anywhere else in the record.</summary>
+    private static bool FindsProtected(TypePlan type, Cells cells)
+    {
+        FieldPlan[] hidden = [.. type.Fields.Where(field => field.Field.Protection == Protection.Masked), .. type.Secrets];
+        foreach (var field in hidden)
+        {
+            if (cells.KindAt(PathOf(field, cells)) is not (CellKind.Text or CellKind.Literal))
+                return false;
+        }
+
+        return hidden.Length > 0;
+    }
+
+    /// <summary>Of several paths to choose from, the first that has a value.</summary>
+    private static int PathOf(FieldPlan plan, Cells cells)
+    {
+        int choice = 0;
+        while (choice < plan.Paths.Length - 1 && cells.BytesAt(plan.Paths[choice]).IsEmpty)
+            choice++;
+        return plan.Paths[choice];
     }
 
     private static bool Matches(TypePlan type, Cells cells)
@@ -82,11 +123,31 @@ internal abstract class RecordParser(ReadPlan plan)
             ? $"field `{plan.Field.Name}`"
             : $"field `{plan.Field.Name}` (from {Wording.List(plan.Field.From.Paths)})";
 
+    private ReadResult Bind(TypePlan type, Cells cells, ByteBuffer output)
+    {
+        _heap.Clear();
+        for (int slot = 0; slot < type.Fields.Length; slot++)
+        {
+            if (Read(type.Fields[slot], cells, out _values[slot]) is { } problem)
+                return Reject($"{Describe(type.Fields[slot])} {problem}");
+        }
+
+        foreach (var secret in type.Secrets)
+        {
+            if (!secret.Field.IsOptional && cells.KindAt(PathOf(secret, cells)) == CellKind.Missing)
+                return Reject($"{Describe(secret)} is missing");
+        }
+
+        EventRecord.Write(output, type.Type, _values.AsSpan(0, type.Fields.Length), _heap);
+        return ReadResult.Event;
+    }
+
     /// <summary>Gives what is wrong, if anything.</summary>
     private string? Read(FieldPlan plan, Cells cells, out Value value)
     {
-        var kind = cells.KindAt(plan.Paths[0]);
-        var text = plan.Literals.Length == 0 ? cells.BytesAt(plan.Paths[0]) : Join(plan, cells, out kind);
+        int path = PathOf(plan, cells);
+        var kind = cells.KindAt(path);
+        var text = plan.Literals.Length == 0 ? cells.BytesAt(path) : Join(plan, cells, out kind);
         value = Value.Null;
         if (kind == CellKind.Missing)
             return plan.Field.IsOptional ? null : "is missing";
@@ -94,7 +155,14 @@ internal abstract class RecordParser(ReadPlan plan)
             return null;
         if (plan.IsIdOrKey && text.Length is 0 or > Limits.IdBytes)
             return text.IsEmpty ? "is empty" : $"is longer than {Limits.IdBytes:N0} bytes";
-        return _fields.Parse(plan.Field, kind, text, _heap, out value);
+        if (plan.Field.Protection == Protection.Masked && kind is CellKind.Text or CellKind.Literal)
+            text = Masker.Mask(text);
+        if (_fields.Parse(plan.Field, kind, text, _heap, out value) is not { } problem)
+            return null;
+        // Shifted columns can put a protected value in any field, so the message does not quote it.
+        return IsProtected && problem.StartsWith("is \"", StringComparison.Ordinal)
+            ? problem[(problem.LastIndexOf("\", which ", StringComparison.Ordinal) + "\", which ".Length)..]
+            : problem;
     }
 
     private ReadOnlySpan<byte> Join(FieldPlan plan, Cells cells, out CellKind kind)

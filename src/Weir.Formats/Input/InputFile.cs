@@ -87,11 +87,12 @@ internal sealed class InputFile : IDisposable
             }
             else
             {
+                var kept = !parser.IsProtected ? text : isCut ? default : parser.Redacted;
                 InputEntry.End(
                     batch.Entries,
                     start,
-                    new(Index, line, offset, length),
-                    text,
+                    new(Index, line, parser.IsProtected ? null : offset, kept.Length),
+                    kept,
                     result == ReadResult.Event ? null
                         : isCut ? TooLong
                         : parser.Error

@@ -45,6 +45,8 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
         output.Append(shape.Pack);
         if (decision.Is(DecisionMarks.Late))
             output.Append(",\"late\":true"u8);
+        if (decision.Is(DecisionMarks.FedBack))
+            output.Append(",\"fed_back\":true"u8);
         if (decision.Is(DecisionMarks.Duplicate))
             output.Append(",\"duplicate\":true"u8);
         output.Append("}\n"u8);

@@ -1,6 +1,8 @@
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
 using Weir.Formats.Fields;
+using Weir.Formats.Redaction;
 using Weir.Language;
 using Weir.Language.Values;
 
@@ -18,11 +20,20 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
     private readonly Cell[] _cells = new Cell[plan.Paths.Count];
     private readonly byte[] _matches = new byte[plan.Paths.Count];
     private readonly ByteBuffer _scratch = new();
+    private JsonRedactor? _redactor;
 
-    public override ReadResult Parse(ReadOnlySpan<byte> record, ByteBuffer output)
+    protected override void WriteJson(ReadOnlySpan<byte> record, ByteBuffer output)
+    {
+        if (IsProtected)
+            (_redactor ??= new(Plan, Masker)).Write(record, output);
+        else
+            output.Append(record[Ascii.Trim(record)]);
+    }
+
+    protected override ReadResult Read(ReadOnlySpan<byte> record, ByteBuffer output)
     {
         _cells.AsSpan().Clear();
-        return FlatObjectScanner.TryScan(record, _root, _cells) ? Bind(new(_cells, record, default), output) : ParseInFull(record, output);
+        return FlatObjectScanner.TryScan(record, _root, _cells) ? Bind(new(_cells, record, default), record, output) : ParseInFull(record, output);
     }
 
     private ReadResult ParseInFull(ReadOnlySpan<byte> record, ByteBuffer output)
@@ -50,10 +61,10 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
             );
         }
 
-        return Bind(new(_cells, record, _scratch.Written), output);
+        return Bind(new(_cells, record, _scratch.Written), record, output);
     }
 
-    private static string Explain(JsonException error, ReadOnlySpan<byte> record)
+    private string Explain(JsonException error, ReadOnlySpan<byte> record)
     {
         if (error.BytePositionInLine >= record.Length)
             return "the record is not valid JSON: it ends too early";
@@ -61,7 +72,7 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
             .Message.Split(" LineNumber:")[0]
             .Replace(" Change the reader options.", "", StringComparison.Ordinal)
             .TrimEnd('.');
-        return $"the record is not valid JSON at {(error.LineNumber > 0 ? $"line {error.LineNumber + 1}, " : "")}byte {error.BytePositionInLine + 1}: {cause}";
+        return $"the record is not valid JSON at {(error.LineNumber > 0 ? $"line {error.LineNumber + 1}, " : "")}byte {error.BytePositionInLine + 1}{(IsProtected ? "" : $": {cause}")}";
     }
 
     private void ReadMembers(ref Utf8JsonReader json, ReadOnlySpan<byte> record, PathNode parent, bool isExact)

@@ -1,5 +1,6 @@
 using System.Text;
 using Weir.Formats.Fields;
+using Weir.Language.Packs;
 using Weir.Language.Values;
 
 namespace Weir.Formats.Json;
@@ -59,10 +60,10 @@ internal sealed class PathNode
     private MemberMatch Learn(ReadOnlySpan<byte> utf8)
     {
         string name = Encoding.UTF8.GetString(utf8),
-            loose = ReadPlan.Loose(name);
+            loose = FieldSource.Loose(name);
         var match = new MemberMatch(
             utf8.ToArray(),
-            [.. _children.Where(child => ReadPlan.Loose(child.Key) == loose).Select(child => (child.Value, child.Key == name))]
+            [.. _children.Where(child => FieldSource.Loose(child.Key) == loose).Select(child => (child.Value, child.Key == name))]
         );
         if (_learned.Dictionary.Count < LearnedNames && utf8.Length <= LearnedNameBytes)
             _learned.Dictionary[match.Name] = match;

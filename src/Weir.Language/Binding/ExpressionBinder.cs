@@ -1,4 +1,5 @@
 using System.Text;
+using Weir.Language.Binding.Results;
 using Weir.Language.Compilation;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
@@ -9,18 +10,19 @@ namespace Weir.Language.Binding;
 
 /// <summary>
 /// Checks and compiles expressions for one event type or, without one, those that must be constant. After an error it
-/// gives <see cref="Bound.Error"/>, which causes no further messages.
+/// gives <see cref="Bound.Error"/>, which causes no further messages. A <paramref name="scope"/> has the first say on every
+/// name and call, and gives null for those that it leaves alone.
 /// </summary>
-internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool seesDecision = false)
+internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool seesDecision = false, Func<ExpressionSyntax, Bound?>? scope = null)
 {
     public static string[] BuiltInNames { get; } =
-    ["event.id", "event.type", "event.time", "event.late", "decision.outcome", "decision.score"];
+    ["event.id", "event.type", "event.time", "event.late", "event.fed_back", "decision.outcome", "decision.score"];
 
     public PackScope Pack { get; } = pack;
     public TextHeap Heap => Pack.Constants.Text;
 
     public Bound Bind(ExpressionSyntax syntax) =>
-        syntax.Kind switch
+        scope?.Invoke(syntax) ?? syntax.Kind switch
         {
             SyntaxKind.Number => BindNumber(syntax),
             SyntaxKind.Duration => Bound.Constant(
@@ -57,6 +59,17 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
         if (!bound.IsError)
             Fail(syntax, $"expected {wanted} that is known when the pack loads", fix);
         return null;
+    }
+
+    /// <summary>Null without an expression, and after an error.</summary>
+    public long? BindDuration(ExpressionSyntax? syntax, long least)
+    {
+        if (syntax is null)
+            return null;
+        long? micros = BindConstant(syntax, "a duration", "write it with a unit, as in `60s`", DataType.Duration)?.Long;
+        if (micros < least || micros > Limits.DurationDays * Micros.Day)
+            Fail(syntax, $"this duration must be {(least == 0 ? "at least" : "above")} 0s and at most {Limits.DurationDays}d");
+        return micros;
     }
 
     public Value ValueOf(Bound constant) => constant.Evaluate(Pack.Constants);
@@ -155,7 +168,7 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
     /// <summary>Null after an error.</summary>
     public PackList? FindList(ExpressionSyntax syntax)
     {
-        if (type is null)
+        if (type is null && scope is null)
             Fail(syntax, "a list cannot be read here, since the value must be known when the pack loads");
         else if (Pack.Lists.TryGetValue(syntax.Text, out var list))
             return list;
@@ -204,6 +217,10 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
         string name = syntax.Text;
         if (Pack.Params.TryGetValue(name, out var literal))
             return literal is null ? Bound.Error : Bind(literal);
+        if (Pack.Secrets.Contains(name))
+            return Fail(syntax, $"`{name}` is secret, so nothing can read it", "declare it as `masked` to compare and count its values");
+        if (DecisionNames.Covers(name))
+            return Fail(syntax, $"`{name}` can be read only in reports, outputs and views");
         if (!BuiltInNames.Contains(name) && !Pack.Declares(name))
             return FailUnknown(syntax);
         if (type is null)
@@ -231,7 +248,7 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
     private Bound FailUnknown(ExpressionSyntax syntax)
     {
         string name = syntax.Text;
-        var fields = (type is null ? Pack.Types : [type]).SelectMany(scope => scope.Names.Keys);
+        var fields = (type is null ? Pack.Types : [type]).SelectMany(known => known.Names.Keys);
         string? nearest = Wording.Nearest(name, [.. fields, .. Pack.FeatureNames, .. Pack.Params.Keys, .. BuiltInNames, .. Lexer.Keywords]);
         string kind = nearest is not null && Pack.FeatureNames.Contains(nearest) ? "feature" : "field, feature or param";
         string fix =
@@ -242,7 +259,7 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
         return Fail(syntax, $"no {kind} `{name}`", fix);
     }
 
-    private Bound BindBuiltIn(ExpressionSyntax syntax, TypeScope scope)
+    private Bound BindBuiltIn(ExpressionSyntax syntax, TypeScope reader)
     {
         Bound Read(DataType result, Evaluator evaluate) => new(result, evaluate, Bound.Sign(syntax.Text)) { IsNeverNull = true };
 
@@ -259,9 +276,10 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
         return syntax.Text switch
         {
             "event.id" => Read(DataType.Text, frame => frame.EventId),
-            "event.type" => Bound.Constant(DataType.Text, Heap.Add(scope.Type.Name), Heap),
+            "event.type" => Bound.Constant(DataType.Text, Heap.Add(reader.Type.Name), Heap),
             "event.time" => Read(DataType.Time, frame => Value.OfTime(frame.Time)),
             "event.late" => Read(DataType.Bool, frame => Value.Of(frame.IsLate)),
+            "event.fed_back" => Read(DataType.Bool, frame => Value.Of(frame.IsFedBack)),
             "decision.outcome" => Read(DataType.Text, frame => Value.OfShortText(frame.Outcome.Utf8())),
             _ => Read(DataType.Decimal, frame => Numbers.Widen(frame.Score, DataType.Decimal)),
         };

@@ -103,6 +103,7 @@ internal sealed class FeatureBinder(PackScope pack)
             return false;
         }
 
+        pack.FeatureBodies[name.Text] = syntax.Body;
         foreach (var type in readers)
         {
             var bound = new ExpressionBinder(pack, type).Bind(syntax.Body);

@@ -26,6 +26,9 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
         ["lower"] = ("text", 1, 1),
         ["upper"] = ("text", 1, 1),
         ["len"] = ("text", 1, 1),
+        ["text"] = ("x", 1, 1),
+        ["join"] = ("list, separator", 2, 2),
+        ["union"] = ("list, list, …", 2, Any),
         ["contains"] = ("text, part", 2, 2),
         ["starts_with"] = ("text, part", 2, 2),
         ["ends_with"] = ("text, part", 2, 2),
@@ -74,6 +77,9 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
             "lower" => Apply(Text(0), DataType.Text, (x, frame) => TextFunctions.ChangeCase(x, frame.Text, upper: false)),
             "upper" => Apply(Text(0), DataType.Text, (x, frame) => TextFunctions.ChangeCase(x, frame.Text, upper: true)),
             "len" => Apply(TextOrList(), DataType.Int, (x, frame) => TextFunctions.Length(x, frame.Text)),
+            "text" => Apply(binder.Bind(call.Operands[0]), DataType.Text, (x, frame) => ValueText.AsText(x, frame.Text)),
+            "join" => BindJoin(),
+            "union" => BindUnion(),
             "contains" => Ask(TextOrList(), Text(1), Contains),
             "starts_with" => Ask(Text(0), Text(1), (a, b, heap) => heap.Bytes(in a).StartsWith(heap.Bytes(in b))),
             "ends_with" => Ask(Text(0), Text(1), (a, b, heap) => heap.Bytes(in a).EndsWith(heap.Bytes(in b))),
@@ -106,6 +112,8 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
             );
         }
 
+        if (FeatureParser.ReportFunctions.Contains(call.Text))
+            return binder.Fail(call, $"`{call.Text}` belongs in the fields of a report, and outside any other aggregation");
         return FeatureParser.Functions.Contains(call.Text)
             ? binder.Fail(
                 call,
@@ -197,6 +205,23 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
         }
 
         return binder.Combine(call, type, Choose, operands);
+    }
+
+    private Bound BindJoin()
+    {
+        Bound list = Argument(0, "a list", DataType.List),
+            separator = Text(1);
+        Value Join(Frame frame) =>
+            list.Evaluate(frame) is { IsNull: false } items && separator.Evaluate(frame) is { IsNull: false } between
+                ? TextFunctions.JoinItems(items, between, frame.Text)
+                : Value.Null;
+        return binder.Combine(call, DataType.Text, Join, list, separator);
+    }
+
+    private Bound BindUnion()
+    {
+        Bound[] lists = [.. call.Operands.Select((_, index) => Argument(index, "a list", DataType.List))];
+        return binder.Combine(call, DataType.List, frame => TextFunctions.Union(Array.ConvertAll(lists, list => list.Evaluate(frame)), frame.Text), lists);
     }
 
     private Bound BindMatches()

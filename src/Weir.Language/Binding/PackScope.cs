@@ -3,6 +3,7 @@ using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Syntax;
 using Weir.Language.Values;
+using Weir.Language.Yaml;
 
 namespace Weir.Language.Binding;
 
@@ -22,10 +23,31 @@ internal sealed class PackScope(DiagnosticBag diagnostics, LocalCalendar calenda
     public List<string> FeatureNames { get; } = [];
     public Dictionary<string, string[]> FeatureReads { get; } = [];
 
+    public Dictionary<string, ExpressionSyntax> FeatureBodies { get; } = [];
+
+    public HashSet<string> Secrets { get; } = [];
+
     public bool ReadsLate { get; set; }
 
     public bool Declares(string name) =>
         Params.ContainsKey(name) || FeatureNames.Contains(name) || Types.Any(type => type.Names.ContainsKey(name));
+
+    /// <summary>Binds one expression for several event types, and brings the results to one type.</summary>
+    public (DataType Type, Dictionary<TypeScope, Bound> Bounds) BindForEach(IEnumerable<TypeScope> types, ExpressionSyntax syntax, Func<TypeScope, Bound> bind)
+    {
+        var (constants, bounds, common) = (new ExpressionBinder(this, null), types.ToDictionary(type => type, bind), DataType.Null);
+        foreach (var type in bounds.Values.Select(bound => bound.Type))
+        {
+            string mismatch = $"this is {ExpressionBinder.Describe(common)} in one event type and {ExpressionBinder.Describe(type)} in another";
+            common = DataTypes.Common(common, type) ?? constants.Fail(syntax, mismatch, "give the field one type").Type;
+        }
+
+        return (common, bounds.ToDictionary(pair => pair.Key, pair => constants.Widen(pair.Value, common)));
+    }
+
+    /// <summary>The types under a section's <c>of</c>.</summary>
+    public List<TypeScope> TypesOf(YamlSection section, SourceSpan owner, string what) =>
+        TypesOf([.. section.Scalars("of").Select(of => (of.Text, of.Span))], owner, what, "of:");
 
     /// <summary>The types that an <c>of</c> names. Leaving it out is an error unless the pack has one type.</summary>
     public List<TypeScope> TypesOf(IReadOnlyList<(string Name, SourceSpan Span)> names, SourceSpan owner, string what, string example)
@@ -55,7 +77,10 @@ internal sealed class TypeScope
     {
         Type = type;
         foreach (var (slot, field) in type.Fields.Index())
-            Add(field.Name, slot, field.Type, Bound.Sign("field", field.Name, field.Type.Name()), neverNull: !field.IsOptional);
+            {
+            string signature = Bound.Sign(field.Protection == Protection.Masked ? "masked" : "field", field.Name, field.Type.Name());
+            Add(field.Name, slot, field.Type, signature, neverNull: !field.IsOptional);
+        }
     }
 
     public EventType Type { get; }
@@ -66,6 +91,8 @@ internal sealed class TypeScope
 
     public List<Feature> Features { get; } = [];
     public List<Rule> Rules { get; } = [];
+
+    public bool KeepsRecord { get; set; }
 
     public Feature AddFeature(string name, DataType type, string signature, Evaluator? expression = null, AggregationUse? use = null)
     {

@@ -36,7 +36,7 @@ internal sealed class RuleBinder(PackScope pack)
         if (entry.Value is not YamlMap)
             return;
 
-        foreach (var type in pack.TypesOf([.. section.Scalars("of").Select(of => (of.Text, of.Span))], entry.Key.Span, what, "of:"))
+        foreach (var type in pack.TypesOf(section, entry.Key.Span, what))
         {
             var binder = new ExpressionBinder(pack, type);
             var condition = when is null ? Bound.Error : binder.BindCondition(when);

@@ -48,6 +48,39 @@ internal static class TextFunctions
         return heap.TextFrom(start);
     }
 
+    public static Value JoinItems(Value list, Value separator, TextHeap heap)
+    {
+        int start = heap.Buffer.Length;
+        for (var items = new ByteReader(heap.Bytes(in list)); !items.AtEnd;)
+        {
+            if (items.Position > 0)
+                heap.Buffer.Append(heap.Bytes(in separator));
+            heap.Buffer.Append(items.ReadWithLength());
+            if (heap.Buffer.Length - start > Limits.RecordBytes)
+                throw new OverflowException();
+        }
+
+        return heap.TextFrom(start);
+    }
+
+    /// <summary>Each item once, where it first occurs. A list that is null counts as empty.</summary>
+    public static Value Union(Value[] lists, TextHeap heap)
+    {
+        int start = heap.Buffer.Length;
+        Dictionary<byte[], bool>.AlternateLookup<ReadOnlySpan<byte>>? seen = null;
+        foreach (var list in lists)
+        {
+            for (var items = new ByteReader(list.IsNull ? default : heap.Bytes(in list)); !items.AtEnd;)
+            {
+                var item = items.ReadWithLength();
+                if ((seen ??= BytesComparer.NewMap<bool>()).TryAdd(item, true))
+                    heap.Buffer.AppendWithLength(item);
+            }
+        }
+
+        return heap.ListFrom(start);
+    }
+
     public static bool ListHas(Value list, Value item, TextHeap heap)
     {
         for (var items = new ByteReader(heap.Bytes(in list)); !items.AtEnd;)

@@ -10,8 +10,8 @@ namespace Weir.Language.Loading;
 /// <summary>Reads the declaration of an event type: its fields, and how its records are recognised.</summary>
 internal sealed class EventTypeReader(PackInputs inputs, Namespace names, DiagnosticBag diagnostics)
 {
-    private static readonly string[] TypeKeys = ["fields", "id", "time", "key", "match", "require", "topic"];
-    private static readonly string[] FieldKeys = ["type", "from", "optional", "format", "unit", "scale"];
+    private static readonly string[] TypeKeys = ["fields", "id", "time", "key", "match", "require", "topic", "under", "erasable"];
+    private static readonly string[] FieldKeys = ["type", "from", "optional", "format", "unit", "scale", "secret", "masked"];
     private static readonly DataType[] FieldTypes =
     [
         DataType.Text,
@@ -24,20 +24,24 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
     ];
     private static readonly long[] UnitNanos = [1_000_000_000, 1_000_000, 1000, 1];
 
+    public ProtectionCheck Protections { get; } = new(diagnostics);
+
     public (EventType Type, YamlScalar? Require) Read(int index, YamlEntry entry)
     {
         var section = new YamlSection(entry.Value, entry.Key.Span, $"event type `{entry.Key.Text}`", TypeKeys, diagnostics);
         section.Require("fields", "list them as `name: type`");
         section.Require("key", "name the field that says whom a decision is about");
-        Field[] fields =
-        [
-            .. section.Entries("fields", Limits.FieldsPerType).Where(field => names.TryDeclare(field.Key, "field")).Select(ReadField),
-        ];
+        string under = section.Scalar("under") is { } parent ? parent.Text + "." : "";
+        var declared = section.Entries("fields", Limits.FieldsPerType).Where(field => names.TryDeclare(field.Key, "field"));
+        var all = declared.Select(field => ReadField(field, under)).ToLookup(field => field.Protection == Protection.Secret);
+        Field[] fields = [.. all[false]];
         var type = new EventType(index, entry.Key.Text, fields)
         {
-            IdSlot = FindSlot(section, "id", fields),
-            TimeSlot = FindSlot(section, "time", fields),
-            KeySlot = FindSlot(section, "key", fields),
+            IdSlot = FindSlot(section, "id", fields, all[true]),
+            TimeSlot = FindSlot(section, "time", fields, all[true]),
+            KeySlot = FindSlot(section, "key", fields, all[true]),
+            Secrets = [.. all[true]],
+            IsErasable = section.Flag("erasable") ?? true,
             Match = [.. section.Entries("match").Select(ReadCondition)],
             Topics = [.. section.Scalars("topic").Select(topic => inputs.Expand(topic)?.Actual).OfType<string>()],
         };
@@ -47,12 +51,16 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
     private MatchCondition ReadCondition(YamlEntry entry) =>
         new(entry.Key.Text, [.. YamlSection.ScalarsOf(entry, diagnostics).Select(value => value.IsNull ? "" : value.Text)]);
 
-    private int FindSlot(YamlSection section, string role, Field[] fields)
+    private int FindSlot(YamlSection section, string role, Field[] fields, IEnumerable<Field> secrets)
     {
         if (section.Scalar(role) is not { } name || section.Node("fields") is null)
             return -1;
         int slot = Array.FindIndex(fields, field => field.Name == name.Text);
-        if (slot < 0)
+        if (secrets.Any(field => field.Name == name.Text))
+        {
+            diagnostics.Error(name.Span, $"a secret field cannot be the `{role}`", "declare it as `masked`");
+        }
+        else if (slot < 0)
         {
             diagnostics.Error(
                 name.Span,
@@ -80,7 +88,7 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
         return slot;
     }
 
-    private Field ReadField(YamlEntry entry)
+    private Field ReadField(YamlEntry entry, string under)
     {
         string name = entry.Key.Text;
         var section =
@@ -88,27 +96,45 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
         section?.Require("type", "add `type: text` or another type");
         var typeName = section is null ? YamlSection.ScalarOf(entry, diagnostics) : section.Scalar("type");
         bool optional = typeName?.Text.EndsWith('?') == true;
-        var field = new Field(name, typeName is null ? DataType.Error : ReadType(typeName), optional, FieldSource.Of(name));
-        if (section is null)
-            return field;
-
-        if (section.Scalar("from") is { } from)
+        var field = new Field(name, typeName is null ? DataType.Error : ReadType(typeName), optional, FieldSource.Of(under + name));
+        if (section is not null)
         {
-            if (FieldSource.Parse(from.Text) is { } source)
+            field = ReadSpelling(section, field) with
             {
-                field = field with { From = source };
-            }
-            else
-            {
-                diagnostics.Error(
-                    from.Span,
-                    "this is no column, path or template",
-                    "write `address.city`, or \"{Date} {Time}\" with every brace closed"
-                );
-            }
+                From = ReadSource(section.Scalars("from")) ?? field.From,
+                IsOptional = section.Flag("optional") ?? optional,
+                Protection = ReadProtection(section, field.Type),
+            };
         }
 
-        return ReadSpelling(section, field with { IsOptional = section.Flag("optional") ?? optional });
+        Protections.Add(field, entry.Key.Span);
+        return field;
+    }
+
+    private FieldSource? ReadSource(IReadOnlyList<YamlScalar> from)
+    {
+        var sources = from.Select(text => FieldSource.Parse(text.Text)).ToList();
+        foreach (var (text, source) in from.Zip(sources))
+        {
+            if (source is null)
+                diagnostics.Error(text.Span, "this is no column, path or template", "write `address.city`, or \"{Date} {Time}\" with every brace closed");
+            else if (source.Literals.Count > 0 && from.Count > 1)
+                diagnostics.Error(text.Span, "a template cannot be one of several sources", "list columns or paths only");
+        }
+
+        return from.Count > 1 ? new([.. from.Select(text => text.Text)], []) : sources.FirstOrDefault();
+    }
+
+    private Protection ReadProtection(YamlSection section, DataType type)
+    {
+        bool isSecret = section.Flag("secret") ?? false;
+        if (section.Flag("masked") != true)
+            return isSecret ? Protection.Secret : Protection.None;
+        if (isSecret)
+            diagnostics.Error(section.Entry("masked")!.Key.Span, "a field cannot be both secret and masked", "remove one of the two");
+        else if (type is not (DataType.Text or DataType.Error))
+            diagnostics.Error(section.Entry("masked")!.Key.Span, "`masked` applies to text only", "declare the field as `text`");
+        return Protection.Masked;
     }
 
     private DataType ReadType(YamlScalar written)

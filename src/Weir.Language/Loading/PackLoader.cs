@@ -29,6 +29,9 @@ internal sealed class PackLoader
         "features",
         "rules",
         "decision",
+        "reports",
+        "outputs",
+        "views",
     ];
 
     private readonly DiagnosticBag _diagnostics;
@@ -73,6 +76,7 @@ internal sealed class PackLoader
         var rules = new RuleBinder(_scope);
         foreach (var entry in _root.Entries("rules", Limits.Rules))
             rules.BindRule(entry);
+        var (reports, outputs, views) = new ResultsReader(_root, _scope, _inputs).Read(features.Aggregations);
         EventType[] types = [.. _scope.Types.Select((type, index) => Finish(type, requirements[index]))];
         if (features.FirstBudget is { } budget && !_scope.ReadsLate)
         {
@@ -98,6 +102,9 @@ internal sealed class PackLoader
             ParamNames = [.. _scope.Params.Keys],
             FeatureNames = _scope.FeatureNames,
             Rules = rules.Names,
+            Reports = reports,
+            Outputs = outputs,
+            Views = views,
             Policy = rules.BindPolicy(_root.Entry("decision")),
         };
     }
@@ -177,8 +184,11 @@ internal sealed class PackLoader
             }
 
             _scope.Types.Add(new(type));
+            _scope.Secrets.UnionWith(type.Secrets.Select(secret => secret.Name));
             requirements.Add(require);
         }
+
+        reader.Protections.Report();
 
         return requirements;
     }
@@ -201,6 +211,7 @@ internal sealed class PackLoader
         return type.Type with
         {
             Require = requirement,
+            KeepsRecord = type.KeepsRecord,
             EvaluationOrder = features,
             Features = [.. features.OrderBy(feature => _scope.FeatureNames.IndexOf(feature.Name))],
             Rules = [.. type.Rules],

@@ -16,6 +16,12 @@ internal enum AggregateFunction
     Last,
     Ewma,
     Seen,
+
+    // Only reports have the rest.
+    CountBy,
+    SumBy,
+    Collect,
+    CollectDistinct,
 }
 
 internal enum WindowKind
@@ -30,30 +36,33 @@ internal enum WindowKind
 /// <summary><paramref name="Size"/> is a count for <see cref="WindowKind.Last"/>, and otherwise microseconds.</summary>
 internal sealed record Window(WindowKind Kind, long Size, CalendarUnit Unit, long? DelayMicros, long? ExpiresMicros);
 
-/// <summary>An aggregating feature, apart from the event types that read and feed it.</summary>
+/// <summary>An aggregating feature or a total of a report, apart from the event types that read and feed it.</summary>
 internal sealed record Aggregation(int Index, string Name, AggregateFunction Function, Window Window)
 {
-    public required bool IsPrior { get; init; }
+    public bool IsPrior { get; init; }
 
     /// <summary>It reads <c>decision.*</c>.</summary>
-    public required bool IsBudget { get; init; }
+    public bool IsBudget { get; init; }
 
     /// <summary>The percentile's fraction or the moving average's alpha.</summary>
     public required decimal Parameter { get; init; }
 
     public required DataType ValueType { get; init; }
     public required DataType ResultType { get; init; }
-    public required IReadOnlyList<string> Per { get; init; }
+    /// <summary>The type of what <c>sum_by</c> adds up.</summary>
+    public DataType AmountType { get; init; }
+
+    public IReadOnlyList<string> Per { get; init; } = [];
 
     /// <summary>Stands for <c>of</c>, <c>where</c> and <c>per</c>, with everything that they read.</summary>
-    public required string EventsSignature { get; init; }
+    public string EventsSignature { get; init; } = "";
 
     /// <summary>Stands for the argument. Empty for <c>count()</c>.</summary>
-    public required string ValueSignature { get; init; }
+    public string ValueSignature { get; init; } = "";
 
     /// <summary>Stands for the whole definition. A feature's name and place in the file are no part of it.</summary>
     public required string Signature { get; init; }
 
     /// <summary>No event is dropped for a null argument, so <c>count()</c> may share its rows.</summary>
-    public required bool ValueIsNeverNull { get; init; }
+    public bool ValueIsNeverNull { get; init; }
 }

@@ -14,6 +14,15 @@ internal sealed record EventType(int Index, string Name, Field[] Fields)
     public required int KeySlot { get; init; }
     public required IReadOnlyList<MatchCondition> Match { get; init; }
     public required IReadOnlyList<string> Topics { get; init; }
+    /// <summary>They are not among its <see cref="Fields"/>.</summary>
+    public Field[] Secrets { get; init; } = [];
+
+    /// <summary>Something passes its record through, which then follows the fields' values as one more.</summary>
+    public bool KeepsRecord { get; init; }
+
+    /// <summary>False if erasing a person leaves their events of this type.</summary>
+    public bool IsErasable { get; init; } = true;
+
     public Requirement? Require { get; init; }
 
     /// <summary>In the pack's order.</summary>

@@ -2,6 +2,17 @@ using Weir.Language.Values;
 
 namespace Weir.Language.Packs;
 
+internal enum Protection
+{
+    None,
+
+    /// <summary>Dropped as the record is read.</summary>
+    Secret,
+
+    /// <summary>Replaced by a <see cref="MaskedText"/> as the record is read.</summary>
+    Masked,
+}
+
 /// <summary>A declared field, and how to find and read it in a record.</summary>
 internal sealed record Field(string Name, DataType Type, bool IsOptional, FieldSource From)
 {
@@ -15,4 +26,6 @@ internal sealed record Field(string Name, DataType Type, bool IsOptional, FieldS
 
     /// <summary>The places of a decimal that arrives as base64 bytes.</summary>
     public int? Scale { get; init; }
+
+    public Protection Protection { get; init; }
 }

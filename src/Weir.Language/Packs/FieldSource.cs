@@ -2,11 +2,13 @@ namespace Weir.Language.Packs;
 
 /// <summary>
 /// A field's <c>from</c>: one column or dotted path, or a template that joins several. A template has one more
-/// literal than paths, and they alternate; a plain path has no literals.
+/// literal than paths, and they alternate; a plain path has no literals, and nor has a list of paths, of which the first
+/// that has a value counts.
 /// </summary>
 internal sealed record FieldSource(IReadOnlyList<string> Paths, IReadOnlyList<string> Literals)
 {
-    public bool IsTemplate => Literals.Count > 0;
+    /// <summary>A name without its case, spaces and underscores, for when no name matches exactly.</summary>
+    public static string Loose(string name) => string.Concat(name.Where(c => c != '_' && !char.IsWhiteSpace(c))).ToUpperInvariant();
 
     public static FieldSource Of(string path) => new([path], []);
 

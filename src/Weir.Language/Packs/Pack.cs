@@ -1,4 +1,5 @@
 using NodaTime;
+using Weir.Language.Results;
 
 namespace Weir.Language.Packs;
 
@@ -21,7 +22,33 @@ internal sealed record Pack
     public required IReadOnlyList<RuleName> Rules { get; init; }
     public required DecisionPolicy Policy { get; init; }
 
+    public required IReadOnlyList<Report> Reports { get; init; }
+
+    public required IReadOnlyList<Output> Outputs { get; init; }
+
+    public required IReadOnlyList<View> Views { get; init; }
+
+    public IEnumerable<string> ResultNames =>
+        [.. Reports.Select(report => report.Name), .. Outputs.Select(output => output.Name), .. Views.Select(view => view.Name)];
+
+    public bool HasMaskedFields => Types.Any(type => type.Fields.Any(known => known.Protection == Protection.Masked));
+
+    /// <summary>It has secret or masked fields, so no record may be kept or quoted as it came.</summary>
+    public bool IsProtected => HasMaskedFields || Types.Any(type => type.Secrets.Length > 0);
+
     public bool HasRequiredTime => Types.Any(type => type.TimeSlot >= 0 && !type.Fields[type.TimeSlot].IsOptional);
 
     public EventType? TypeNamed(string name) => Types.FirstOrDefault(type => type.Name == name);
+
+    /// <summary>The pack without the results that cannot change a decision, for when nobody reads documents.</summary>
+    public Pack ForDecisionsOnly()
+    {
+        List<OutputSource> FedBack(Output output) => [.. output.Sources.Where(source => source.FeedsBack.Count > 0)];
+        return this with
+        {
+            Reports = [.. Reports.Where(report => Outputs.SelectMany(FedBack).Any(source => source.Report == report.Name))],
+            Outputs = [.. Outputs.Select(output => output with { Sources = FedBack(output) }).Where(output => output.Sources.Count > 0)],
+            Views = [],
+        };
+    }
 }

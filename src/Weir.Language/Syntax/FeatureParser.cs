@@ -16,6 +16,26 @@ internal static class FeatureParser
     public static string[] Functions { get; } =
     ["count", "distinct", "sum", "avg", "min", "max", "stddev", "percentile", "first", "last", "ewma", "seen"];
 
+    /// <summary>The rest of <see cref="AggregateFunction"/>.</summary>
+    public static string[] ReportFunctions { get; } = ["count_by", "sum_by", "collect", "collect_distinct"];
+
+    /// <summary>The aggregation that a node calls, if it calls one.</summary>
+    public static AggregateFunction? ReportFunction(ExpressionSyntax node) =>
+        node.Kind == SyntaxKind.Call && Array.IndexOf([.. Functions, .. ReportFunctions], node.Text) is >= 0 and var index ? (AggregateFunction)index : null;
+
+    /// <summary>An expression over aggregations. Any <c>of</c> and <c>where</c> at its end narrow all of those.</summary>
+    public static FeatureSyntax? ParseReportField(YamlScalar scalar, DiagnosticBag diagnostics) =>
+        ExpressionParser.Guard(scalar, diagnostics, () =>
+        {
+            static bool Aggregates(ExpressionSyntax node) => ReportFunction(node) is not null || node.Operands.Any(Aggregates);
+            var (parser, clauses) = (new ExpressionParser(scalar), new AggregationSyntax(default, prior: false));
+            var body = parser.ParseExpression();
+            if (Aggregates(body))
+                ParseFilters(parser, clauses);
+            string? fix = Clauses.Any(parser.Current.Is) ? "only `of` and `where` can follow an aggregation here; the report has the rest" : null;
+            return parser.Current.Kind == TokenKind.End ? new FeatureSyntax(body, clauses) : throw parser.Unexpected("an operator or the end", fix);
+        });
+
     public static FeatureSyntax? Parse(YamlScalar scalar, DiagnosticBag diagnostics) =>
         ExpressionParser.Guard(scalar, diagnostics, () => Parse(scalar));
 
@@ -56,11 +76,12 @@ internal static class FeatureParser
         {
             "mean" or "average" => "did you mean `avg`?",
             "median" => "write `percentile(x, 0.5)`",
+            "count_by" or "sum_by" or "collect" or "collect_distinct" => "it belongs in the fields of a report",
             "count_distinct" or "unique" => "did you mean `distinct`?",
             _ => Wording.Choose(name, Functions),
         };
 
-    private static AggregationSyntax ParseClauses(ExpressionParser parser, AggregationSyntax aggregation)
+    private static void ParseFilters(ExpressionParser parser, AggregationSyntax aggregation)
     {
         if (parser.Accept("of"))
         {
@@ -74,6 +95,11 @@ internal static class FeatureParser
 
         if (parser.Accept("where"))
             aggregation.Where = parser.ParseExpression();
+    }
+
+    private static AggregationSyntax ParseClauses(ExpressionParser parser, AggregationSyntax aggregation)
+    {
+        ParseFilters(parser, aggregation);
         if (parser.Accept("per"))
         {
             do

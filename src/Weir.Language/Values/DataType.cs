@@ -14,6 +14,9 @@ internal enum DataType : byte
     Text,
     List,
 
+    /// <summary>JSON, held as text: a record, a map or a collection. Only reports, outputs and views have any.</summary>
+    Document,
+
     /// <summary>An expression whose error has been reported. It fits anything, so that one mistake gives one message.</summary>
     Error,
 }

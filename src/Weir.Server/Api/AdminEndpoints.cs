@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Weir.Language.Values;
 using Weir.Server.Access;
 using Weir.Server.Operations;
+using Weir.Server.Services;
 using Weir.Storage.Hosting;
 using Weir.Storage.Records;
 
@@ -43,6 +44,10 @@ internal static class AdminEndpoints
                 )
             )
             .For(Needs.Admin, Access, "Read the audit trail, the latest first");
+
+        app.MapPost("/v1/erase", (ErasureRequest request, Caller caller) => ErasureService.Erase(node, request, caller.Name))
+            .For(Needs.Admin, Operations, "Remove what is kept about one person, and say what was not removed")
+            .WithDescription("It reads and rewrites all stored data, so it may take long. Events are decided meanwhile.");
 
         app.MapGet("/healthz", () => new Health("alive")).For(Needs.NoKey, Operations, "Say that the process is alive");
         // It is open to anyone, so the cause, which names paths, is left to the log and to callers with a key.

@@ -21,6 +21,7 @@ internal sealed record DecisionSchema(
     string Pack,
     IReadOnlyList<ReasonSchema>? Shadow = null,
     bool? Late = null,
+    bool? FedBack = null,
     bool? Duplicate = null
 );
 

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.Extensions.DependencyInjection;
 using Weir.Engine.Features;
+using Weir.Engine.Features.Timelines;
 using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
@@ -66,10 +67,7 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
             );
         }
 
-        var text = new ByteBuffer();
-        using var lease = intake.RentFormat();
-        lease.Format.WriteLine(new(decision), text);
-        return Json(text);
+        return Json(intake.Format(decision));
     }
 
     private async Task<IResult> Search(HttpRequest request, [AsParameters] SearchFilters filters)

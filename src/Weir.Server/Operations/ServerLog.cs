@@ -1,9 +1,12 @@
 using Microsoft.Extensions.Logging;
+using Weir.Engine.Results;
+using Weir.Language.Packs;
+using Weir.Language.Results;
 using Weir.Storage.Hosting;
 
 namespace Weir.Server.Operations;
 
-/// <summary>Every line that Weir logs. None takes a key, a header or an event's values.</summary>
+/// <summary>Every line that Weir logs. None takes a key or a header, and only an output with <c>log</c> shows an event's values.</summary>
 internal static partial class ServerLog
 {
     public static void Trouble(ILogger log, Exception? trouble, bool isStopped)
@@ -52,6 +55,9 @@ internal static partial class ServerLog
         "--retain is {Retain}, but the log is kept for the pack's `remember` of {Remember}, so that retries are still known"
     )]
     public static partial void RetainsForRemember(ILogger log, string retain, string remember);
+
+    [LoggerMessage(13, LogLevel.Warning, "{Output} {Id}: {Document}")]
+    public static partial void Output(ILogger log, string output, string id, string document);
 
     [LoggerMessage(9, LogLevel.Critical, "No event is acknowledged until this is mended: {Cause}")]
     private static partial void Stopped(ILogger log, Exception? unexpected, string cause);

@@ -44,6 +44,9 @@ internal sealed class ServerMetrics
             fates.Where(Fates.IsRejection).Select(fate => (fate.Name(), counts.ByFate[(int)fate]))
         );
         Count("weir.late.events", "Decisions that were marked late.", () => counts.Late);
+        CountBy("weir.report.late.events", "Events that came too late for a window, since the report began.", "report", () =>
+            counts.Reports.Select(runner => (runner.Report.Name, runner.LateEvents))
+        );
         Count("weir.overloaded.requests", "Requests refused with 429.", () => _overloaded);
         Count("weir.checkpoint.failures", "Checkpoints that could not be written.", () => counts.CheckpointFailures);
         Count("weir.storage.failures", "Times that acknowledgements stopped.", () => counts.StorageFailures);

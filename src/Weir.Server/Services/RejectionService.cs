@@ -1,6 +1,8 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.Unicode;
+using Weir.Engine.Records;
+using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Api;
 using Weir.Storage.Hosting;
@@ -96,6 +98,8 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
 
     private async Task<ReplayResult> Send(RejectedRecord rejected, string author)
     {
+        if (rejected.Text.Length == 0)
+            return new(rejected.Number, StatusCodes.Status400BadRequest, Error: "no text of the record was kept, so its sender must send it again");
         var submission = new Submission
         {
             Author = author,
@@ -116,9 +120,6 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
         var record = submission.Records[0];
         if (record.Fate is not (Fate.Decided or Fate.Duplicate))
             return new(rejected.Number, EventHandling.StatusOf(record.Fate), Error: record.Error ?? "no event type takes the record");
-        var text = new ByteBuffer();
-        using var lease = intake.RentFormat();
-        lease.Format.WriteLine(new(submission.Decisions.Written), text);
-        return new(rejected.Number, StatusCodes.Status200OK, JsonNode.Parse(text.Written));
+        return new(rejected.Number, StatusCodes.Status200OK, JsonNode.Parse(intake.Format(submission.Decisions.Written).Written));
     }
 }

@@ -5,7 +5,7 @@ using Weir.Storage.Stores;
 
 namespace Weir.Storage.Checkpoints;
 
-/// <summary>Features' state in the state store: a row for each key, under its table and key group. Saved rows wait here until they are taken.</summary>
+/// <summary>The state of features, reports and views in the state store: a row for each key, under its table and key group. Saved rows wait here until they are taken.</summary>
 internal sealed class StateRows(IStore store) : IStateBackend
 {
     private readonly ByteBuffer _key = new(),
@@ -45,11 +45,25 @@ internal sealed class StateRows(IStore store) : IStateBackend
 
     public void Save(int table, ReadOnlySpan<byte> key, long expiresAt, ReadOnlySpan<byte> state)
     {
+        if (state.IsEmpty)
+        {
+            _saved.Delete(Family.State, KeyOf(table, key));
+            return;
+        }
+
         _value.Clear();
         _value.AppendInt64(expiresAt);
         _value.Append(state);
         _saved.Put(Family.State, KeyOf(table, key), _value.Written);
     }
+
+    public void Scan(int table, StateVisitor visit) =>
+        store.Scan(Family.State, FirstKey(table), FirstKey(table + 1), backwards: false, (key, value) =>
+        {
+            if (value.Length > sizeof(long))
+                visit(key[(sizeof(int) + 1)..], value[sizeof(long)..]);
+            return true;
+        });
 
     public WriteSet TakeSaved()
     {

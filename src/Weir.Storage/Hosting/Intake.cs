@@ -35,15 +35,24 @@ internal sealed class Intake(Func<Sequencer> current)
         {
             sequencer = current();
             sequencer.ThrowIfFailed();
-            Parse(submission, ToolsFor(sequencer.Ledger.Active));
+            Parse(submission, ToolsFor(sequencer.Ledger));
         } while (!await sequencer.Decide(submission).ConfigureAwait(false));
     }
 
     /// <summary>Gives a writer of decisions to one thread, until it is disposed.</summary>
     public Lease RentFormat()
     {
-        var tools = ToolsFor(current().Ledger.Active);
+        var tools = ToolsFor(current().Ledger);
         return new(tools.Formats.TryDequeue(out var format) ? format : new(tools.Active.Shapes), tools.Formats);
+    }
+
+    /// <summary>One decision as a line of JSON.</summary>
+    public ByteBuffer Format(ReadOnlySpan<byte> decision)
+    {
+        var text = new ByteBuffer();
+        using var lease = RentFormat();
+        lease.Format.WriteLine(new(decision), text);
+        return text;
     }
 
     private static void Parse(Submission submission, Tools tools)
@@ -62,6 +71,9 @@ internal sealed class Intake(Func<Sequencer> current)
         int start = events.Length;
         var result = text.Length > Limits.RecordBytes ? ReadResult.Rejected : parser.Parse(text, events);
         record.Event = start..events.Length;
+        if (parser.IsProtected && text.Length <= Limits.RecordBytes)
+            events.Append(parser.Redacted);
+        record.Redacted = record.Event.End..events.Length;
         record.Fate =
             result == ReadResult.Event ? Fate.Waiting
             : result == ReadResult.Rejected ? Fate.Unreadable
@@ -72,8 +84,8 @@ internal sealed class Intake(Func<Sequencer> current)
             : parser.Error;
     }
 
-    private Tools ToolsFor(ActivePack active) =>
-        _tools is { } tools && ReferenceEquals(tools.Active, active) ? tools : _tools = new(active);
+    private Tools ToolsFor(Ledger ledger) =>
+        _tools is { } tools && ReferenceEquals(tools.Active, ledger.Active) ? tools : _tools = new(ledger.Active, ledger.Journal.MaskKey);
 
     internal readonly record struct Lease(JsonDecisionFormat Format, ConcurrentQueue<JsonDecisionFormat> Spare) : IDisposable
     {
@@ -81,9 +93,9 @@ internal sealed class Intake(Func<Sequencer> current)
     }
 
     /// <summary>The idle parsers and writers of one version of the pack.</summary>
-    private sealed class Tools(ActivePack active)
+    private sealed class Tools(ActivePack active, byte[]? maskKey)
     {
-        private readonly (ReadPlan, ConcurrentQueue<JsonRecordParser>) _unpinned = (new(active.Pack), []);
+        private readonly (ReadPlan, ConcurrentQueue<JsonRecordParser>) _unpinned = (new(active.Pack, maskKey), []);
         private readonly ConcurrentDictionary<string, (ReadPlan, ConcurrentQueue<JsonRecordParser>)> _pinned = [];
 
         public ActivePack Active { get; } = active;
@@ -94,7 +106,7 @@ internal sealed class Intake(Func<Sequencer> current)
 
         private (ReadPlan, ConcurrentQueue<JsonRecordParser>) Pin(string name) =>
             Active.Pack.TypeNamed(name) is { } type
-                ? (new(Active.Pack, type), [])
+                ? (new(Active.Pack, maskKey, type), [])
                 : throw new UnknownTypeException(
                     $"no event type `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. Active.Pack.Types.Select(known => known.Name)])}"
                 );

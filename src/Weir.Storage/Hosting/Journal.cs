@@ -1,3 +1,4 @@
+using Weir.Language.Values;
 using Weir.Storage.Lists;
 using Weir.Storage.Records;
 using Weir.Storage.Stores;
@@ -5,7 +6,7 @@ using Weir.Storage.Stores;
 namespace Weir.Storage.Hosting;
 
 /// <summary>Numbers the records that are not decisions, and adds them to a <see cref="Ledger"/>'s pending writes.</summary>
-internal sealed class Journal(IStore log, Ledger ledger)
+internal sealed class Journal(IStore log, Ledger ledger, byte[]? givenMaskKey)
 {
     private long _nextAudit = 1 + (Shelves.Audit.ReadBack(log, null, 1).FirstOrDefault()?.Number ?? 0);
     private bool _areFactsChanged;
@@ -20,31 +21,41 @@ internal sealed class Journal(IStore log, Ledger ledger)
 
     public long NextListChange { get; private set; } = 1 + (Shelves.ListChanges.ReadBack(log, null, 1).FirstOrDefault()?.Number ?? 0);
 
+    /// <summary>Null until a pack has masked a field. Another key would give every card a new history, so it is refused.</summary>
+    public byte[]? MaskKey =>
+        Facts.MaskFingerprint is not { } fingerprint ? null
+        : (givenMaskKey ?? Facts.MaskKey) is { } key && MaskKeys.Fingerprint(key).SequenceEqual(fingerprint) ? key
+        : throw new StorageException(
+            Facts.MaskKey is null
+                ? $"the data was masked with a key from {MaskKeys.Variable}; set that to the same key"
+                : $"the data was masked with a key of its own, and {MaskKeys.Variable} is another; unset that"
+        );
+
     private WriteSet Writes => ledger.Log.Writes;
 
     public void Audit(string author, string action, string subject, string? detail = null) =>
         Shelves.Audit.Put(Writes, Shelves.Audit.KeyOf(_nextAudit), new(_nextAudit++, ledger.Now, author, action, subject, detail));
 
-    public void Reject(Submission submission, in SubmittedRecord record)
+    /// <summary>Stores a rejected record under the next number.</summary>
+    public void Reject(RejectedRecord record)
     {
-        long number = Facts.NextRejected;
-        Facts = Facts with { NextRejected = number + 1 };
-        byte[] text = submission.Text.Written[record.Text].ToArray();
-        Shelves.Rejected.Put(
-            Writes,
-            Shelves.Rejected.KeyOf(number),
-            new(
-                number,
-                ledger.Now,
-                submission.Author,
-                record.Line,
-                record.Fate.Name(),
-                record.Error!,
-                text,
-                submission.PinnedType,
-                record.FallbackId
-            )
-        );
+        Shelves.Rejected.Put(Writes, Shelves.Rejected.KeyOf(Facts.NextRejected), record with { Number = Facts.NextRejected });
+        Facts = Facts with { NextRejected = Facts.NextRejected + 1 };
+    }
+
+    public void AdoptMaskKey()
+    {
+        if (Facts.MaskFingerprint is not null)
+            return;
+        byte[] key = givenMaskKey ?? MaskKeys.OfUser();
+        Facts = Facts with { MaskFingerprint = MaskKeys.Fingerprint(key), MaskKey = givenMaskKey is null ? key : null };
+    }
+
+    /// <summary>Notes, between two blocks, that idleness closes windows up to a time.</summary>
+    public void Tick(long clock)
+    {
+        ledger.Log.CloseBlock();
+        Shelves.Ticks.Put(Writes, Shelves.Ticks.KeyOf(ledger.Log.NextBlock), new(ledger.Log.NextBlock, clock, ledger.Active.Version.Number));
     }
 
     /// <summary>Replaces an entry's edit. Null leaves the entry as the pack has it.</summary>

@@ -2,8 +2,13 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 using System.Text;
 using Weir.Engine;
+using Weir.Engine.Features.Timelines;
 using Weir.Engine.Records;
+using Weir.Engine.Results;
+using Weir.Formats.Json;
+using Weir.Language.Values;
 using Weir.Storage.Checkpoints;
+using Weir.Storage.Documents;
 using Weir.Storage.Lists;
 using Weir.Storage.Log;
 using Weir.Storage.Packs;
@@ -26,14 +31,17 @@ internal sealed class Ledger
 
     private readonly NodeOptions _options;
     private readonly NodeCounts _counts;
+    private readonly ByteBuffer _fedDecision = new();
+    private FeedbackDecider? _feedback;
 
     public Ledger(StorePair stores, NodeOptions options, NodeCounts counts, ActivePack active)
     {
         (Stores, _options, _counts, Rows) = (stores, options, counts, new(stores.State));
         var (block, progress) = Checkpoint.ReadLast(stores.State);
-        Journal = new(stores.Log, this);
+        Journal = new(stores.Log, this, options.MaskKey);
         Terms = new(Journal.Facts.HashSeed);
         Log = new(stores, Terms, block, options.IdFilterBytes);
+        Documents = new(stores.Log, Log, () => Now);
         Activate(active, new(active.Pack, Shelves.ListEdits.Read(stores.Log)), progress);
         SavedHorizon = progress.Horizon;
     }
@@ -41,6 +49,8 @@ internal sealed class Ledger
     public StorePair Stores { get; }
     public Terms Terms { get; }
     public DecisionLog Log { get; }
+    public DocumentLog Documents { get; }
+
     public StateRows Rows { get; }
     public Journal Journal { get; }
     public ActivePack Active { get; private set; }
@@ -52,6 +62,8 @@ internal sealed class Ledger
 
     /// <summary>The logged wall clock, which never goes back.</summary>
     public long Now => Engine.Progress.WallClock;
+
+    public bool HasUnsavedWork => Log.Tail.Count > 0 || Engine.State.Caches.Any(cache => cache.ChangedBytes > 0);
 
     /// <summary>How much waits for the next checkpoint, where 1 is enough to begin one.</summary>
     public double Backlog
@@ -69,9 +81,13 @@ internal sealed class Ledger
     [MemberNotNull(nameof(Active), nameof(Lists), nameof(Engine))]
     public void Activate(ActivePack active, EditedLists lists, StreamProgress progress)
     {
+        if (active.Pack.HasMaskedFields)
+            Journal.AdoptMaskKey();
         (Active, Lists, Terms.Shapes) = (active, lists, active.Shapes);
-        Engine = new(lists.Pack, Log, new(StoredPlan.Bind(active.Version.Layout, active.Pack), active.Shapes, Rows, progress));
-        _counts.Use(active);
+        var layout = StoredPlan.Bind(active.Version.Layout, active.Pack);
+        Engine = new(lists.Pack, Log, new(layout, active.Shapes, Rows, progress) { ResultTables = active.Version.ResultTables, Sink = Documents });
+        _feedback = null;
+        _counts.Use(active, Engine.Results.Reports);
     }
 
     public void BeginBatch()
@@ -110,9 +126,22 @@ internal sealed class Ledger
             if (submission.Replays is { } number && record.Fate is Fate.Decided or Fate.Duplicate)
                 Log.Writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
             else if (record.Fate.IsRejection() && submission is { IsImport: false, Replays: null })
-                Journal.Reject(submission, record);
+                Journal.Reject(RejectionOf(submission, record));
         }
 
+        return true;
+    }
+
+    public bool HasIdleWindows(long now) => Engine.Progress.IsIdle(now) && Engine.Results.IsAnyDueBy(Engine.Progress.IdleClock(now));
+
+    /// <summary>Closes the windows that the wall clock has passed since the last event.</summary>
+    public bool CloseIdleWindows()
+    {
+        if (!HasIdleWindows(Now))
+            return false;
+        Journal.Tick(Engine.Results.IdleClock);
+        Engine.Results.CloseUpTo(Engine.Results.IdleClock, ResultMode.Live);
+        DecideFedBack();
         return true;
     }
 
@@ -148,5 +177,27 @@ internal sealed class Ledger
             record.Error = Engine.Error;
         else if (record.Fate == Fate.Decided && !submission.IsDryRun)
             _counts.Count(new(submission.Decisions.Written[start..]));
+        if (Engine.Results.IsNeeded)
+            DecideFedBack();
+    }
+
+    private void DecideFedBack()
+    {
+        _feedback ??= new(Lists.Pack, Engine, Journal.MaskKey);
+        for (_fedDecision.Clear(); _feedback.DecideNext(_fedDecision) is { Document: var document } fed; _fedDecision.Clear())
+        {
+            var fate = (Fate?)fed.Verdict ?? Fate.Unreadable;
+            _counts.ByFate[(int)fate]++;
+            if (fed.Error is not null)
+                Journal.Reject(new(0, Now, $"output {document.Source.Output}", 1, fate.Name(), fed.Error, document.Json, fed.PinnedType, null));
+            else if (fate == Fate.Decided)
+                _counts.Count(new(_fedDecision.Written));
+        }
+    }
+
+    private RejectedRecord RejectionOf(Submission submission, in SubmittedRecord record)
+    {
+        byte[] text = (Active.Pack.IsProtected ? submission.Events.Written[record.Redacted] : submission.Text.Written[record.Text]).ToArray();
+        return new(0, Now, submission.Author, record.Line, record.Fate.Name(), record.Error!, text, submission.PinnedType, record.FallbackId);
     }
 }

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using Weir.Engine.Records;
+using Weir.Language.Packs;
 using Weir.Storage.Checkpoints;
+using Weir.Storage.Erasing;
 using Weir.Storage.Lists;
 using Weir.Storage.Log;
 using Weir.Storage.Packs;
@@ -13,8 +15,8 @@ namespace Weir.Storage.Hosting;
 internal sealed record PackSwitch(PackVersion Version, bool IsChanged, IReadOnlyList<string> Filled, IReadOnlyList<string> Gaps);
 
 /// <summary>
-/// The long jobs beside deciding: timed checkpoints, retention, changes of pack and backups. Each is steered from the deciding
-/// lane and does its work on another. The last three take turns, since each needs the log's start to stay where it is.
+/// The long jobs beside deciding: timed checkpoints, retention, changes of pack, backups and erasures. Each is steered from the deciding
+/// lane and does its work on another. All but the first take turns, since each needs the log's start to stay where it is.
 /// </summary>
 internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
 {
@@ -23,6 +25,7 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
 
     private Task _job = Task.CompletedTask;
     private Task? _filtering;
+    private Task _idling = Task.CompletedTask;
     private long _lastCheckpoint = options.Now,
         _lastRetention = options.Now - options.RetentionMicros + Math.Min(options.RetentionMicros, 2 * options.CheckpointMicros);
 
@@ -40,6 +43,8 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
                 long now = options.Now;
                 // It only spares the store work, so nothing waits for it.
                 _filtering ??= RunSteps(Ledger.Log.Saved.Rebuild());
+                if (options.IsServing && _idling.IsCompleted && Ledger.HasIdleWindows(Math.Max(now, Ledger.Now)))
+                    await (_idling = sequencer.Run(ledger => ledger.CloseIdleWindows()));
                 // Any batch expires list entries first.
                 if (Ledger.Lists.Expired(now) is not null)
                     await sequencer.Run(_ => true);
@@ -87,6 +92,9 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
             )
             .Unwrap();
 
+    public Task<ErasureResult> Erase(Person person, bool isDryRun, string author) =>
+        Lanes.Decide.Run(() => InTurn(() => new Erasure(sequencer, person, isDryRun).Run(author))).Unwrap();
+
     /// <summary>Checkpoints and stops, so that the next start has nothing to replay. A job under way is given up.</summary>
     public Task Close() =>
         Lanes
@@ -119,7 +127,7 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
             options.Now - options.RetainMicros,
             Ledger.Engine.Progress.Clock - Ledger.Active.Pack.RememberMicros,
             Ledger.SavedHorizon,
-            [.. Ledger.Active.Version.Layout.Select(plan => plan.Table).Distinct()]
+            Ledger.Active.Version.Tables()
         );
         // The clock that lets an id go must itself be on disk first.
         await sequencer.Sync();
@@ -175,7 +183,7 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
             sequencer.IsPaused = false;
         }
 
-        var tables = fill.Layout.Select(plan => plan.Table);
+        var tables = Ledger.Active.Version.Tables();
         await Lanes.Chores.Run(() =>
             StateRows
                 .KeepOnly(Ledger.Stores.State, tables)
@@ -224,7 +232,10 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
             DecisionShape.Of(pack),
             [.. fill.Layout.Select(StoredPlan.Of)],
             fill.NextTable
-        );
+        )
+        {
+            ResultTables = fill.ResultTables,
+        };
         Shelves.Versions.Put(Ledger.Log.Writes, Shelves.Versions.KeyOf(version.Number), version);
         Shelves.PackFiles.Put(Ledger.Log.Writes, Shelves.PackFiles.KeyOf(version.Number), proposal.Files);
         if (proposal.IsFromStart)

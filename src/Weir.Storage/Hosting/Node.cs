@@ -1,3 +1,4 @@
+using Weir.Language.Results;
 using Weir.Storage.Packs;
 using Weir.Storage.Stores;
 
@@ -96,6 +97,8 @@ internal sealed class Node : IAsyncDisposable
         try
         {
             var sequencer = new Sequencer(Recovery.Open(stores, Options, Counts, first) ?? throw new NoPackException(), _lanes, Counts);
+            // A wrong key must stop a server as it starts, and not at its first event.
+            _ = Options.IsServing ? sequencer.Ledger.Journal.MaskKey : null;
             return new(sequencer, new(sequencer, Options));
         }
         catch

@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using Weir.Engine;
 using Weir.Engine.Records;
+using Weir.Engine.Reports;
 using Weir.Language.Values;
+using Weir.Storage.Documents;
 using Weir.Storage.Packs;
 
 namespace Weir.Storage.Hosting;
@@ -31,8 +34,15 @@ internal sealed class NodeCounts
 
     public Action<double>? Checkpointed { get; set; }
 
-    public void Use(ActivePack active)
+    /// <summary>Called for each document of an output with <c>log</c>, once it is synced.</summary>
+    public Action<LoggedDocument>? Logged { get; set; }
+
+    /// <summary>Other threads may read their counts of late events.</summary>
+    public IReadOnlyList<ReportRunner> Reports { get; private set; } = [];
+
+    public void Use(ActivePack active, IReadOnlyList<ReportRunner> reports)
     {
+        Reports = reports;
         if (ReferenceEquals(active, _active))
             return;
         (_active, _activeRules) = (active, [.. active.Pack.Rules.Select(rule => ByRule.GetOrAdd(rule.Name, _ => new()))]);

@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
+using Weir.Engine;
 using Weir.Engine.History;
 using Weir.Engine.Records;
+using Weir.Engine.Results;
 using Weir.Engine.State;
 using Weir.Storage.Checkpoints;
 using Weir.Storage.Lists;
@@ -33,10 +35,10 @@ internal static class Recovery
             ?? throw Damaged("the pack's files are missing");
         if (stored.Pack is not { } pack)
             throw Damaged($"the stored pack does not load: {stored.Diagnostics[0].Message}");
-        if (StoredPlan.Bind(versions[^1].Layout, pack).Sum(plan => plan.Members.Count) != pack.Aggregations.Count)
+        if (StoredPlan.Bind(versions[^1].Layout, pack).Sum(plan => plan.Members.Count) != pack.Aggregations.Count || !ResultRunner.TablesOf(pack).All(versions[^1].ResultTables.ContainsKey))
             throw Damaged("the stored pack does not fit its state");
         var ledger = new Ledger(stores, options, counts, new(pack, versions));
-        StateRows.KeepOnly(stores.State, versions[^1].Layout.Select(plan => plan.Table));
+        StateRows.KeepOnly(stores.State, versions[^1].Tables());
         ReplayTail(ledger, end);
         return ledger;
     }
@@ -45,7 +47,7 @@ internal static class Recovery
 
     private static PackVersion Begin(IStore log, PackProposal first, long now)
     {
-        var layout = StateLayout.Of(first.Pack.Aggregations);
+        var setup = EngineSetup.InMemory(first.Pack);
         var version = new PackVersion(
             1,
             first.Pack.Version,
@@ -54,9 +56,12 @@ internal static class Recovery
             first.Comment,
             0,
             DecisionShape.Of(first.Pack),
-            [.. layout.Select(StoredPlan.Of)],
-            layout.DistinctBy(plan => plan.Table).Count()
-        );
+            [.. setup.Layout.Select(StoredPlan.Of)],
+            StateLayout.NextTable(setup.Layout) + setup.ResultTables.Count
+        )
+        {
+            ResultTables = setup.ResultTables,
+        };
         var writes = new WriteSet();
         Shelves.Facts.Put(
             writes,
@@ -73,17 +78,29 @@ internal static class Recovery
     private static void ReplayTail(Ledger ledger, long end)
     {
         var (engine, stores) = (ledger.Engine, ledger.Stores);
-        var replayer = new Replayer(ledger.Lists.Pack, engine.State, engine.Progress, ledger.Active.Shapes, computes: false);
+        var replayer = new Replayer(ledger.Lists.Pack, engine.State, engine.Results, engine.Setup, computes: false);
+        var ticks = new Queue<IdleTick>(Shelves.Ticks.Read(stores.Log, Shelves.Ticks.KeyOf(ledger.Log.NextBlock)));
+        // The checkpoint may already have the first. Closing up to the same time again does nothing.
+        void TickUpTo(long block)
+        {
+            while (ticks.TryPeek(out var tick) && tick.Block <= block)
+            {
+                if (ticks.Dequeue().Version == ledger.Active.Version.Number)
+                    engine.Results.CloseUpTo(tick.Clock, ResultMode.Replay);
+            }
+        }
+
         var lists = new ListHistory(stores.Log, ledger.Lists, ledger.Journal.NextListChange, ledger.Log.NextBlock);
         lists.ReadAhead();
         LogBlock.Scan(stores.Log, ledger.Log.NextBlock, end, block =>
         {
             lists.AdvanceTo(block.Number);
+            TickUpTo(block.Number);
             engine.Progress.WallClock = block.WallClock;
             ledger.Log.Recover(block);
             while (block.TryRead(out _, out var decision))
             {
-                if (!replayer.Replay(new(decision)))
+                if (!replayer.Replay(decision))
                     throw Damaged($"a decision in block {block.Number} of the log does not fit the state");
             }
 
@@ -93,5 +110,6 @@ internal static class Recovery
             ledger.EndBatch();
         });
         lists.AdvanceTo(long.MaxValue);
+        TickUpTo(long.MaxValue);
     }
 }

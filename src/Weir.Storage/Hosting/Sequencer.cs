@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using Weir.Storage.Checkpoints;
+using Weir.Storage.Documents;
 using Weir.Storage.Stores;
 
 namespace Weir.Storage.Hosting;
@@ -73,7 +74,7 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     {
         while (!_checkpoint.IsCompleted)
             await _checkpoint;
-        if (Ledger.Log.Tail.Count > 0)
+        if (Ledger.HasUnsavedWork)
             await (_checkpoint = WriteCheckpoint());
         ThrowIfFailed();
     }
@@ -157,6 +158,8 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     private void Commit(List<Work> works)
     {
         Ledger.Journal.Flush();
+        if (Ledger.Documents.Flush() is { } documents && counts.Logged is { } log)
+            works.Add(new Announcement(documents, log));
         var writes = Ledger.Log.TakeWrites(_spareWrites.TryDequeue(out var spare) ? spare : new());
         Interlocked.Increment(ref _batchesInFlight);
         _unsynced.Enqueue(new(works, writes, Ledger.Log.NextBlock));
@@ -233,9 +236,14 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         public Submission? Submission { get; init; }
         public int Events => Submission?.Records.Count ?? 1;
 
-        public abstract void Run(Ledger ledger);
+        public virtual void Run(Ledger ledger) { }
 
         public abstract void Finish(Exception? failure);
+    }
+
+    private sealed class Announcement(List<LoggedDocument> documents, Action<LoggedDocument> log) : Work
+    {
+        public override void Finish(Exception? failure) => documents.ForEach(failure is null ? log : _ => { });
     }
 
     /// <summary>What waits for brief work runs right where that is finished, which spares each small request a change of thread.</summary>

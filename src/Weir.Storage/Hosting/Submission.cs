@@ -1,4 +1,5 @@
 using Weir.Engine;
+using Weir.Engine.Records;
 using Weir.Language.Values;
 
 namespace Weir.Storage.Hosting;
@@ -32,6 +33,9 @@ internal struct SubmittedRecord
     public Range Text,
         Event,
         Decision;
+    /// <summary>What may be kept of the text in a pack with protected fields. It stands among the events.</summary>
+    public Range Redacted;
+
     public int Line;
     public Fate Fate;
     public string? Error,

@@ -76,6 +76,9 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
         return Saving;
     }
 
+    /// <summary>For when blocks in the store have been rewritten.</summary>
+    public void ForgetLastRead() => _lastRead = (-1, null);
+
     public void EndCheckpoint() => Saving = null;
 
     public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id)

@@ -147,6 +147,8 @@ internal sealed class DecisionSearch
     private bool Matches(DecisionRecord decision)
     {
         var shape = _shapes[decision.Shape];
+        if (decision.Is(DecisionMarks.Erased))
+            return false;
         if (decision.Time < _query.From || decision.Time >= _query.To || (_query.Outcome ?? decision.Outcome) != decision.Outcome)
             return false;
         if ((_query.Type ?? shape.Type) != shape.Type || _key is not null && !decision.Key.SequenceEqual(_key))

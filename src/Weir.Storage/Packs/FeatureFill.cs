@@ -1,6 +1,7 @@
 using Weir.Engine;
 using Weir.Engine.History;
 using Weir.Engine.Records;
+using Weir.Engine.Results;
 using Weir.Engine.State;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
@@ -17,8 +18,8 @@ namespace Weir.Storage.Packs;
 internal sealed record FillStart(ActivePack Active, IReadOnlyList<ListEdit> Edits, long NextListChange, long Horizon, bool HasDecided);
 
 /// <summary>
-/// Builds a new pack's new aggregations from the log, in tables of their own, while the old pack serves. Aggregations whose
-/// definition is unchanged keep their stores.
+/// Builds a new pack's new aggregations, reports and views from the log, in tables of their own, while the old pack serves. Those whose
+/// definition is unchanged keep their stores. A report emits no row for a window that had closed by then.
 /// </summary>
 internal sealed class FeatureFill
 {
@@ -28,7 +29,7 @@ internal sealed class FeatureFill
     private readonly PackProposal _proposal;
     private readonly FillStart _start;
     private readonly long _memoryBytes;
-    private readonly List<Aggregation> _targets;
+    private readonly FillTargets _targets;
     private readonly FillPlan _plan;
     private readonly StateRows _rows;
     private readonly FeatureState _state;
@@ -55,26 +56,32 @@ internal sealed class FeatureFill
             )
             .SelectMany(version => version.Shapes)
             .ToList();
-        _targets = Unknown(proposal.Pack, old.Pack);
+        _targets = FillTargets.Unknown(proposal.Pack, old.Pack);
         _plan = new(lists.Pack, _targets, logged);
         CheckReach(logStart, logged);
 
-        var added = StateLayout.Of(_targets, old.Version.NextTable);
-        NextTable = old.Version.NextTable + added.DistinctBy(plan => plan.Table).Count();
+        var added = StateLayout.Of(_targets.Aggregations, old.Version.NextTable);
+        var results = EngineSetup.NumberTables(_plan.Pack, StateLayout.NextTable(added, old.Version.NextTable));
+        NextTable = StateLayout.NextTable(added, old.Version.NextTable) + results.Count;
+        ResultTables = ResultRunner.TablesOf(proposal.Pack).ToDictionary(table => table, table => results.TryGetValue(table, out int id) ? id : old.Version.ResultTables[table]);
         Layout = [.. StoredPlan.Bind(old.Version.Layout, proposal.Pack), .. added];
         // An earlier attempt may have left rows in the tables that are about to be used.
-        StateRows.KeepOnly(stores.State, old.Version.Layout.Select(plan => plan.Table));
-        _state = new([.. added, .. StateLayout.Of(_plan.Pack.Aggregations.Except(_targets), NextTable)], new(proposal.Pack.Zone), _rows);
-        _replayer = new(_plan.Pack, _state, _progress, old.Shapes, computes: true);
+        StateRows.KeepOnly(stores.State, old.Version.Tables());
+        var helpers = StateLayout.Of(_plan.Pack.Aggregations.Except(_targets.Aggregations), NextTable);
+        var setup = new EngineSetup([.. added, .. helpers], old.Shapes, _rows, _progress) { ResultTables = results };
+        _state = new(setup.Layout, new(proposal.Pack.Zone), _rows);
+        _replayer = new(_plan.Pack, _state, new(_plan.Pack, _state, setup), setup, computes: true);
         _lacking = [.. old.Shapes.Select(shape => _plan.FieldsLackingIn(shape).ToArray())];
         NextBlock = logStart.Block;
         _lists = new(stores.Log, lists, start.NextListChange, NextBlock);
     }
 
     public IReadOnlyList<StorePlan> Layout { get; }
+    public Dictionary<string, int> ResultTables { get; }
+
     public int NextTable { get; }
     public long NextBlock { get; private set; }
-    public IReadOnlyList<string> Filled => [.. _targets.Select(target => target.Name)];
+    public IReadOnlyList<string> Filled => _targets.Names;
 
     /// <summary>What a forced change has lost.</summary>
     public List<string> Gaps { get; } = [];
@@ -84,7 +91,7 @@ internal sealed class FeatureFill
     /// <summary>Reads some more of the log, which must be synced up to <paramref name="endBlock"/>. False once it is there.</summary>
     public bool Advance(long endBlock)
     {
-        if (_targets.Count == 0 || NextBlock >= endBlock)
+        if (Filled.Count == 0 || NextBlock >= endBlock)
             return false;
         _lists.ReadAhead();
         long end = Math.Min(endBlock, NextBlock + BlocksPerStep);
@@ -98,13 +105,10 @@ internal sealed class FeatureFill
 
     public void Save()
     {
-        if (_targets.Count > 0)
+        if (Filled.Count > 0)
             new Checkpoint(_state, _rows).Complete(_stores.State);
         _unsavedEvents = 0;
     }
-
-    private static List<Aggregation> Unknown(Pack pack, Pack other) =>
-        [.. pack.Aggregations.Where(aggregation => other.Aggregations.All(known => known.Signature != aggregation.Signature))];
 
     /// <summary>History and ids go by a type's name, so a renamed type would start with every limit unspent.</summary>
     private void CheckTypes(Pack old)
@@ -123,17 +127,12 @@ internal sealed class FeatureFill
     {
         if (logStart.RemovedThrough is not { } removed)
             return;
-        List<string> Beyond(Pack pack, List<Aggregation> aggregations) =>
-            [
-                .. aggregations
-                    .Where(one => _start.Horizon - new FillPlan(pack, [one], logged).ReachMicros < removed)
-                    .Select(one => one.Name),
-            ];
-
+        List<string> Beyond(Pack pack, FillTargets targets) =>
+            [.. targets.OneByOne().Where(one => _start.Horizon - new FillPlan(pack, one, logged).ReachMicros < removed).Select(one => one.Names[0])];
         string since = $"the log no longer has the events up to {IsoTime.ToString(removed)}";
         if (Beyond(_proposal.Pack, _targets) is { Count: > 0 } incomplete)
             Lose($"{Wording.List(incomplete)} would start with part of its history, since {since}");
-        if (Beyond(_start.Active.Pack, Unknown(_start.Active.Pack, _proposal.Pack)) is { Count: > 0 } dropped)
+        if (Beyond(_start.Active.Pack, new(FillTargets.Unknown(_start.Active.Pack, _proposal.Pack).Aggregations, [], [])) is { Count: > 0 } dropped)
             Lose($"the history of {Wording.List(dropped)} would be dropped for good, since {since}");
     }
 
@@ -144,7 +143,7 @@ internal sealed class FeatureFill
         while (block.TryRead(out _, out var bytes))
         {
             var decision = new DecisionRecord(bytes);
-            if (decision.Time < NeededFrom)
+            if (decision.Time < NeededFrom || decision.Is(DecisionMarks.Erased))
             {
                 _replayer.Pass(decision);
                 continue;
@@ -159,7 +158,7 @@ internal sealed class FeatureFill
                 _lacking[decision.Shape] = [];
             }
 
-            if (!_replayer.Replay(decision))
+            if (!_replayer.Replay(bytes))
                 Lose($"{Wording.List(Filled)} overflows on some logged events, which would be left out");
         }
     }

@@ -50,7 +50,13 @@ internal sealed record PackVersion(
     IReadOnlyList<DecisionShape> Shapes,
     IReadOnlyList<StoredPlan> Layout,
     int NextTable
-);
+)
+{
+    /// <summary>The table of each report and view, by its name and signature.</summary>
+    public IReadOnlyDictionary<string, int> ResultTables { get; init; } = new Dictionary<string, int>();
+
+    public List<int> Tables() => [.. Layout.Select(plan => plan.Table).Union(ResultTables.Values)];
+}
 
 /// <summary>The version in force, for any thread. <paramref name="Pack"/> has the lists as its files give them.</summary>
 internal sealed record ActivePack(Pack Pack, IReadOnlyList<PackVersion> Versions)
@@ -66,6 +72,10 @@ internal sealed record PackProposal(Pack Pack, PackFiles Files, string Author, s
 {
     /// <summary>It comes from the command line, and is noted as such.</summary>
     public bool IsFromStart { get; init; }
+
+    /// <summary>Null if the pack has errors.</summary>
+    public static PackProposal? Of(LoadedPack loaded, IReadOnlyDictionary<string, string> overrides, string author, bool isForced) =>
+        loaded.Pack is { } pack ? new(pack, PackFiles.Of(loaded, overrides), author, null, isForced) : null;
 }
 
 /// <summary>A valid pack cannot be put in force. The old one goes on serving.</summary>

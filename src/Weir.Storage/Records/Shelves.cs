@@ -14,10 +14,15 @@ internal static class Shelves
     public static Shelf<LogStart> LogStart { get; } = new('l');
     public static Shelf<RejectedRecord> Rejected { get; } = new('r');
     public static Shelf<FolderFacts> Facts { get; } = new('s');
+    public static Shelf<IdleTick> Ticks { get; } = new('t');
+
     public static Shelf<PackVersion> Versions { get; } = new('v');
 }
 
 internal sealed record AuditEntry(long Number, long Time, string Author, string Action, string Subject, string? Detail);
+
+/// <summary>Idleness closed windows up to <paramref name="Clock"/> just before a block. Of several there, the last stands for all.</summary>
+internal sealed record IdleTick(long Block, long Clock, int Version);
 
 /// <summary>An API key, by the SHA-256 of its secret.</summary>
 internal sealed record StoredKey(string Id, string Name, string Role, byte[] Hash, long Created, long? Revoked);
@@ -40,6 +45,7 @@ internal sealed record RejectedRecord(
 
 /// <summary>
 /// <paramref name="HashSeed"/> is random, so that nobody can make ids collide. <paramref name="StartPack"/> is the version of
-/// the pack that the command line last put in force.
+/// the pack that the command line last put in force. <paramref name="MaskFingerprint"/> is set once a pack masks a field, and
+/// <paramref name="MaskKey"/> too unless the environment supplies that.
 /// </summary>
-internal sealed record FolderFacts(long HashSeed, string? StartPack, long NextRejected);
+internal sealed record FolderFacts(long HashSeed, string? StartPack, long NextRejected, byte[]? MaskFingerprint = null, byte[]? MaskKey = null);

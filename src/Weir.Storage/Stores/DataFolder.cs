@@ -80,7 +80,7 @@ internal sealed class DataFolder : IDisposable
     public StorePair OpenStores(long cacheBytes)
     {
         var cache = Cache.CreateLru((ulong)cacheBytes);
-        var log = new RocksStore(this[LogFolder], [Family.Records, Family.Blocks], cache);
+        var log = new RocksStore(this[LogFolder], [Family.Records, Family.Blocks, Family.Documents], cache);
         try
         {
             return new(log, new RocksStore(this[StateFolder], [Family.State, Family.Ids, Family.Postings], cache));

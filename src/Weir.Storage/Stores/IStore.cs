@@ -1,10 +1,11 @@
 namespace Weir.Storage.Stores;
 
-/// <summary>The separate key spaces. The first two are in the log store, and the others in the state store.</summary>
+/// <summary>The separate key spaces. The first three are in the log store, and the others in the state store.</summary>
 internal enum Family : byte
 {
     Records,
     Blocks,
+    Documents,
     State,
     Ids,
     Postings,

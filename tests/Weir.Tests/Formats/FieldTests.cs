@@ -96,7 +96,7 @@ public class FieldTests
         const string Record =
             """{"id":"an id of more than 16 bytes", "at": 1772366400,"user":"u","amount":-10.25,"device":null,"x":true,"y":false}""";
         const string Noise = "\"\\,:{}[] \t.-+0e19ntfé";
-        var (random, parser) = (new Random(1), new JsonRecordParser(new ReadPlan(Packs.Load(Packs.Pay))));
+        var (random, parser) = (new Random(1), new JsonRecordParser(new ReadPlan(Packs.Load(Packs.Pay), null)));
         (ReadResult, string) Parse(string text)
         {
             var output = new ByteBuffer();

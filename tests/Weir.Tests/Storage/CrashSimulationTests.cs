@@ -218,7 +218,7 @@ public class CrashSimulationTests
             var active = sequencer.Ledger.Active;
             var (submission, parser) = (
                 new Submission { Version = active.Version.Number },
-                new JsonRecordParser(new ReadPlan(active.Pack))
+                new JsonRecordParser(new ReadPlan(active.Pack, null))
             );
             foreach (string json in step.Events)
             {

@@ -15,6 +15,8 @@ internal sealed class EngineRig : IDisposable
 {
     public const long Noon = 1_772_366_400;
 
+    public static readonly byte[] MaskKey = [1];
+
     private readonly ScratchArchive _archive = new();
     private readonly JsonRecordParser _parser;
     private readonly JsonDecisionFormat _format;
@@ -27,7 +29,7 @@ internal sealed class EngineRig : IDisposable
     public EngineRig(Pack pack)
     {
         Engine = new(pack, _archive);
-        _parser = new(new(pack));
+        _parser = new(new(pack, MaskKey));
         _format = new(DecisionShape.Of(pack));
     }
 

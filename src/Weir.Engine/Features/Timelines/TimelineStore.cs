@@ -5,7 +5,7 @@ using Weir.Language.Values;
 namespace Weir.Engine.Features.Timelines;
 
 /// <summary>Keeps each key's <see cref="Rows"/> once for all the windows over the same events and value.</summary>
-internal sealed class TimelineStore : Store
+internal sealed class TimelineStore : AggregationStore
 {
     private const int CellsPerCacheLine = 8;
 

@@ -21,7 +21,7 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
         aggregation.Window is { DelayMicros: null or 0, Kind: WindowKind.Sliding } && aggregation.IsBudget
         || aggregation.Window is { DelayMicros: null, Kind: WindowKind.Calendar };
 
-    public bool HoldsOwnEvent => _delay == 0;
+    public bool HoldsOwnEvent => _delay == 0 && (_size > 0 || _kind != WindowKind.Sliding);
 
     /// <summary>The rows [Start, End) for an event, which takes one of the places of <c>last</c> if it is included.</summary>
     public (int Start, int End) Find(Rows rows, long time, bool withOwn, long horizon, ref Hint hint)

@@ -1,8 +1,7 @@
 using System.Buffers;
 using System.Text;
-using Weir.Language.Values;
 
-namespace Weir.Formats.Json;
+namespace Weir.Language.Values;
 
 /// <summary>Writes JSON values straight to bytes. The text must be valid UTF-8.</summary>
 internal static class JsonText

@@ -1,0 +1,368 @@
+# Fraud, anomalies, compliance and dashboards for a bank's database. Its tables are in schema.sql.
+name: fintech
+
+params:
+  base_currency: USD
+  flag_at: 0.6
+
+  # Against the customer's own history
+  least_history: 10
+  high_amount_factor: 5
+  high_amount_score: 0.8
+  least_frequent: 5
+  frequency_factor: 6
+  frequency_score: 0.7
+  location_score: 0.6
+  night_from: 1
+  night_until: 5
+  rare_night_share: 0.02
+  time_score: 0.5
+  normal_score: 0.1
+  outlier_deviations: 3
+  outlier_score: 0.9
+  pattern_score: 0.8
+  most_in_a_minute: 3
+  velocity_score: 0.7
+
+  # Compliance
+  high_value: 10000
+  high_risk_above: 70
+  structuring_from: 9000
+  structuring_count: 3
+  structuring_window: 24h
+  review_below: 0.7
+
+lists:
+  # Units of the base currency for one unit of each. These are round examples; keep your own current.
+  rates: {USD: 1, EUR: 1.1, GBP: 1.3, CHF: 1.15, CAD: 0.75, AUD: 0.65, JPY: 0.007, INR: 0.012}
+  # Examples too, and no sanctions list.
+  listed_countries: [XX]
+  listed_merchants: [listed-example]
+
+events:
+  customer:
+    topic: [fintech.customers, fintech.public.customers]
+    match: {__table: customers}
+    key: customer_id
+    fields:
+      customer_id: {type: text, from: id}
+      tier: text?
+
+  merchant:
+    topic: [fintech.merchants, fintech.public.merchants]
+    match: {__table: merchants}
+    key: merchant_id
+    fields:
+      merchant_id: {type: text, from: id}
+      name: text?
+      business_type: text?
+
+  fraud_alert:
+    topic: [fintech.fraud_alerts, fintech.public.fraud_alerts]
+    match: {__table: fraud_alerts}
+    id: id
+    time: created_at
+    key: customer_id
+    fields: {id: text, created_at: time, customer_id: text, alert_type: "text?", severity: "text?"}
+
+  # An outbox row is counted, and never taken for the transaction that it announces.
+  outbox:
+    topic: [fintech.outbox, fintech.public.outbox]
+    match: {__table: outbox}
+    id: id
+    time: created_at
+    key: aggregate_id
+    fields: {id: text, created_at: time, aggregate_id: text, aggregate_type: "text?", event_type: "text?"}
+
+  transaction:
+    topic: [fintech.transactions, fintech.public.transactions]
+    match: {__table: [transactions, null]}
+    id: id
+    time: created_at
+    key: customer_id
+    fields:
+      id: text
+      created_at: time
+      customer_id: text
+      amount: {type: decimal, scale: 2}
+      fee_amount: {type: "decimal?", scale: 2}
+      currency: text?
+      transaction_type: text?
+      status: text?
+      merchant_id: text?
+      network: text?
+      device_fingerprint: text?
+      country: {type: "text?", from: transaction_location.country}
+      city: {type: "text?", from: transaction_location.city}
+      risk_score: float?
+      risk_level: text?
+      compliance_flags: list?
+
+features:
+  customer_tier: last(tier) of customer per customer_id
+  merchant_name: last(name) of merchant per merchant_id
+  merchant_type: last(business_type) of merchant per merchant_id
+
+  # Money, in the base currency. A reversal is as large as the payment that it reverses.
+  rate: lookup(@rates, upper(currency ?? base_currency))
+  value: round(amount * (rate ?? 1), 2)
+  size: abs(value)
+  fee: round(fee_amount * (rate ?? 1), 2)
+
+  # The customer's own history
+  earlier: prior count() of transaction per customer_id
+  has_history: earlier >= least_history
+  first_seen: min(created_at) of transaction per customer_id
+  usual_size: prior avg(size) of transaction per customer_id
+  usual_deviation: prior stddev(size) of transaction per customer_id
+  z: (size - usual_size) / usual_deviation
+  usual_in_an_hour: earlier / (seconds(greatest(created_at - first_seen, 1d)) / 3600)
+  in_an_hour: count() of transaction per customer_id over 1h
+  in_a_minute: count() of transaction per customer_id over 1m
+  at_night: hour(created_at) >= night_from and hour(created_at) < night_until
+  night_share: prior avg(at_night) of transaction per customer_id
+  known_countries: prior distinct(country) of transaction per customer_id
+  known_country: prior seen(country) of transaction per customer_id
+  known_device: prior seen(device_fingerprint) of transaction per customer_id
+  known_channel: prior seen(network) of transaction per customer_id
+  known_type: prior seen(transaction_type) of transaction per customer_id
+  known_merchant: prior seen(merchant_id) of transaction per customer_id
+
+  # Compliance
+  just_under: size >= structuring_from and size <= high_value
+  just_under_count: count() of transaction where just_under per customer_id over structuring_window
+  derived_flags: >
+    [if size > high_value then "HIGH_VALUE" else null,
+     if risk_score > high_risk_above then "HIGH_RISK" else null,
+     if just_under and just_under_count >= structuring_count then "STRUCTURING_SUSPECTED" else null,
+     if upper(country) in @listed_countries or merchant_id in @listed_merchants then "SANCTIONS_CHECK_REQUIRED" else null]
+  flags: union(compliance_flags, derived_flags)
+
+rules:
+  HIGH_AMOUNT:
+    of: transaction
+    when: has_history and size > high_amount_factor * usual_size
+    score: high_amount_score
+    reason: "{size} is more than {high_amount_factor} times the usual {round(usual_size, 2)}"
+  FREQUENCY_ANOMALY:
+    of: transaction
+    when: has_history and in_an_hour >= least_frequent and in_an_hour > frequency_factor * usual_in_an_hour
+    score: frequency_score
+    reason: "{in_an_hour} transactions in an hour, where {round(usual_in_an_hour, 1)} is usual"
+  LOCATION_ANOMALY:
+    of: transaction
+    when: has_history and known_countries > 0 and country is not null and not known_country
+    score: location_score
+    reason: "the first transaction in {country}"
+  TIME_ANOMALY:
+    of: transaction
+    when: has_history and at_night and night_share < rare_night_share
+    score: time_score
+    reason: "at {hour(created_at)} o'clock, when this customer hardly ever pays"
+
+  STATISTICAL_OUTLIER:
+    of: transaction
+    when: has_history and abs(z) > outlier_deviations
+    score: outlier_score
+    reason: "{size} is {round(z, 1)} standard deviations from the usual {round(usual_size, 2)}"
+  PATTERN_DEVIATION:
+    of: transaction
+    when: >
+      has_history and device_fingerprint is not null and not known_device
+      and (network is not null and not known_channel or transaction_type is not null and not known_type)
+    score: pattern_score
+    reason: a new device, together with a channel or a type of transaction that the customer has never used
+  VELOCITY_ANOMALY:
+    of: transaction
+    when: in_a_minute > most_in_a_minute
+    score: velocity_score
+    reason: "{in_a_minute} transactions in a minute"
+
+  # It is reported, and on its own needs no review.
+  HIGH_VALUE:
+    of: transaction
+    when: contains(derived_flags, "HIGH_VALUE")
+    reason: "{size} {base_currency} is above {high_value}"
+  HIGH_RISK:
+    of: transaction
+    when: contains(derived_flags, "HIGH_RISK")
+    outcome: FLAG
+    reason: "the bank's own risk score is {risk_score}"
+  STRUCTURING_SUSPECTED:
+    of: transaction
+    when: contains(derived_flags, "STRUCTURING_SUSPECTED")
+    outcome: FLAG
+    reason: "{just_under_count} amounts just under {high_value} in {structuring_window}"
+  SANCTIONS_CHECK_REQUIRED:
+    of: transaction
+    when: contains(derived_flags, "SANCTIONS_CHECK_REQUIRED")
+    outcome: FLAG
+    reason: the country or the merchant is on a list
+  UNKNOWN_CURRENCY:
+    of: transaction
+    when: rate is null
+    outcome: FLAG
+    reason: "there is no rate for {currency}, so it was counted one to one"
+
+decision:
+  score: max
+  flag: flag_at
+
+outputs:
+  fraud_detection:
+    topic: fintech.analytics.fraud_detection
+    of: transaction
+    fields:
+      <<: &transaction {transactionId: id, customerId: customer_id, amount: value, timestamp: created_at}
+      fraudType: if decision.rule in ["HIGH_AMOUNT", "FREQUENCY_ANOMALY", "LOCATION_ANOMALY", "TIME_ANOMALY"] then decision.rule else "NORMAL"
+      fraudScore: >
+        if rules.HIGH_AMOUNT.fired then high_amount_score else if rules.FREQUENCY_ANOMALY.fired then frequency_score
+        else if rules.LOCATION_ANOMALY.fired then location_score else if rules.TIME_ANOMALY.fired then time_score else normal_score
+      customerTier: customer_tier
+      complianceFlags: flags
+
+  anomaly_detection:
+    topic: fintech.analytics.anomaly_detection
+    of: transaction
+    each: first_rule
+    when: rule.name in ["STATISTICAL_OUTLIER", "PATTERN_DEVIATION", "VELOCITY_ANOMALY"]
+    fields:
+      <<: *transaction
+      anomalyType: rule.name
+      anomalyScore: rule.score
+      zScore: round(z, 2)
+      description: rule.reason
+
+reports:
+  transaction_metrics:
+    topic: fintech.analytics.transaction_metrics
+    of: transaction
+    every: 5m
+    per: customer_id
+    fields:
+      <<: &customer_window {windowStart: window_start, windowEnd: window_end, customerId: customer_id}
+      transactionCount: count()
+      totalAmount: sum(value)
+      avgAmount: round(avg(value), 2)
+      totalFees: sum(fee)
+      typeDistribution: count_by(transaction_type)
+
+  customer_behavior:
+    topic: fintech.analytics.customer_behavior
+    of: transaction
+    every: 15m
+    per: customer_id
+    fields:
+      <<: *customer_window
+      channelUsage: count_by(network)
+      spendingByCategory: sum_by(merchant_type ?? "UNKNOWN", value)
+      locationConsistency: round(1 / distinct(country + "/" + (city ?? "")), 4)
+      deviceConsistency: round(1 / distinct(device_fingerprint), 4)
+      spendingPattern:
+        amountConsistency: round(1 - least(stddev(size) / avg(size) ?? 0, 1), 4)
+        frequencyScore: least(count() / 10, 1)
+        categoryDiversity: round(distinct(merchant_type ?? "UNKNOWN") / count(), 4)
+
+  risk_analytics:
+    topic: fintech.analytics.risk_analytics
+    of: transaction
+    every: 10m
+    per: customer_id
+    fields:
+      <<: *customer_window
+      riskScore: round(avg(risk_score), 2)
+      totalExposure: sum(size)
+      highRiskTransactions: count() where risk_level in ["HIGH", "CRITICAL"]
+      complianceViolations: sum(len(flags))
+      riskFactors: collect_distinct(flags)
+
+  dashboard_metrics:
+    topic: fintech.analytics.dashboard_metrics
+    of: transaction
+    every: 1m
+    per: transaction_type
+    fields:
+      <<: &window {windowStart: window_start, windowEnd: window_end}
+      transactionType: transaction_type
+      transactionCount: count()
+      totalVolume: sum(value)
+      avgTransactionValue: round(avg(value), 2)
+      totalFees: sum(fee)
+      successRate: avg(status == "COMPLETED")
+      statusDistribution: count_by(status)
+      riskDistribution: count_by(risk_level)
+
+  geographic_metrics:
+    topic: fintech.analytics.geographic_metrics
+    of: transaction
+    where: country is not null
+    every: 5m
+    per: country
+    fields:
+      <<: *window
+      cityDistribution: count_by(city)
+      spendingByCity: sum_by(city, value)
+      merchantDistribution: count_by(merchant_type)
+      currencies: collect_distinct(upper(currency ?? base_currency))
+
+  merchant_metrics:
+    topic: fintech.analytics.merchant_metrics
+    of: transaction
+    where: merchant_id is not null
+    every: 10m
+    per: merchant_id
+    fields:
+      <<: *window
+      merchantId: merchant_id
+      merchantName: last(merchant_name)
+      totalRevenue: sum(value)
+      transactionCount: count()
+      avgTransactionValue: round(avg(value), 2)
+      uniqueCustomers: distinct(customer_id)
+      customerRetention: round(distinct(customer_id) / uniqueCustomers, 4) where known_merchant
+      customerDistribution: count_by(customer_id)
+      amountDistribution: >
+        sum_by(if size < 100 then "0-100" else if size < 1000 then "100-1000" else if size < 10000 then "1000-10000" else "10000+", value)
+      locations: collect_distinct(city)
+
+  time_patterns:
+    topic: fintech.analytics.time_patterns
+    of: transaction
+    every: 1h
+    fields:
+      <<: *window
+      transactionTypeDistribution: count_by(transaction_type)
+      spendingByType: sum_by(transaction_type, value)
+      customerActivity: count_by(customer_id)
+      peakPeriods: >
+        count_by(if hour(created_at) in [9, 10, 11] then "MORNING_PEAK" else if hour(created_at) in [12, 13, 14] then "LUNCH_PEAK"
+        else if hour(created_at) in [17, 18, 19] then "EVENING_PEAK" else null)
+
+  compliance_metrics:
+    topic: fintech.analytics.compliance_metrics
+    of: transaction
+    every: 30m
+    per: customer_id
+    fields:
+      <<: *customer_window
+      complianceScore: avg(len(flags) == 0)
+      requiresReview: complianceScore < review_below
+      violationTypes: count_by(flags)
+      flaggedTransactions: collect(id) where len(flags) > 0
+      totalViolationAmount: sum(size) where len(flags) > 0
+      riskLevelDistribution: count_by(risk_level)
+
+  fraud_alert_counts:
+    of: fraud_alert
+    every: 5m
+    fields:
+      alerts: count()
+      bySeverity: count_by(severity)
+      byType: count_by(alert_type)
+
+  outbox_counts:
+    of: outbox
+    every: 5m
+    fields:
+      events: count()
+      byType: count_by(event_type)

@@ -1,0 +1,498 @@
+# Spending limits, player protection and read models across gambling operators.
+name: gambling
+timezone: Europe/Belgrade
+
+params:
+  # Limits
+  default_daily_limit: 50000
+  default_monthly_limit: 200000
+  cooling_off: 0s
+
+  # Markers of harm, and what each adds to the risk
+  harm_alert_at: 0.80
+  break_length: 24h
+  long_play_a_day: 4h
+  long_play_a_week: 20h
+  longest_session: 12h
+  long_play_weight: 0.20
+  chasing_raises: 5
+  chasing_gap: 15m
+  chasing_weight: 0.35
+  spend_growth_factor: 3
+  rising_spend_weight: 0.30
+  rapid_transactions: 8
+  rapid_play_weight: 0.15
+  night_ends: 6
+  night_plays_a_day: 10
+  night_plays_a_week: 25
+  late_night_weight: 0.15
+  many_limit_increases: 2
+  limit_increases_weight: 0.20
+  many_excluded_attempts: 1
+  excluded_attempts_weight: 0.30
+
+  # Signs of fraud, and what each adds to the score
+  fraud_alert_above: 0.75
+  critical_above: 0.9
+  medium_above: 0.5
+  device_change_weight: 0.30
+  location_change_weight: 0.25
+  large_amount_factor: 3
+  large_amount_weight: 0.25
+  burst_transactions: 3
+  burst_weight: 0.20
+
+  documents_kept: 90d
+
+events:
+  authorize:
+    topic: eigrac.commands.authorizeTransaction
+    match: {eventType: null}
+    id: commandId
+    time: timestamp
+    key: playerId
+    require: amount > 0
+    fields:
+      commandId: text
+      playerId: text
+      operatorId: text
+      amount: decimal
+      timestamp: time
+      deviceId: text?
+      location: text?
+
+  # All other events come in an envelope.
+  player_registered:
+    <<: &envelope {under: eventData, key: playerId, time: timestamp}
+    topic: eigrac.events.player
+    match: {eventType: PlayerRegistered}
+    id: playerId
+    fields:
+      <<: &player {playerId: text, timestamp: {type: time, from: metadata.timestamp}}
+      verifiedName: text?
+      registrationDate: text?
+
+  # Erasing a player must not lift a suspension or an exclusion.
+  player_suspended:
+    <<: *envelope
+    topic: eigrac.events.player
+    match: {eventType: PlayerSuspended}
+    erasable: false
+    fields: *player
+
+  player_reinstated:
+    <<: *envelope
+    topic: eigrac.events.player
+    match: {eventType: PlayerReinstated}
+    erasable: false
+    fields: *player
+
+  self_exclusion:
+    <<: *envelope
+    topic: eigrac.events.player
+    match: {eventType: SelfExclusionActivated}
+    erasable: false
+    fields: {<<: *player, until: "time?"}
+
+  limit_set:
+    <<: *envelope
+    topic: eigrac.events.limit
+    match: {eventType: LimitSet}
+    require: least(dailyLimit ?? monthlyLimit, monthlyLimit ?? dailyLimit) >= 0
+    fields: {<<: *player, dailyLimit: "decimal?", monthlyLimit: "decimal?"}
+
+  limit_exceeded:
+    <<: *envelope
+    topic: eigrac.events.limit
+    match: {eventType: LimitExceeded}
+    fields: *player
+
+  session_started:
+    <<: *envelope
+    topic: eigrac.events.session
+    match: {eventType: SessionStarted}
+    time: startTime
+    id: sessionId
+    fields:
+      playerId: text
+      sessionId: text
+      startTime: {type: time, from: [eventData.startTime, metadata.timestamp]}
+
+  session_ended:
+    <<: *envelope
+    topic: eigrac.events.session
+    match: {eventType: SessionEnded}
+    time: endTime
+    id: sessionId
+    fields:
+      playerId: text
+      sessionId: text
+      endTime: {type: time, from: [eventData.endTime, metadata.timestamp]}
+
+  transaction_authorized:
+    <<: *envelope
+    topic: eigrac.events.transaction
+    match: {eventType: TransactionAuthorized}
+    id: transactionId
+    require: amount > 0
+    fields: &transaction
+      playerId: text
+      transactionId: text
+      amount: decimal
+      timestamp: {type: time, from: [eventData.timestamp, metadata.timestamp]}
+      operatorId: text?
+      deviceId: text?
+      location: text?
+
+  transaction_rejected:
+    <<: *envelope
+    topic: eigrac.events.transaction
+    match: {eventType: TransactionRejected}
+    id: transactionId
+    fields: {<<: *transaction, rejectionReason: "text?"}
+
+  bet_settled:
+    <<: *envelope
+    topic: eigrac.events.transaction
+    match: {eventType: BetSettled}
+    id: betId
+    require: stake > 0 and payout >= 0
+    fields: {<<: *player, betId: text, stake: decimal, payout: decimal}
+
+  # The pack's own alert, fed back. It starts the mandatory break.
+  problem_gambling_alert:
+    match: {eventType: ProblemGamblingAlert}
+    id: alertId
+    time: detectedAt
+    key: playerId
+    fields: {alertId: text, playerId: text, detectedAt: time, breakUntil: time}
+
+features:
+  # Spending: the commands that were allowed here, and transactions that were authorized elsewhere.
+  spent_today: >
+    prior sum(amount) of authorize, transaction_authorized where decision.outcome != "BLOCK" and not event.fed_back
+    per playerId over calendar day
+  spent_this_month: >
+    prior sum(amount) of authorize, transaction_authorized where decision.outcome != "BLOCK" and not event.fed_back
+    per playerId over calendar month
+
+  # The limit in force is the lowest that the player has had or asked for during the cooling-off period.
+  daily_asked: last(dailyLimit) of limit_set per playerId
+  daily_lowest: min(dailyLimit) of limit_set per playerId over cooling_off
+  daily_before: last(dailyLimit) of limit_set per playerId delayed cooling_off
+  daily_limit: least(daily_asked, daily_lowest ?? daily_asked, daily_before ?? daily_asked) ?? default_daily_limit
+  monthly_asked: last(monthlyLimit) of limit_set per playerId
+  monthly_lowest: min(monthlyLimit) of limit_set per playerId over cooling_off
+  monthly_before: last(monthlyLimit) of limit_set per playerId delayed cooling_off
+  monthly_limit: least(monthly_asked, monthly_lowest ?? monthly_asked, monthly_before ?? monthly_asked) ?? default_monthly_limit
+  limits_asked_at: max(timestamp) of limit_set per playerId
+
+  # Standing. The latest end counts, so one exclusion laid over another never shortens it.
+  excluded_until: max(until ?? "9999-12-31T00:00:00Z") of self_exclusion per playerId
+  is_excluded: event.time < excluded_until
+  suspended_at: max(timestamp) of player_suspended per playerId
+  reinstated_at: max(timestamp) of player_reinstated per playerId
+  is_suspended: suspended_at >= (reinstated_at ?? suspended_at)
+  break_until: max(breakUntil) of problem_gambling_alert per playerId
+  is_on_break: event.time < break_until
+
+  # Sessions
+  session_start: min(startTime) of session_started per sessionId expires 7d
+  session_end: max(endTime) of session_ended per sessionId expires 7d
+  session_length: greatest(session_end - session_start, 0s)
+  sessions: count() of session_started per playerId
+  latest_session: last(sessionId) of session_started per playerId
+  latest_session_start: max(startTime) of session_started per playerId
+  latest_ended_session: last(sessionId) of session_ended where sessionId == latest_session per playerId
+  is_in_session: latest_session != (latest_ended_session ?? "")
+  time_in_session: if is_in_session and event.time - latest_session_start < longest_session then event.time - latest_session_start else 0s
+  all_started: count() of session_started
+  all_finished: count(session_length) of session_started, session_ended
+  all_sessions_1h: count() of session_started over 1h
+
+  # Transactions
+  transactions: count() of transaction_authorized per playerId
+  total_spent: sum(amount) of transaction_authorized per playerId
+  previous_at: prior max(timestamp) of transaction_authorized per playerId
+  previous_amount: prior last(amount) of transaction_authorized per playerId
+  previous_device: prior last(deviceId) of transaction_authorized per playerId
+  previous_location: prior last(location) of transaction_authorized per playerId
+  earlier_1m: prior count() of transaction_authorized per playerId over 1m
+  earlier_1h: prior count() of transaction_authorized per playerId over 1h
+  earlier_24h: prior count() of transaction_authorized per playerId over 24h
+  earlier_7d: prior count() of transaction_authorized per playerId over 7d
+  mean_amount_24h: prior avg(amount) of transaction_authorized per playerId over 24h
+  mean_amount_28d: prior avg(amount) of transaction_authorized per playerId over 28d
+
+  # Fraud
+  device_changed: deviceId != previous_device
+  location_changed: location != previous_location
+  since_previous: least(greatest(timestamp - previous_at, 0s), 24h) ?? 24h
+  fraud_score: >
+    (if device_changed then device_change_weight else 0)
+    + (if location_changed then location_change_weight else 0)
+    + (if amount > large_amount_factor * mean_amount_28d then large_amount_weight else 0)
+    + (if earlier_1m + 1 >= burst_transactions then burst_weight else 0)
+
+  # Marker: time in session
+  played_24h: sum(least(session_length, longest_session)) of session_started, session_ended per playerId over 24h
+  played_7d: sum(least(session_length, longest_session)) of session_started, session_ended per playerId over 7d
+  long_play: played_24h + time_in_session >= long_play_a_day or played_7d + time_in_session >= long_play_a_week
+
+  # Marker: raising stakes after losses. Where no bets are reported, paying in more and more, and soon, stands for it.
+  previous_stake: prior last(stake) of bet_settled per playerId expires 24h
+  previous_bet_lost: prior last(payout < stake) of bet_settled per playerId expires 24h
+  raises_after_loss: sum(stake > previous_stake) of bet_settled where previous_bet_lost per playerId over last (chasing_raises + 1) expires 24h
+  rising_payments: >
+    sum(amount > previous_amount and since_previous <= chasing_gap) of transaction_authorized
+    per playerId over last (chasing_raises + 1) expires 24h
+  chasing_losses: raises_after_loss >= chasing_raises or rising_payments >= chasing_raises
+
+  # Marker: spend rising against the player's own past, which for a new player is the day's first payment.
+  spent_24h: sum(amount) of transaction_authorized per playerId over 24h
+  spent_7d: sum(amount) of transaction_authorized per playerId over 7d
+  spent_before: sum(amount) of transaction_authorized per playerId over 28d delayed 24h
+  days_played_before: distinct(day(timestamp)) of transaction_authorized per playerId over 28d delayed 24h
+  spent_week_before: sum(amount) of transaction_authorized per playerId over 7d delayed 7d
+  first_amount_24h: first(amount) of transaction_authorized per playerId over 24h
+  latest_amount: last(amount) of transaction_authorized per playerId over 24h
+  rising_spend: >
+    spent_24h * days_played_before / spent_before >= spend_growth_factor
+    or days_played_before >= 7 and spent_7d / spent_week_before >= spend_growth_factor
+    or days_played_before == 0 and latest_amount / first_amount_24h >= spend_growth_factor
+
+  # The other markers
+  transactions_1h: count() of transaction_authorized per playerId over 1h
+  rapid_play: transactions_1h >= rapid_transactions
+  night_plays_24h: count() of transaction_authorized, bet_settled where hour(timestamp) < night_ends per playerId over 24h
+  night_plays_7d: count() of transaction_authorized, bet_settled where hour(timestamp) < night_ends per playerId over 7d
+  late_night_play: night_plays_24h >= night_plays_a_day or night_plays_7d >= night_plays_a_week
+  previous_daily: prior last(dailyLimit) of limit_set per playerId
+  previous_monthly: prior last(monthlyLimit) of limit_set per playerId
+  raises_limit: dailyLimit > previous_daily or monthlyLimit > previous_monthly
+  limit_increases_7d: count() of limit_set where raises_limit per playerId over 7d
+  excluded_attempts_7d: count() of authorize where is_excluded per playerId over 7d
+
+  harm_markers: >
+    [if long_play then "LONG_SESSIONS" else null,
+     if chasing_losses then "CHASING_LOSSES" else null,
+     if rising_spend then "RISING_SPEND" else null,
+     if rapid_play then "RAPID_PLAY" else null,
+     if late_night_play then "LATE_NIGHT_PLAY" else null,
+     if limit_increases_7d >= many_limit_increases then "LIMIT_INCREASES" else null,
+     if excluded_attempts_7d >= many_excluded_attempts then "ATTEMPTS_WHILE_EXCLUDED" else null]
+  harm_risk: >
+    least(1,
+      (if "LONG_SESSIONS" in harm_markers then long_play_weight else 0)
+      + (if "CHASING_LOSSES" in harm_markers then chasing_weight else 0)
+      + (if "RISING_SPEND" in harm_markers then rising_spend_weight else 0)
+      + (if "RAPID_PLAY" in harm_markers then rapid_play_weight else 0)
+      + (if "LATE_NIGHT_PLAY" in harm_markers then late_night_weight else 0)
+      + (if "LIMIT_INCREASES" in harm_markers then limit_increases_weight else 0)
+      + (if "ATTEMPTS_WHILE_EXCLUDED" in harm_markers then excluded_attempts_weight else 0))
+
+rules:
+  DAILY_LIMIT_EXCEEDED:
+    of: authorize
+    when: spent_today + amount > daily_limit
+    outcome: BLOCK
+    reason: "{amount} on top of {spent_today} today is above the limit of {daily_limit}"
+  MONTHLY_LIMIT_EXCEEDED:
+    of: authorize
+    when: spent_this_month + amount > monthly_limit
+    outcome: BLOCK
+    reason: "{amount} on top of {spent_this_month} this month is above the limit of {monthly_limit}"
+  SELF_EXCLUDED:
+    of: authorize
+    when: is_excluded
+    outcome: BLOCK
+    reason: 'self-excluded {if year(excluded_until) == 9999 then "for good" else "until " + text(excluded_until)}'
+  ACCOUNT_SUSPENDED:
+    of: authorize
+    when: is_suspended
+    outcome: BLOCK
+    reason: "suspended since {suspended_at}"
+  MANDATORY_BREAK:
+    of: authorize
+    when: is_on_break
+    outcome: BLOCK
+    reason: "on a break until {break_until}"
+  STALE_COMMAND:
+    of: authorize
+    when: event.late
+    outcome: BLOCK
+    reason: "stamped {timestamp}, too long ago to check against the limits"
+
+  BACKDATED_LIMIT_INCREASE:
+    of: limit_set
+    when: raises_limit and event.late and cooling_off > 0s
+    outcome: FLAG
+    reason: "an increase stamped {timestamp} came late, which shortens its cooling-off"
+  SUSPECTED_FRAUD:
+    of: transaction_authorized
+    when: fraud_score > fraud_alert_above
+    outcome: FLAG
+    reason: "a fraud score of {fraud_score}"
+  PROBLEM_GAMBLING:
+    of: [transaction_authorized, transaction_rejected, bet_settled]
+    when: harm_risk >= harm_alert_at and not is_on_break
+    outcome: FLAG
+    reason: "a risk of {harm_risk}: {harm_markers}"
+
+reports:
+  transaction_metrics:
+    of: transaction_authorized
+    every: 1m
+    fields:
+      transactionCount: count()
+      totalAmount: sum(amount)
+      avgAmount: round(avg(amount), 2)
+      transactionsByOperator: count_by(operatorId ?? "unknown")
+
+  player_metrics:
+    of: [authorize, transaction_authorized, bet_settled, session_started, player_registered, self_exclusion, player_suspended]
+    every: 5m
+    fields:
+      activePlayers: distinct(playerId) of authorize, transaction_authorized, bet_settled, session_started
+      registrations: count() of player_registered
+      selfExclusions: distinct(playerId) of self_exclusion
+      suspensions: distinct(playerId) of player_suspended
+
+  session_metrics:
+    of: [session_started, session_ended]
+    every: 1m
+    fields:
+      activeSessions: last(all_started - all_finished)
+      avgSessionSeconds: avg(session_length)
+      sessionsPerHour: last(all_sessions_1h)
+
+outputs:
+  # The answer to each command. It is fed back, so its echo from Kafka is a duplicate.
+  authorizations:
+    topic: eigrac.events.transaction
+    of: authorize
+    id: commandId
+    feed_back: [transaction_authorized, transaction_rejected]
+    fixed: {aggregateType: Transaction, eventVersion: 1, schemaVersion: 1}
+    fields:
+      aggregateId: commandId
+      eventType: if decision.outcome == "BLOCK" then "TransactionRejected" else "TransactionAuthorized"
+      eventData:
+        transactionId: commandId
+        playerId: playerId
+        amount: amount
+        authorized: decision.outcome != "BLOCK"
+        rejectionReason: decision.rule
+        processedAt: timestamp
+        operatorId: operatorId
+        deviceId: deviceId
+        location: location
+      metadata: {timestamp: timestamp, correlationId: commandId, userId: playerId}
+
+  fraud_alerts:
+    topic: eigrac.events.alert
+    of: transaction_authorized
+    when: rules.SUSPECTED_FRAUD.fired
+    key: document.id
+    fixed: {eventType: FraudAlert}
+    fields:
+      alertId: document.id
+      playerId: playerId
+      transactionId: transactionId
+      fraudScore: fraud_score
+      detectedAt: timestamp
+      riskLevel: >
+        if fraud_score > critical_above then "CRITICAL" else if fraud_score > fraud_alert_above then "HIGH"
+        else if fraud_score > medium_above then "MEDIUM" else "LOW"
+      features:
+        amount: amount
+        hourOfDay: hour(timestamp)
+        dayOfWeek: weekday(timestamp)
+        transactionCountLast1h: earlier_1h
+        transactionCountLast24h: earlier_24h
+        avgAmountLast24h: mean_amount_24h ?? 0
+        deviceFingerprintChanged: device_changed
+        locationChanged: location_changed
+        timeSinceLastTransaction: seconds(since_previous) * 1000
+
+  # It is also written to the server's log, for support to act on.
+  problem_gambling_alerts:
+    topic: eigrac.events.alert
+    log: true
+    of: [transaction_authorized, transaction_rejected, bet_settled]
+    when: rules.PROBLEM_GAMBLING.fired
+    key: document.id
+    feed_back: problem_gambling_alert
+    fixed: {eventType: ProblemGamblingAlert, notifySupport: true}
+    fields:
+      alertId: document.id
+      playerId: playerId
+      riskScore: harm_risk
+      markers: harm_markers
+      detectedAt: timestamp
+      breakUntil: timestamp + break_length
+
+  analytics_metrics:
+    topic: analytics_metrics
+    from:
+      - {report: transaction_metrics, record: true, fixed: {type: transaction_metrics}, fields: {windowEnd: window_end}}
+      - {report: player_metrics, record: true, fixed: {type: player_metrics}, fields: {windowEnd: window_end}}
+      - {report: session_metrics, record: true, fixed: {type: session_metrics}, fields: {windowEnd: window_end}}
+
+views:
+  players_read_model:
+    of: [player_registered, player_suspended, player_reinstated, self_exclusion, limit_set, session_started, session_ended, transaction_authorized]
+    per: playerId
+    fields:
+      _id: playerId
+      playerId: playerId
+      verifiedName: verifiedName
+      registrationDate: registrationDate
+      status: if is_excluded then "SELF_EXCLUDED" else if is_suspended then "SUSPENDED" else if is_on_break then "ON_BREAK" else "ACTIVE"
+      transactionStats: {count: transactions, totalSpent: total_spent, lastTransactionDate: previous_at}
+      limits: {monthly: monthly_limit, daily: daily_limit, monthlySpent: spent_this_month, dailySpent: spent_today}
+      session:
+        currentSessionId: if is_in_session then latest_session else null
+        startTime: if is_in_session then latest_session_start else null
+        totalSessions: sessions
+
+  limits_read_model:
+    of: [player_registered, limit_set, transaction_authorized]
+    per: playerId
+    fields:
+      _id: playerId
+      playerId: playerId
+      dailyLimit: daily_limit
+      monthlyLimit: monthly_limit
+      pendingDailyLimit: if daily_asked > daily_limit then daily_asked else null
+      pendingMonthlyLimit: if monthly_asked > monthly_limit then monthly_asked else null
+      pendingUntil: if daily_asked > daily_limit or monthly_asked > monthly_limit then limits_asked_at + cooling_off else null
+
+  transactions_read_model:
+    of: [transaction_authorized, transaction_rejected]
+    per: transactionId
+    expires: documents_kept
+    fields:
+      _id: transactionId
+      transactionId: transactionId
+      playerId: playerId
+      operatorId: operatorId
+      amount: amount
+      authorized: event.type == "transaction_authorized"
+      rejectionReason: rejectionReason
+      timestamp: timestamp
+      deviceId: deviceId
+      location: location
+
+  sessions_read_model:
+    of: [session_started, session_ended]
+    per: sessionId
+    expires: documents_kept
+    fields:
+      _id: sessionId
+      sessionId: sessionId
+      playerId: playerId
+      status: if endTime is null then "OPEN" else "ENDED"
+      startTime: startTime
+      endTime: endTime
+      durationSeconds: endTime - startTime

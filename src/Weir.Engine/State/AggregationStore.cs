@@ -1,0 +1,19 @@
+using Weir.Language.Packs;
+using Weir.Language.Values;
+
+namespace Weir.Engine.State;
+
+/// <summary>
+/// Reads one aggregation for the key in a slot, or for a new key (-1), and changes nothing. <paramref name="own"/> is the
+/// event's value if it is to be included, or the value that <c>seen</c> looks for, and otherwise null.
+/// </summary>
+internal delegate Value AggregationReader(int slot, long time, Value own, long horizon);
+
+/// <summary>The store of one or more aggregating features.</summary>
+internal abstract class AggregationStore(int id) : Store(id)
+{
+    public abstract AggregationReader ReaderOf(Aggregation aggregation);
+
+    /// <summary>Gives the horizon from which the value may be of no more use.</summary>
+    public abstract long Add(int slot, long time, Value value, long horizon);
+}
