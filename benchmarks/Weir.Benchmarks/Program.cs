@@ -23,8 +23,14 @@ try
         case ["keys"]:
             await ServeChecks.ManyKeys(folder.FullName);
             break;
+        case ["packs"]:
+            PackBenchmark.Speed(folder.FullName);
+            break;
+        case ["catch"]:
+            CatchRates.Print(folder.FullName);
+            break;
         default:
-            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys");
+            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch");
             return 2;
     }
 

@@ -29,6 +29,27 @@ internal static class Programs
         Finish(process, command);
     }
 
+    /// <summary>As <see cref="Time"/>, with the most memory that the process has held, as last seen before its exit.</summary>
+    public static (double Seconds, long PeakBytes) TimeAndMemory(params string[] command)
+    {
+        long started = Stopwatch.GetTimestamp(), peak = 0;
+        using var process = Process.Start("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command]);
+        while (!process.WaitForExit(20))
+        {
+            try
+            {
+                process.Refresh();
+                peak = Math.Max(peak, process.PeakWorkingSet64);
+            }
+            catch (InvalidOperationException)
+            {
+                // It has just ended.
+            }
+        }
+        Finish(process, command);
+        return (Stopwatch.GetElapsedTime(started).TotalSeconds, peak);
+    }
+
     public static double Median(IEnumerable<double> values) => values.Order().ToList() is var sorted ? sorted[sorted.Count / 2] : 0;
 
     private static void Finish(Process process, string[] command)

@@ -177,14 +177,21 @@ features:
     per playerId over calendar month
 
   # The limit in force is the lowest that the player has had or asked for during the cooling-off period.
+  # A request that comes late can lower it but not raise it, or backdating would skip the wait.
   daily_asked: last(dailyLimit) of limit_set per playerId
   daily_lowest: min(dailyLimit) of limit_set per playerId over cooling_off
   daily_before: last(dailyLimit) of limit_set per playerId delayed cooling_off
-  daily_limit: least(daily_asked, daily_lowest ?? daily_asked, daily_before ?? daily_asked) ?? default_daily_limit
+  daily_on_time: last(dailyLimit) of limit_set where not event.late or cooling_off == 0s per playerId delayed cooling_off
+  daily_limit: >
+    least(daily_asked, daily_lowest ?? daily_asked, daily_before ?? daily_asked, daily_on_time ?? daily_asked)
+    ?? default_daily_limit
   monthly_asked: last(monthlyLimit) of limit_set per playerId
   monthly_lowest: min(monthlyLimit) of limit_set per playerId over cooling_off
   monthly_before: last(monthlyLimit) of limit_set per playerId delayed cooling_off
-  monthly_limit: least(monthly_asked, monthly_lowest ?? monthly_asked, monthly_before ?? monthly_asked) ?? default_monthly_limit
+  monthly_on_time: last(monthlyLimit) of limit_set where not event.late or cooling_off == 0s per playerId delayed cooling_off
+  monthly_limit: >
+    least(monthly_asked, monthly_lowest ?? monthly_asked, monthly_before ?? monthly_asked, monthly_on_time ?? monthly_asked)
+    ?? default_monthly_limit
   limits_asked_at: max(timestamp) of limit_set per playerId
 
   # Standing. The latest end counts, so one exclusion laid over another never shortens it.
@@ -326,8 +333,8 @@ rules:
   BACKDATED_LIMIT_INCREASE:
     of: limit_set
     when: raises_limit and event.late and cooling_off > 0s
-    outcome: FLAG
-    reason: "an increase stamped {timestamp} came late, which shortens its cooling-off"
+    outcome: BLOCK
+    reason: "an increase stamped {timestamp} came late, and must be asked for again"
   SUSPECTED_FRAUD:
     of: transaction_authorized
     when: fraud_score > fraud_alert_above

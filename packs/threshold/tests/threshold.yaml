@@ -18,3 +18,13 @@ tests:
     events:
       - send: {transaction_id: t1, amount: 101}
         expect: {outcome: FLAG}
+
+  an alert is the original record, and a retry makes no second one:
+    events:
+      - send: &large '{"transaction_id":"t1","amount":9000.10,"merchant":"Lamps","card_last4":"0042"}'
+        expect:
+          emits: {fraud-alerts: [{transaction_id: t1, amount: 9000.10, merchant: Lamps, card_last4: "0042"}]}
+      - send: *large
+        expect: {duplicate: true, emits: {fraud-alerts: []}}
+      - send: {transaction_id: t2, amount: -9000}
+        expect: {outcome: ALLOW, emits: {fraud-alerts: []}}

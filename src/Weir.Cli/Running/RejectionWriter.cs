@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Unicode;
 using Weir.Cli.Terminal;
 using Weir.Formats.Input;
-using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Values;
 

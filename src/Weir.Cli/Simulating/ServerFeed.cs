@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Weir.Cli.Serving;
 using Weir.Cli.Terminal;
-using Weir.Cli.Testing;
 using Weir.Language.Diagnostics;
 using Weir.Language.Values;
 using Weir.Server;

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Values;

@@ -5,7 +5,6 @@ using Weir.Engine.Views;
 using Weir.Language.Compilation;
 using Weir.Language.Packs;
 using Weir.Language.Results;
-using Weir.Language.Values;
 
 namespace Weir.Engine.Results;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Unicode;
 using Weir.Language.Packs;
 
 namespace Weir.Formats.Fields;

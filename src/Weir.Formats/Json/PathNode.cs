@@ -1,5 +1,4 @@
 using System.Text;
-using Weir.Formats.Fields;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 

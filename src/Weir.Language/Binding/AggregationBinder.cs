@@ -1,5 +1,4 @@
 using System.Globalization;
-using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Syntax;
 using Weir.Language.Values;

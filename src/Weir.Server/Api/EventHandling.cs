@@ -2,7 +2,6 @@ using System.Buffers;
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text;
-using Weir.Formats.Json;
 using Weir.Language;
 using Weir.Language.Values;
 using Weir.Server.Access;

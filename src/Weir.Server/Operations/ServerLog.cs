@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Weir.Engine.Results;
 using Weir.Language.Packs;
 using Weir.Language.Results;
 using Weir.Storage.Hosting;

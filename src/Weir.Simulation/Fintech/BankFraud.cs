@@ -1,5 +1,3 @@
-using System.Threading.Channels;
-
 namespace Weir.Simulation.Fintech;
 
 /// <summary>The fraud among a bank's transactions. All but card testing, structuring and listed merchants need a customer with a past.</summary>

@@ -1,4 +1,3 @@
-using Weir.Language.Values;
 using Weir.Storage.Lists;
 using Weir.Storage.Records;
 using Weir.Storage.Stores;

@@ -35,6 +35,9 @@ internal sealed class RocksStore : IStore
             .SetManifestPreallocationSize(BlockBytes)
             .SetEnableWriteThreadAdaptiveYield(false)
             .SetWalRecoveryMode(WalInspector.EndsTorn(folder) ? Recovery.PointInTime : Recovery.TolerateCorruptedTailRecords);
+        // An erased key must be in no file. The manifest and the info log name keys, so one is begun anew at each change and the other is quiet.
+        options.SetMaxManifestFileSize(0).SetInfoLogLevel(InfoLogLevel.Warn);
+        Native.Instance.rocksdb_options_set_max_manifest_space_amp_pct(options.Handle, 0);
         // Reserving room ahead would hide from the disk what retention has given back.
         Native.Instance.rocksdb_options_set_allow_fallocate(options.Handle, 0);
         Native.Instance.rocksdb_options_set_track_and_verify_wals_in_manifest(options.Handle, 1);
@@ -138,6 +141,8 @@ internal sealed class RocksStore : IStore
                 (nuint)to.Length
             );
             Native.Instance.rocksdb_compactoptions_destroy(options);
+            // A new manifest starts from the files before its change, so it takes one more change to forget those that were just replaced.
+            _db.Remove(Keys.Last, _families[family]);
             // The write-ahead log goes only when every family has been flushed.
             var flush = new FlushOptions().SetWaitForFlush(true);
             foreach (var other in _families.Values)

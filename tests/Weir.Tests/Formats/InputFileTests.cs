@@ -2,7 +2,9 @@ using System.IO.Compression;
 using System.Text;
 using Weir.Engine.Records;
 using Weir.Formats.Input;
+using Weir.Language.Packs;
 using Weir.Language.Values;
+using Weir.Tests.Support;
 
 namespace Weir.Tests.Formats;
 
@@ -108,7 +110,7 @@ public class InputFileTests
 
     private static List<string> Read(Stream stream)
     {
-        using var file = InputFile.Open(0, "in.txt", stream, new(Packs.Load(Pack)));
+        using var file = InputFile.Open(0, "in.txt", stream, new(Packs.Load(Pack), null));
         var (batch, heap, entries) = (new RecordBatch(), new TextHeap(), new List<string>());
         while (file.TryRead(batch))
         {

@@ -3,6 +3,8 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.RegularExpressions;
+using Weir.Server.Access;
+using Weir.Tests.Support;
 using static Weir.Tests.Support.ServerRig;
 
 namespace Weir.Tests.Server;
@@ -16,9 +18,9 @@ public sealed partial class AccessTests : IDisposable
     [
         ("POST /v1/events$", "ingest admin"),
         ("POST /v1/events/dry-run", "ingest analyst admin"),
-        ("GET /(metrics|v1/(decisions|features|lists|pack|rejected))", "viewer analyst admin"),
+        ("GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views))", "viewer analyst admin"),
         (" /v1/(lists|rejected|pack/check)", "analyst admin"),
-        (" /v1/(keys|audit|backup|pack)", "admin"),
+        (" /v1/(keys|audit|backup|pack|erase)", "admin"),
     ];
 
     private readonly ServerRig _server = new();

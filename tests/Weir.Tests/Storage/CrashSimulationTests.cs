@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
+using Weir.Cli.Testing;
 using Weir.Formats.Fields;
 using Weir.Formats.Json;
 using Weir.Language.Values;
@@ -8,6 +9,7 @@ using Weir.Storage.Hosting;
 using Weir.Storage.Lists;
 using Weir.Storage.Log;
 using Weir.Storage.Packs;
+using Weir.Tests.Support;
 
 namespace Weir.Tests.Storage;
 
@@ -39,7 +41,7 @@ public class CrashSimulationTests
               above_peak: count() where amount > peak / 4 per device over last 5
             """;
 
-    private static readonly PackProposal[] Proposals = [Propose(OldPack), Propose(NewPack)];
+    private static readonly PackProposal[] Proposals = [Packs.Propose(OldPack), Packs.Propose(NewPack)];
 
     [Theory]
     [InlineData(1)]
@@ -57,9 +59,6 @@ public class CrashSimulationTests
             new Run(seed, steps, expected, write, lands: true).Play();
         }
     }
-
-    private static PackProposal Propose(string yaml) =>
-        new(Packs.Load(yaml), PackFiles.Of(Packs.TryLoad(yaml), new Dictionary<string, string>()), "test", null, IsForced: false);
 
     private static List<Step> Script(Random random)
     {
@@ -215,18 +214,7 @@ public class CrashSimulationTests
                 );
             }
 
-            var active = sequencer.Ledger.Active;
-            var (submission, parser) = (
-                new Submission { Version = active.Version.Number },
-                new JsonRecordParser(new ReadPlan(active.Pack, null))
-            );
-            foreach (string json in step.Events)
-            {
-                int start = submission.Events.Length;
-                parser.Parse(Encoding.UTF8.GetBytes(json), submission.Events);
-                submission.Records.Add(new() { Event = start..submission.Events.Length, Fate = Fate.Waiting });
-            }
-
+            var submission = SimulatedMachine.Submit(sequencer.Ledger.Active, step.Events);
             return (sequencer.Decide(submission), submission);
         }
 

@@ -1,4 +1,8 @@
+using System.Text;
+using Weir.Formats.Fields;
+using Weir.Formats.Json;
 using Weir.Storage.Hosting;
+using Weir.Storage.Packs;
 using Weir.Storage.Stores;
 
 namespace Weir.Tests.Storage;
@@ -11,6 +15,19 @@ internal sealed class SimulatedMachine(Random random, int crashAtWrite, bool cra
 
     public int Writes { get; private set; }
     public bool IsDown { get; private set; }
+
+    /// <summary>Reads events as a server does for one request.</summary>
+    public static Submission Submit(ActivePack active, IEnumerable<string> events)
+    {
+        var (submission, parser) = (new Submission { Version = active.Version.Number }, new JsonRecordParser(new ReadPlan(active.Pack, null)));
+        foreach (string json in events)
+        {
+            int start = submission.Events.Length;
+            parser.Parse(Encoding.UTF8.GetBytes(json), submission.Events);
+            submission.Records.Add(new() { Event = start..submission.Events.Length, Fate = Fate.Waiting });
+        }
+        return submission;
+    }
 
     /// <summary>Starts the machine again. What was waiting to run is gone.</summary>
     public (StorePair Stores, Lanes Lanes) Boot()

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Weir.Engine;
 using Weir.Engine.Records;
+using Weir.Engine.Results;
 using Weir.Formats.Fields;
 using Weir.Formats.Json;
 using Weir.Language.Packs;
@@ -11,7 +12,7 @@ using Weir.Storage.Scratch;
 namespace Weir.Tests.Support;
 
 /// <summary>The real reader, engine and writer in this process: JSON in, and a decision or <c>{"error": …}</c> out.</summary>
-internal sealed class EngineRig : IDisposable
+internal sealed class EngineRig : IDocumentSink, IDisposable
 {
     public const long Noon = 1_772_366_400;
 
@@ -20,6 +21,7 @@ internal sealed class EngineRig : IDisposable
     private readonly ScratchArchive _archive = new();
     private readonly JsonRecordParser _parser;
     private readonly JsonDecisionFormat _format;
+    private readonly FeedbackDecider _feedback;
     private long _time;
     private int _paid;
 
@@ -28,12 +30,21 @@ internal sealed class EngineRig : IDisposable
 
     public EngineRig(Pack pack)
     {
-        Engine = new(pack, _archive);
+        Engine = new(pack, _archive, EngineSetup.InMemory(pack, this));
+        _feedback = new(pack, Engine, MaskKey);
         _parser = new(new(pack, MaskKey));
         _format = new(DecisionShape.Of(pack));
     }
 
     public DecisionEngine Engine { get; }
+
+    /// <summary>What each report, output and view has emitted.</summary>
+    public List<(string Stream, string Id, JsonNode Json)> Emitted { get; } = [];
+
+    /// <summary>The decisions on fed-back documents, or their errors.</summary>
+    public List<JsonNode> FedBack { get; } = [];
+
+    public List<JsonNode> this[string stream] => [.. Emitted.Where(document => document.Stream == stream).Select(document => document.Json)];
 
     /// <summary>An event of <see cref="Packs.Pay"/>, so many seconds after noon UTC on 1 March 2026.</summary>
     public JsonNode Pay(decimal seconds, string user = "u", decimal? amount = null, string? device = null, string? id = null) =>
@@ -58,8 +69,7 @@ internal sealed class EngineRig : IDisposable
     public JsonNode Send(string json)
     {
         ByteBuffer input = new(),
-            decision = new(),
-            text = new();
+            decision = new();
         var result = _parser.Parse(Encoding.UTF8.GetBytes(json), input);
         if (result != ReadResult.Event)
             return new JsonObject { ["error"] = result == ReadResult.Rejected ? _parser.Error : "skipped" };
@@ -72,9 +82,27 @@ internal sealed class EngineRig : IDisposable
         Engine.LookAhead.Fetch();
         if (Engine.Decide(new(input.Written), decision) is not (Verdict.Decided or Verdict.Duplicate))
             return new JsonObject { ["error"] = Engine.Error };
+        FeedBack();
+        return Format(decision);
+    }
+
+    /// <summary>Ends the input.</summary>
+    public void Finish() => Engine.Results.Finish(FeedBack);
+
+    public void Take(in Document document) => Emitted.Add((document.Stream, Encoding.UTF8.GetString(document.Id), JsonNode.Parse(document.Json)!));
+
+    public void Dispose() => _archive.Dispose();
+
+    private void FeedBack()
+    {
+        for (var decision = new ByteBuffer(); _feedback.DecideNext(decision) is { } fed; decision.Clear())
+            FedBack.Add(fed.Error is null ? Format(decision) : new JsonObject { ["error"] = fed.Error });
+    }
+
+    private JsonNode Format(ByteBuffer decision)
+    {
+        var text = new ByteBuffer();
         _format.WriteLine(new(decision.Written), text);
         return JsonNode.Parse(text.Written)!;
     }
-
-    public void Dispose() => _archive.Dispose();
 }

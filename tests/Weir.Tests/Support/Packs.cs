@@ -1,5 +1,6 @@
 using Weir.Language.Loading;
 using Weir.Language.Packs;
+using Weir.Storage.Packs;
 
 namespace Weir.Tests.Support;
 
@@ -35,4 +36,7 @@ internal static class Packs
         Assert.True(loaded.Pack is not null, string.Join('\n', loaded.Diagnostics));
         return loaded.Pack;
     }
+
+    public static PackProposal Propose(string yaml) =>
+        new(Load(yaml), PackFiles.Of(TryLoad(yaml), new Dictionary<string, string>()), "test", null, IsForced: false);
 }

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net.Http.Headers;
 using System.Text.Json.Nodes;
+using Weir.Engine.Features.Timelines;
 
 namespace Weir.Tests.Support;
 
@@ -117,6 +118,19 @@ internal sealed class ServerRig : IDisposable
     public Finished Command(string arguments) => WeirProcess.Run(Folder.Root, arguments, variables: Variables);
 
     public Task<Answer> Get(string path) => Send("GET", path);
+
+    /// <summary>The rows of every page.</summary>
+    public async Task<List<JsonNode>> ReadAll(string path)
+    {
+        List<JsonNode> rows = [];
+        for (string? cursor = ""; cursor is not null; )
+        {
+            var page = await Get(path + cursor);
+            rows.AddRange(page.Rows);
+            cursor = page.Json["next"] is { } next ? $"{(path.Contains('?', StringComparison.Ordinal) ? '&' : '?')}cursor={next}" : null;
+        }
+        return rows;
+    }
 
     public Task<Answer> Post(string json) => Send("POST", "/v1/events", json);
 

@@ -47,7 +47,7 @@ internal sealed class MapAccumulator(Aggregation aggregation, TextPool pool) : C
     public override void WriteJson(ByteBuffer output, TextHeap heap)
     {
         bool isMap = aggregation.Function != AggregateFunction.CollectDistinct;
-        var sorted = _count < 2 ? _entries.AsSpan(0, _count) : _entries[.._count];
+        var sorted = _count < 2 ? _entries.AsSpan(0, _count) : _entries.AsSpan(0, _count).ToArray();
         if (_count > 1)
             sorted.Sort((a, b) => Pool.Compare(a.Key, b.Key));
         output.Append((byte)(isMap ? '{' : '['));

@@ -1,0 +1,99 @@
+defaults:
+  amount: 100
+  limit_left: 5000
+  latitude: 52.23
+  longitude: 21.01
+  card: {card_number: "4000000000000002", exp_month: 5, exp_year: 2027, cvv: "123"}
+  owner: {id: 7}
+
+tests:
+  a card works to the end of its month, and no longer:
+    events:
+      - send: {utc: 2027-05-31T23:59:59.999999Z}
+        expect: {outcome: ALLOW}
+      - send: {utc: 2027-06-01T00:00:00Z}
+        expect: {outcome: BLOCK, reasons: {expired_card: the card expired at the end of 5/2027}}
+      - send: {utc: 2028-01-01T00:00:00Z}
+        expect: {fires: expired_card}
+
+  the limit may be reached, but not passed:
+    events:
+      - send: {utc: 2026-03-01T12:00:00Z, amount: 900, limit_left: 900}
+        expect: {outcome: ALLOW}
+      - send: {utc: 2026-03-01T13:00:00Z, amount: 900.01, limit_left: 900}
+        expect: {outcome: BLOCK, fires: over_limit}
+
+  a large payment within a minute of a small one is flagged:
+    events:
+      - send: {utc: 2026-03-01T12:00:00Z, amount: 19.99}
+      - send: {utc: 2026-03-01T12:00:30Z, amount: 500}
+        expect: {does_not_fire: small_then_large}
+      - send: {utc: 2026-03-01T12:00:59Z, amount: 500.01}
+        expect: {outcome: FLAG, fires: small_then_large}
+      - send: {utc: 2026-03-01T12:01:00Z, amount: 600}
+        expect: {does_not_fire: small_then_large}
+
+  neither 20 nor a refund is a small payment:
+    events:
+      - send: {utc: 2026-03-01T12:00:00Z, amount: 20}
+      - send: {utc: 2026-03-01T12:00:05Z, amount: -300}
+      - send: {utc: 2026-03-01T12:00:10Z, amount: 600}
+        expect: {fires: []}
+
+  an amount is unusual only once there are ten before it:
+    events:
+      - {times: 9, send: {utc: "2026-03-01T{nn}:00:00Z"}}
+      - send: {utc: 2026-03-01T12:00:00Z, amount: 200}
+        expect: {does_not_fire: unusual_amount}
+      - send: {utc: 2026-03-01T13:00:00Z, amount: 142}
+        expect: {outcome: FLAG, reasons: {unusual_amount: 142 is far from the usual 110 ± 31.62}}
+
+  an amount within one deviation is not unusual:
+    events:
+      - {times: 9, send: {utc: "2026-03-01T{nn}:00:00Z"}}
+      - send: {utc: 2026-03-01T12:00:00Z, amount: 200}
+      - send: {utc: 2026-03-01T13:00:00Z, amount: 141}
+        expect: {does_not_fire: unusual_amount}
+
+  a payment far from its session is flagged:
+    events:
+      - {times: 4, send: {utc: "2026-03-01T12:00:{nn}Z"}}
+      - send: {utc: 2026-03-01T12:00:19Z, latitude: 52.26}
+        expect: {outcome: FLAG, reasons: {far_from_session: 2.7 km from the middle of its session}}
+    at_end:
+      alerts: [{reason: far_from_session, transaction: {latitude: 52.26}}]
+      sessions: [{transactions: 5, total: 500}]
+
+  a payment is not far if it is near, or starts a new session:
+    events:
+      - {times: 4, send: {utc: "2026-03-01T12:00:{nn}Z"}}
+      - send: {utc: 2026-03-01T12:00:10Z, latitude: 52.25}
+        expect: {does_not_fire: far_from_session}
+      - send: {utc: 2026-03-01T12:00:26Z, latitude: 40}
+        expect: {does_not_fire: far_from_session}
+    at_end:
+      alerts: []
+
+  an outlier that came first is found when its session closes:
+    events:
+      - send: {utc: 2026-03-01T12:00:00Z, latitude: 52.26}
+        expect: {outcome: ALLOW}
+      - {times: 4, send: {utc: "2026-03-01T12:00:{nn}Z"}, expect: {outcome: ALLOW}}
+    at_end:
+      alerts: [{reason: far_from_session, transaction: {latitude: 52.26}}]
+
+  each rule makes an alert, without the CVV or the card's number:
+    events:
+      - send: {utc: 2028-01-01T00:00:00Z, amount: 6000}
+        expect:
+          emits:
+            alerts:
+              - {reason: expired_card, transaction: {amount: 6000, owner: {id: 7}, card: {cvv: null, card_number: 874c08d5a3ba978eba188476****0002}}}
+              - {reason: over_limit}
+
+  a month or a place that does not exist is rejected:
+    events:
+      - send: {utc: 2026-03-01T12:00:00Z, card: {exp_month: 13}}
+        expect: {rejected: exp_month}
+      - send: {utc: 2026-03-01T12:00:00Z, latitude: 91}
+        expect: {rejected: latitude}
