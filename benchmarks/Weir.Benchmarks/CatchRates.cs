@@ -9,7 +9,8 @@ internal static class CatchRates
     {
         foreach (string pack in PackBenchmark.Names)
         {
-            string file = PackBenchmark.Simulate(folder, pack), results = Path.Combine(folder, "out");
+            string file = PackBenchmark.Simulate(folder, pack),
+                results = Path.Combine(folder, "out");
             Programs.Time(Programs.Weir, "run", pack, file, "--order", "arrival", "--out", results);
             var events = Judge(file, results).ToLookup(judged => judged.Pattern);
             Directory.Delete(results, recursive: true);
@@ -18,11 +19,19 @@ internal static class CatchRates
             foreach (var pattern in events.Where(group => group.Key is not null).OrderBy(group => group.Key, StringComparer.Ordinal))
             {
                 var episodes = pattern.GroupBy(judged => judged.Episode).ToList();
-                Console.WriteLine($"| `{pattern.Key}` | {episodes.Count:N0} | {Share(episodes, episode => episode.Any(judged => judged.IsCaught)):F1} % | {Share([.. pattern], judged => judged.IsCaught):F1} % |");
+                Console.WriteLine(
+                    $"| `{pattern.Key}` | {episodes.Count:N0} | {Share(episodes, episode => episode.Any(judged => judged.IsCaught)):F1} % | {Share([.. pattern], judged => judged.IsCaught):F1} % |"
+                );
             }
             List<Judged> normal = [.. events[null]];
-            var rules = normal.Where(judged => judged.IsCaught).SelectMany(judged => judged.Rules).CountBy(rule => rule).OrderByDescending(rule => rule.Value);
-            Console.WriteLine($"\nOf {normal.Count:N0} normal events, {Share(normal, judged => judged.IsCaught):F2} % are flagged or blocked.");
+            var rules = normal
+                .Where(judged => judged.IsCaught)
+                .SelectMany(judged => judged.Rules)
+                .CountBy(rule => rule)
+                .OrderByDescending(rule => rule.Value);
+            Console.WriteLine(
+                $"\nOf {normal.Count:N0} normal events, {Share(normal, judged => judged.IsCaught):F2} % are flagged or blocked."
+            );
             Console.WriteLine(string.Join(", ", rules.Select(rule => $"{rule.Key} {100.0 * rule.Value / normal.Count:F2} %")));
         }
     }
@@ -35,9 +44,13 @@ internal static class CatchRates
         // The cards pack also alerts when a session closes, which no decision shows.
         string alerts = Path.Combine(results, "alerts.jsonl");
         static string Identity(JsonNode record) => $"{record["utc"]} {record["owner"]?["id"]}";
-        HashSet<string> alerted = File.Exists(alerts) ? [.. File.ReadLines(alerts).Select(line => Identity(JsonNode.Parse(line)!["transaction"]!))] : [];
+        HashSet<string> alerted = File.Exists(alerts)
+            ? [.. File.ReadLines(alerts).Select(line => Identity(JsonNode.Parse(line)!["transaction"]!))]
+            : [];
 
-        using var decisions = File.ReadLines(Path.Combine(results, "decisions.jsonl")).Select(line => JsonNode.Parse(line)!).GetEnumerator();
+        using var decisions = File.ReadLines(Path.Combine(results, "decisions.jsonl"))
+            .Select(line => JsonNode.Parse(line)!)
+            .GetEnumerator();
         bool hasMore = decisions.MoveNext();
         foreach (var record in File.ReadLines(file).Select(line => JsonNode.Parse(line)!))
         {
@@ -48,7 +61,9 @@ internal static class CatchRates
             {
                 isCaught |= decisions.Current["outcome"]!.ToString() != "ALLOW";
                 rules.AddRange(decisions.Current["reasons"]!.AsArray().Select(reason => string.Intern(reason!["rule"]!.ToString())));
-            } while ((hasMore = decisions.MoveNext()) && decisions.Current["fed_back"] is not null && decisions.Current["duplicate"] is null);
+            } while (
+                (hasMore = decisions.MoveNext()) && decisions.Current["fed_back"] is not null && decisions.Current["duplicate"] is null
+            );
             yield return new(record["fraud_pattern"]?.ToString(), (long?)record["fraud_episode"], isCaught, rules);
         }
         if (hasMore)

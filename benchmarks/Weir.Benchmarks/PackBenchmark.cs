@@ -16,7 +16,8 @@ internal static class PackBenchmark
 
     public static void Speed(string folder)
     {
-        string results = Path.Combine(folder, "out"), orders = Path.Combine(folder, "orders.jsonl");
+        string results = Path.Combine(folder, "out"),
+            orders = Path.Combine(folder, "orders.jsonl");
         File.WriteAllLines(orders, Orders.Make(hot: false, Count));
         foreach (string pack in Names)
         {
@@ -24,7 +25,9 @@ internal static class PackBenchmark
             long written = new DirectoryInfo(results).EnumerateFiles().Sum(file => file.Length);
             Directory.Delete(results, recursive: true);
             double peer = Programs.Time(Programs.Weir, "run", Programs.VelocityPack, orders);
-            Console.WriteLine($"{pack}: {Count / seconds:N0}/s, {peer / seconds:F2} of velocity.yaml, {peak >> 20} MB at most, {written >> 20:N0} MB written");
+            Console.WriteLine(
+                $"{pack}: {Count / seconds:N0}/s, {peer / seconds:F2} of velocity.yaml, {peak >> 20} MB at most, {written >> 20:N0} MB written"
+            );
         }
     }
 }

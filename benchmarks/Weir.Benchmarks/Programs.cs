@@ -32,7 +32,8 @@ internal static class Programs
     /// <summary>As <see cref="Time"/>, with the most memory that the process has held, as last seen before its exit.</summary>
     public static (double Seconds, long PeakBytes) TimeAndMemory(params string[] command)
     {
-        long started = Stopwatch.GetTimestamp(), peak = 0;
+        long started = Stopwatch.GetTimestamp(),
+            peak = 0;
         using var process = Process.Start("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command]);
         while (!process.WaitForExit(20))
         {

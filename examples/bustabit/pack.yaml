@@ -3,14 +3,15 @@ name: bustabit
 
 params:
   alert_at: 0.80
-  session_gap: 30m
   long_play: 4h
-  chasing_raises: 5
   spend_growth_factor: 3
-  rapid_bets: 8
   night_ends: 6
-  night_bets_a_day: 10
-  night_bets_a_week: 25
+  # The file holds only a sample of the bets, so these are lower than the gambling pack's, and the gap is longer.
+  session_gap: 2h
+  chasing_raises: 3
+  rapid_bets: 3
+  night_bets_a_day: 4
+  night_bets_a_week: 10
 
 events:
   bet:

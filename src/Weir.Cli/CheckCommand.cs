@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Weir.Language.Diagnostics;
-using Weir.Language.Packs;
 
 namespace Weir.Cli;
 

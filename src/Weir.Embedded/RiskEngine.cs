@@ -1,7 +1,5 @@
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
-using Weir.Language.Packs;
-using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
 
@@ -30,8 +28,7 @@ public sealed class RiskEngine : IAsyncDisposable
         try
         {
             var loaded = PackLoader.Load(PackSource.Find(pack), options.Params);
-            var proposal =
-                PackProposal.Of(loaded, options.Params, Author, options.Force)
+            var proposal = PackProposal.Of(loaded, options.Params, Author, options.Force)
                 ?? throw new WeirException(string.Join('\n', loaded.Diagnostics.Where(found => found.Severity == Severity.Error)));
             var serving = new NodeOptions { IsServing = true };
             node = await Task.Run(() =>
@@ -91,7 +88,9 @@ public sealed class RiskEngine : IAsyncDisposable
         if (record.Fate == Fate.Skipped)
             return null;
         var decision = new Engine.Records.DecisionRecord(submission.Decisions.Written);
-        return new(new(decision, _node.Active.Shapes[decision.Shape]), () => _intake.Format(submission.Decisions.Written).ToString().TrimEnd());
+        return new(new(decision, _node.Active.Shapes[decision.Shape]), () =>
+            _intake.Format(submission.Decisions.Written).ToString().TrimEnd()
+        );
     }
 
     /// <summary>Writes a last checkpoint and frees the folder. Nothing that was decided is lost if this is never called.</summary>

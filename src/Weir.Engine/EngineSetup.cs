@@ -24,7 +24,11 @@ internal sealed record EngineSetup(
     public static EngineSetup InMemory(Pack pack, IDocumentSink? sink = null)
     {
         var layout = StateLayout.Of(pack.Aggregations);
-        return new(layout, DecisionShape.Of(pack), null, new()) { ResultTables = NumberTables(pack, StateLayout.NextTable(layout)), Sink = sink };
+        return new(layout, DecisionShape.Of(pack), null, new())
+        {
+            ResultTables = NumberTables(pack, StateLayout.NextTable(layout)),
+            Sink = sink,
+        };
     }
 
     public static Dictionary<string, int> NumberTables(Pack pack, int first) =>

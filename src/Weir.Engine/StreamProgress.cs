@@ -57,7 +57,7 @@ internal sealed class StreamProgress
     public void Take(in Step step)
     {
         if (step.MovesClock)
-            {
+        {
             _clock.Count(step.Time, step.Clock);
             LastArrival = WallClock;
         }

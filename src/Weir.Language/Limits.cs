@@ -10,7 +10,7 @@ internal static class Limits
     public const int PackFileBytes = 4 << 20;
     public const int ListFileBytes = 256 << 20;
     public const int YamlDepth = 64;
-    
+
     /// <summary>A record may stand in a row, and that in an output.</summary>
     public const int DocumentDepth = JsonDepth + 2 * YamlDepth;
     public const int YamlAliasedNodes = 100_000;

@@ -13,7 +13,13 @@ namespace Weir.Simulation;
 /// <paramref name="Rate"/> is events a second of simulated time. Without it, customers act as often as real ones would, and more
 /// by day than by night. What is null is left to the pack's simulator.
 /// </summary>
-internal sealed record TrafficOptions(int Seed, DateTimeOffset Start, double? Rate = null, double? FraudShare = null, int? Customers = null);
+internal sealed record TrafficOptions(
+    int Seed,
+    DateTimeOffset Start,
+    double? Rate = null,
+    double? FraudShare = null,
+    int? Customers = null
+);
 
 /// <summary>A record, and the time at which it arrives.</summary>
 internal sealed record SimulatedEvent(DateTimeOffset Time, JsonObject Record);
@@ -116,7 +122,14 @@ internal abstract class Traffic
     protected abstract void Visit();
 
     /// <summary>How busy an hour of the local day is. The mean should be about 1.</summary>
-    protected virtual double Busyness(int hour) => hour switch { < 6 => 0.2, < 10 => 0.9, < 22 => 1.45, _ => 0.9 };
+    protected virtual double Busyness(int hour) =>
+        hour switch
+        {
+            < 6 => 0.2,
+            < 10 => 0.9,
+            < 22 => 1.45,
+            _ => 0.9,
+        };
 
     private double NaturalRate() => Customers * _shape.EventsPerCustomerDay / TimeSpan.SecondsPerDay * Busyness(LocalHour);
 

@@ -10,7 +10,8 @@ internal static class MaskKeys
 {
     public const string Variable = "WEIR_MASK_KEY";
 
-    public static byte[]? FromEnvironment() => Environment.GetEnvironmentVariable(Variable)?.Trim() is { Length: > 0 } text ? Derive(text) : null;
+    public static byte[]? FromEnvironment() =>
+        Environment.GetEnvironmentVariable(Variable)?.Trim() is { Length: > 0 } text ? Derive(text) : null;
 
     /// <summary>Null for a pack that masks nothing.</summary>
     public static byte[]? For(Pack pack) => pack.HasMaskedFields ? FromEnvironment() ?? OfUser() : null;

@@ -8,7 +8,10 @@ internal sealed class ResultFiles(IEnumerable<string> names, Func<string, Stream
 {
     private const int FlushBytes = 256 << 10;
 
-    private readonly Dictionary<string, (Stream File, ByteBuffer Lines)> _files = names.ToDictionary(name => name, name => (create(FileOf(name)), new ByteBuffer()));
+    private readonly Dictionary<string, (Stream File, ByteBuffer Lines)> _files = names.ToDictionary(
+        name => name,
+        name => (create(FileOf(name)), new ByteBuffer())
+    );
 
     public static string FileOf(string name) => $"{name}.jsonl";
 

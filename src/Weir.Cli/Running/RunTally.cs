@@ -1,6 +1,5 @@
 using Weir.Engine.Records;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Language.Values;
 
 namespace Weir.Cli.Running;

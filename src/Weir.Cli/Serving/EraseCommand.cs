@@ -10,7 +10,11 @@ internal sealed class EraseCommand : Command
 {
     private readonly ServerArguments _server;
     private readonly Argument<string> _value = new("VALUE") { Description = "The person's key, or their value of --field" };
-    private readonly Option<string> _field = new("--field") { Description = "The field that identifies the person; the default is the events' key", HelpName = "FIELD" };
+    private readonly Option<string> _field = new("--field")
+    {
+        Description = "The field that identifies the person; the default is the events' key",
+        HelpName = "FIELD",
+    };
     private readonly Option<bool> _dryRun = new("--dry-run") { Description = "Show what would be removed, and change nothing" };
 
     public EraseCommand()

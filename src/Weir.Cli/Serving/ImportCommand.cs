@@ -3,7 +3,6 @@ using System.Diagnostics;
 using Weir.Cli.Running;
 using Weir.Cli.Terminal;
 using Weir.Formats.Input;
-using Weir.Language.Packs;
 using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Operations;
@@ -92,8 +91,13 @@ internal sealed class ImportCommand : Command
     private async Task<int> Import(ParseResult parsed)
     {
         var settings = _node.Read(parsed);
-        if (PackProposal.Of(_pack.Load(parsed), _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced) is not { Pack: var pack } proposal)
+        if (
+            PackProposal.Of(_pack.Load(parsed), _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced)
+            is not { Pack: var pack } proposal
+        )
+        {
             return ExitStatus.WrongUsage;
+        }
         // The files are checked before the folder is touched. Its key for masked fields is known only later.
         _input.Open(parsed, pack, maskKey: []);
         await using var node = await settings.Open(proposal);

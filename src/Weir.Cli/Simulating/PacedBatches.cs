@@ -22,7 +22,10 @@ internal static class PacedBatches
     )
     {
         var (lines, began) = (new ByteBuffer(), Stopwatch.GetTimestamp());
-        await using var json = new Utf8JsonWriter(lines, new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        await using var json = new Utf8JsonWriter(
+            lines,
+            new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+        );
         foreach (var (time, record) in events.TakeWhile(_ => count-- > 0))
         {
             TimeSpan Wait() => time - start - Stopwatch.GetElapsedTime(began) ?? TimeSpan.Zero;

@@ -23,13 +23,18 @@ internal static class ServerFeed
             foreach (string line in (await Post(client, lines)).Split('\n', StringSplitOptions.RemoveEmptyEntries))
             {
                 var answer = JsonNode.Parse(line)!;
-                string fate = answer["error"] is not null ? "rejected" : answer["duplicate"] is not null ? "duplicate" : answer["outcome"]?.ToString() ?? "skipped";
+                string fate =
+                    answer["error"] is not null ? "rejected"
+                    : answer["duplicate"] is not null ? "duplicate"
+                    : answer["outcome"]?.ToString() ?? "skipped";
                 if ((fates[fate] = fates.GetValueOrDefault(fate) + 1) == 1 && fate == "rejected")
                     Messages.Note($"The first rejection: {answer["error"]}");
             }
         }
 
-        Messages.Note($"Sent {Wording.Count(fates.Values.Sum(), "event")}{string.Concat(fates.Select(fate => $", {fate.Value:N0} {fate.Key}"))}.");
+        Messages.Note(
+            $"Sent {Wording.Count(fates.Values.Sum(), "event")}{string.Concat(fates.Select(fate => $", {fate.Value:N0} {fate.Key}"))}."
+        );
         return fates.ContainsKey("rejected") ? ExitStatus.SomeRejected : ExitStatus.Done;
     }
 
@@ -39,7 +44,10 @@ internal static class ServerFeed
         string key = Guid.NewGuid().ToString();
         for (int tries = 1; ; tries++)
         {
-            using var body = new ReadOnlyMemoryContent(lines.WrittenMemory) { Headers = { { "Content-Type", EventHandling.ManyEvents }, { "Idempotency-Key", key } } };
+            using var body = new ReadOnlyMemoryContent(lines.WrittenMemory)
+            {
+                Headers = { { "Content-Type", EventHandling.ManyEvents }, { "Idempotency-Key", key } },
+            };
             try
             {
                 using var response = await ServerArguments.Send(client, HttpMethod.Post, "v1/events", body);

@@ -16,13 +16,34 @@ internal sealed class SimulateCommand : Command
     private static readonly DateTimeOffset DefaultStart = new(2025, 3, 1, 9, 0, 0, TimeSpan.Zero);
 
     private readonly PackArguments _pack;
-    private readonly Option<long?> _count = new("--count") { Description = $"How many events; the default is {DefaultCount:N0}, and with --rate no end", HelpName = "N" };
-    private readonly Option<int> _seed = new("--seed") { Description = "The same seed gives the same events", HelpName = "S", DefaultValueFactory = _ => 1 };
-    private readonly Option<double?> _rate = new("--rate") { Description = "Send so many events a second, stamped with the present time", HelpName = "N" };
-    private readonly Option<double?> _fraudShare = new("--fraud-share") { Description = "The share of events that belong to fraud or harm, from 0 to 1", HelpName = "SHARE" };
+    private readonly Option<long?> _count = new("--count")
+    {
+        Description = $"How many events; the default is {DefaultCount:N0}, and with --rate no end",
+        HelpName = "N",
+    };
+    private readonly Option<int> _seed = new("--seed")
+    {
+        Description = "The same seed gives the same events",
+        HelpName = "S",
+        DefaultValueFactory = _ => 1,
+    };
+    private readonly Option<double?> _rate = new("--rate")
+    {
+        Description = "Send so many events a second, stamped with the present time",
+        HelpName = "N",
+    };
+    private readonly Option<double?> _fraudShare = new("--fraud-share")
+    {
+        Description = "The share of events that belong to fraud or harm, from 0 to 1",
+        HelpName = "SHARE",
+    };
     private readonly Option<int?> _customers = new("--customers") { Description = "How many customers there are", HelpName = "N" };
     private readonly Option<string> _start = new("--start") { Description = "The time of the first event", HelpName = "TIME" };
-    private readonly Option<string> _url = new("--url") { Description = $"Send the events to a running server; the key is taken from {ServeCommand.KeyVariable}", HelpName = "URL" };
+    private readonly Option<string> _url = new("--url")
+    {
+        Description = $"Send the events to a running server; the key is taken from {ServeCommand.KeyVariable}",
+        HelpName = "URL",
+    };
 
     public SimulateCommand()
         : base("simulate", "Make labelled events for a built-in pack, or a copy of one")
@@ -62,7 +83,9 @@ internal sealed class SimulateCommand : Command
             return ExitStatus.WrongUsage;
         var options = ReadOptions(parsed);
         var traffic = Traffic.For(pack.Name, options)
-            ?? throw new UsageException($"there is no simulator for `{pack.Name}`; there is one for a pack named {Wording.List(Traffic.PackNames, "or")}");
+            ?? throw new UsageException(
+                $"there is no simulator for `{pack.Name}`; there is one for a pack named {Wording.List(Traffic.PackNames, "or")}"
+            );
         long count = parsed.GetValue(_count) ?? (options.Rate is null ? DefaultCount : long.MaxValue);
         using var interruption = new Interruption();
         var batches = PacedBatches.Of(traffic.Events(), count, options.Rate is null ? null : options.Start, interruption.Token);

@@ -78,7 +78,8 @@ internal static class Differences
         number.Kind == ValueKind.Float || number is { Kind: ValueKind.Decimal, Scale: > ExactPlaces }
             ? NumberText.ParseFloat(Encoding.UTF8.GetBytes(wanted), out var near) == NumberProblem.None
                 && Math.Abs(near.Float - Numbers.ToDouble(number)) <= Tolerance * Math.Abs(near.Float)
-            : NumberText.ParseDecimal(Encoding.UTF8.GetBytes(wanted), out var exact) == NumberProblem.None && Numbers.Compare(exact, number) == 0;
+            : NumberText.ParseDecimal(Encoding.UTF8.GetBytes(wanted), out var exact) == NumberProblem.None
+                && Numbers.Compare(exact, number) == 0;
 
     private static string Wanted(Expectation expect) =>
         expect.Rejection switch

@@ -39,22 +39,28 @@ internal static class DocumentDifferences
     private static IEnumerable<string> Compare(YamlNode wanted, JsonElement? got, string path) =>
         (wanted, got) switch
         {
-            (YamlMap { Entries.Count: 0 }, { ValueKind: JsonValueKind.Object } some) when some.GetPropertyCount() > 0 => [$"{path}: expected {{}}, got {Show(got)}"],
+            (YamlMap { Entries.Count: 0 }, { ValueKind: JsonValueKind.Object } some) when some.GetPropertyCount() > 0 =>
+            [
+                $"{path}: expected {{}}, got {Show(got)}",
+            ],
             (YamlMap map, { ValueKind: JsonValueKind.Object } members) => map.Entries.SelectMany(entry =>
                 Compare(entry.Value, JsonMembers.Find(members, entry.Key.Text), $"{path}.{entry.Key.Text}")
             ),
-            (YamlSequence list, { ValueKind: JsonValueKind.Array } items) when list.Items.Count == items.GetArrayLength() => list.Items.SelectMany(
-                (item, i) => Compare(item, items[i], $"{path}[{i + 1}]")
-            ),
+            (YamlSequence list, { ValueKind: JsonValueKind.Array } items) when list.Items.Count == items.GetArrayLength() =>
+                list.Items.SelectMany((item, i) => Compare(item, items[i], $"{path}[{i + 1}]")),
             (YamlScalar { IsNull: true }, null or { ValueKind: JsonValueKind.Null }) => [],
             (YamlScalar { IsNull: false } scalar, { } value) when Agrees(scalar.Text, value) => [],
             _ => [$"{path}: expected {Differences.Spell(wanted)}, got {Show(got)}"],
         };
 
-    private static string Show(JsonElement? value) => value is { } found ? Wording.Shorten(found.GetRawText(), ShownChars) : "no such member";
+    private static string Show(JsonElement? value) =>
+        value is { } found ? Wording.Shorten(found.GetRawText(), ShownChars) : "no such member";
 
     private static bool Agrees(string wanted, JsonElement value) =>
         value.ValueKind == JsonValueKind.Number
-            ? Differences.AgreesWithNumber(wanted, JsonMembers.NumberOf(value.GetRawText()) is { } exact ? Value.Of(exact) : Value.Of(value.GetDouble()))
+            ? Differences.AgreesWithNumber(
+                wanted,
+                JsonMembers.NumberOf(value.GetRawText()) is { } exact ? Value.Of(exact) : Value.Of(value.GetDouble())
+            )
             : value.ValueKind != JsonValueKind.Null && JsonMembers.TextOf(value) == wanted;
 }

@@ -6,7 +6,12 @@ namespace Weir.Cli.Testing;
 
 /// <summary>One of a pack's own tests: records that are sent in order to an engine with no history.</summary>
 /// <remarks><paramref name="AtEnd"/> lists all the documents of some reports, outputs and views, once the input has ended.</remarks>
-internal sealed record PackTest(string Name, IReadOnlyDictionary<string, string> Params, IReadOnlyList<TestStep> Steps, IReadOnlyList<YamlEntry> AtEnd);
+internal sealed record PackTest(
+    string Name,
+    IReadOnlyDictionary<string, string> Params,
+    IReadOnlyList<TestStep> Steps,
+    IReadOnlyList<YamlEntry> AtEnd
+);
 
 /// <summary>One record, or one repeated, of which the last is checked. <paramref name="Type"/> is the event type that it is pinned to, if any.</summary>
 internal sealed record TestStep(SourceSpan Span, IReadOnlyList<byte[]> Records, string? Type, Expectation Expect);
@@ -20,6 +25,7 @@ internal sealed record Expectation
     public IReadOnlyList<string> DoesNotFire { get; init; } = [];
     public IReadOnlyList<(string Rule, string Text)> Reasons { get; init; } = [];
     public IReadOnlyList<YamlEntry> Features { get; init; } = [];
+
     /// <summary>The documents that some reports and outputs emit because of this record.</summary>
     public IReadOnlyList<YamlEntry> Emits { get; init; } = [];
 

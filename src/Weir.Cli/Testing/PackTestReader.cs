@@ -118,7 +118,12 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
         else
             AppendJson(json, new YamlMap(node.Span, Merge(defaults, section.Entries("send"))));
         string? type = section.Scalar("type") is { } name ? Known(name, "event type", [.. pack.Types.Select(known => known.Name)]) : null;
-        return new(node.Span, Repeat(json.ToString(), section.Scalar("times")), type, section.Entry("expect") is { } expect ? ReadExpectation(expect) : new());
+        return new(
+            node.Span,
+            Repeat(json.ToString(), section.Scalar("times")),
+            type,
+            section.Entry("expect") is { } expect ? ReadExpectation(expect) : new()
+        );
     }
 
     /// <summary>Each copy has its number in place of <c>{n}</c>, and that with two digits in place of <c>{nn}</c>.</summary>
@@ -128,7 +133,8 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
             return [Encoding.UTF8.GetBytes(json)];
         if (!int.TryParse(times.Text, CultureInfo.InvariantCulture, out int count) || count is < 1 or > MostRepeats)
             diagnostics.Error(times.Span, $"`times` must be a whole number from 1 to {MostRepeats:N0}");
-        string Numbered(int n) => json.Replace("{n}", $"{n}", StringComparison.Ordinal).Replace("{nn}", $"{n:00}", StringComparison.Ordinal);
+        string Numbered(int n) =>
+            json.Replace("{n}", $"{n}", StringComparison.Ordinal).Replace("{nn}", $"{n:00}", StringComparison.Ordinal);
         return [.. Enumerable.Range(1, Math.Clamp(count, 1, MostRepeats)).Select(n => Encoding.UTF8.GetBytes(Numbered(n)))];
     }
 
@@ -146,7 +152,13 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
 
     private Expectation ReadExpectation(YamlEntry entry)
     {
-        var section = new YamlSection(entry.Value, entry.Key.Span, "`expect`", [.. DecisionKeys, "emits", "rejected", "skipped"], diagnostics);
+        var section = new YamlSection(
+            entry.Value,
+            entry.Key.Span,
+            "`expect`",
+            [.. DecisionKeys, "emits", "rejected", "skipped"],
+            diagnostics
+        );
         var features = section.Entries("features");
         foreach (var feature in features)
             Known(feature.Key, "feature", pack.FeatureNames);

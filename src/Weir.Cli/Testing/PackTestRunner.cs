@@ -1,4 +1,3 @@
-using Weir.Engine.Records;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Packs;
@@ -39,7 +38,13 @@ internal sealed class PackTestRunner(PackSource source, Pack basePack, IReadOnly
         }
 
         foreach (var (index, step) in test.Steps.Index())
-            Note($"{step.Span.File.Name}:{step.Span.File.Locate(step.Span.Start).Line}: event {index + 1} of {test.Steps.Count}", Send(pack, engine, step));
+        {
+            Note(
+                $"{step.Span.File.Name}:{step.Span.File.Locate(step.Span.Start).Line}: event {index + 1} of {test.Steps.Count}",
+                Send(pack, engine, step)
+            );
+        }
+
         engine.Finish();
         Note("at the end", [.. DocumentDifferences.Of(test.AtEnd, engine.Documents)]);
         return faults;
@@ -56,6 +61,11 @@ internal sealed class PackTestRunner(PackSource source, Pack basePack, IReadOnly
             };
         var earlier = step.Records.SkipLast(1).Select(record => Check(record, new())).ToList().Find(differences => differences.Count > 0);
         int before = engine.Documents.Count;
-        return [.. earlier ?? [], .. Check(step.Records[^1], step.Expect), .. DocumentDifferences.Of(step.Expect.Emits, engine.Documents.Skip(before))];
+        return
+        [
+            .. earlier ?? [],
+            .. Check(step.Records[^1], step.Expect),
+            .. DocumentDifferences.Of(step.Expect.Emits, engine.Documents.Skip(before)),
+        ];
     }
 }

@@ -23,7 +23,12 @@ internal sealed class FillPlan
     {
         _pack = pack;
         bool IsLogged(string name) =>
-            Named(name).All(use => logged.All(shape => shape.Type != use.Type.Name || shape.Features.Any(known => known.Signature == use.Feature.Signature)));
+            Named(name)
+                .All(use =>
+                    logged.All(shape =>
+                        shape.Type != use.Type.Name || shape.Features.Any(known => known.Signature == use.Feature.Signature)
+                    )
+                );
         var waiting = new Stack<string>(targets.Aggregations.Select(target => target.Name));
         void Need(IEnumerable<string> reads)
         {

@@ -53,6 +53,7 @@ internal readonly ref struct DecisionRecord
 
     public ReadOnlySpan<byte> Id { get; }
     public ReadOnlySpan<byte> Key { get; }
+
     /// <summary>The fields' values, and then the record if the type keeps it.</summary>
     public ReadOnlySpan<byte> Fields { get; }
 

@@ -70,7 +70,7 @@ internal sealed class ReportRunner
 
     public void CloseUpTo(long time, StreamProgress progress)
     {
-        while (_due.Next <= time )
+        while (_due.Next <= time)
         {
             var (due, key) = _due.Take();
             var (slot, group) = Change(key);
@@ -158,7 +158,12 @@ internal sealed class ReportRunner
         while (first > 0 && rows[first - 1].End >= time)
             first--;
 
-        var joined = new Row(first < end ? Math.Min(time, rows[first].Start) : time, Math.Max(time + gap, first < end ? rows[end - 1].End : long.MinValue), 0, IsOpen: true);
+        var joined = new Row(
+            first < end ? Math.Min(time, rows[first].Start) : time,
+            Math.Max(time + gap, first < end ? rows[end - 1].End : long.MinValue),
+            0,
+            IsOpen: true
+        );
         Table.SweepAt(slot, _store.ExpiryOf(joined));
         if (isLate && IsClosed(joined.End))
         {

@@ -1,4 +1,3 @@
-using Weir.Engine.Features.Timelines;
 using Weir.Engine.State;
 using Weir.Language.Results;
 using Weir.Language.Values;

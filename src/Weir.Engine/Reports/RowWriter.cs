@@ -62,7 +62,10 @@ internal sealed class RowWriter(Report report, TextPool pool, DecisionFrames fra
         var frame = frames.Frame;
         frame.Text.Clear();
         Array.Clear(frame.Row = _row);
-        (_row[Report.StartSlot], _row[Report.EndSlot]) = (Value.OfTime(frame.Time = row.Start), Value.OfTime(Math.Min(row.End, Micros.MaxTime)));
+        (_row[Report.StartSlot], _row[Report.EndSlot]) = (
+            Value.OfTime(frame.Time = row.Start),
+            Value.OfTime(Math.Min(row.End, Micros.MaxTime))
+        );
         _row[Report.RevisionSlot] = Value.Of((long)row.Emissions);
         _truncated.Clear();
         _subjects.Clear();
@@ -117,7 +120,11 @@ internal sealed class RowWriter(Report report, TextPool pool, DecisionFrames fra
     }
 
     private Value KeyText(Frame frame) =>
-        frame.Text.Add(report.Per.Length == 0 ? report.Name : string.Join('|', report.Per.Select(per => ValueText.ToString(_row[per.Slot], frame.Text))));
+        frame.Text.Add(
+            report.Per.Length == 0
+                ? report.Name
+                : string.Join('|', report.Per.Select(per => ValueText.ToString(_row[per.Slot], frame.Text)))
+        );
 
     private void Send(DocumentKind kind, ReadOnlySpan<byte> key, Row row, Frame frame)
     {

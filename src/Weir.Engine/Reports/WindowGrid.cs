@@ -26,7 +26,10 @@ internal sealed class WindowGrid(ReportWindow shape, LocalCalendar calendar)
             _step = StepOf(time);
             if (_known.Count >= KeptSteps)
                 _known.Clear();
-            _windows = shape.OverMicros == shape.EveryMicros ? [_step] : _known.GetValueOrDefault(_step.Start) ?? (_known[_step.Start] = Overlapping(_step));
+            _windows =
+                shape.OverMicros == shape.EveryMicros
+                    ? [_step]
+                    : _known.GetValueOrDefault(_step.Start) ?? (_known[_step.Start] = Overlapping(_step));
         }
 
         int first = 0;

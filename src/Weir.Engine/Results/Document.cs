@@ -1,4 +1,3 @@
-using Weir.Engine.Reports;
 using Weir.Language.Results;
 
 namespace Weir.Engine.Results;

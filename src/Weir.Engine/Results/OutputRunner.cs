@@ -22,9 +22,16 @@ internal sealed class OutputRunner
     {
         (Sink, Sources) = (sink, [.. pack.Outputs.SelectMany(output => output.Sources)]);
         (OutputSource, DocumentPlan)[] SourcesOf(EventType type) =>
-            [.. Sources.Where(source => source.Report is null && source.Plans[type.Index] is not null).Select(source => (source, source.Plans[type.Index]!))];
+            [
+                .. Sources
+                    .Where(source => source.Report is null && source.Plans[type.Index] is not null)
+                    .Select(source => (source, source.Plans[type.Index]!)),
+            ];
         _byType = [.. pack.Types.Select(SourcesOf)];
-        _labels = [.. pack.Types.Select(type => (Subjects.Label(type.Fields[type.KeySlot].Name), Subjects.Label(Subjects.IdOf(type.Name))))];
+        _labels =
+        [
+            .. pack.Types.Select(type => (Subjects.Label(type.Fields[type.KeySlot].Name), Subjects.Label(Subjects.IdOf(type.Name)))),
+        ];
     }
 
     public IDocumentSink? Sink { get; }

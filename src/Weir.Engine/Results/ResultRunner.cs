@@ -31,7 +31,16 @@ internal sealed class ResultRunner
         _progress = setup.Progress;
         _outputs = new(pack, setup.Sink);
         var rows = new DecisionFrames(pack, setup.Shapes, widens: true);
-        Reports = [.. pack.Reports.Select(report => new ReportRunner(report, state, setup.ResultTables[TableOf(report)], new(report, state.Pool, rows, _outputs), setup))];
+        Reports =
+        [
+            .. pack.Reports.Select(report => new ReportRunner(
+                report,
+                state,
+                setup.ResultTables[TableOf(report)],
+                new(report, state.Pool, rows, _outputs),
+                setup
+            )),
+        ];
         Views = [.. pack.Views.Select(view => new ViewRunner(view, pack, state, setup.ResultTables[TableOf(view)]))];
         IsNeeded = pack.ResultNames.Any();
     }

@@ -44,7 +44,8 @@ internal static class StateLayout
     }
 
     /// <summary>The first number that is free after a layout which started at <paramref name="firstTable"/>.</summary>
-    public static int NextTable(IReadOnlyList<StorePlan> layout, int firstTable = 0) => firstTable + layout.DistinctBy(plan => plan.Table).Count();
+    public static int NextTable(IReadOnlyList<StorePlan> layout, int firstTable = 0) =>
+        firstTable + layout.DistinctBy(plan => plan.Table).Count();
 
     private static string KeyOf(Aggregation aggregation) => string.Join(',', aggregation.Per);
 

@@ -1,5 +1,4 @@
 using Weir.Engine.Features;
-using Weir.Engine.Reports;
 using Weir.Engine.Results;
 using Weir.Engine.State;
 using Weir.Language.Compilation;
@@ -112,13 +111,20 @@ internal sealed class ViewRunner
 
     private void FillLiveValues(long horizon)
     {
-        _readers ??= [.. View.Live.Select(live => live.Aggregation is { } aggregation ? ReaderOf(aggregation) : default((KeyLookup, AggregationReader)?))];
+        _readers ??=
+        [
+            .. View.Live.Select(live =>
+                live.Aggregation is { } aggregation ? ReaderOf(aggregation) : default((KeyLookup, AggregationReader)?)
+            ),
+        ];
         foreach (var (live, reader) in View.Live.Zip(_readers))
         {
             reader?.Key.Reset();
             reader?.Key.TryResolve(_frame);
             _frame.Row[live.Slot] = _frame.EvaluateOrNull(
-                reader is var (key, read) ? frame => _state.Pool.ToHeap(read(key.Slot, frame.Time, Value.Null, horizon), frame.Text) : live.Evaluate!
+                reader is var (key, read)
+                    ? frame => _state.Pool.ToHeap(read(key.Slot, frame.Time, Value.Null, horizon), frame.Text)
+                    : live.Evaluate!
             );
         }
     }

@@ -64,7 +64,9 @@ internal sealed class CsvRecordParser(ReadPlan plan, CsvHeader header) : RecordP
     private Protection ProtectionOf(string column)
     {
         string name = FieldSource.Loose(column);
-        var found = Plan.Protected.Where(path => (FieldSource.Loose(path.Key) + ".").StartsWith(name + ".", StringComparison.Ordinal)).ToList();
+        var found = Plan
+            .Protected.Where(path => (FieldSource.Loose(path.Key) + ".").StartsWith(name + ".", StringComparison.Ordinal))
+            .ToList();
         return found.Count == 0 ? Protection.None
             : found.TrueForAll(path => path.Value == Protection.Masked && FieldSource.Loose(path.Key) == name) ? Protection.Masked
             : Protection.Secret;

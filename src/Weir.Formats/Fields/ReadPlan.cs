@@ -17,12 +17,20 @@ internal sealed class ReadPlan
 
     /// <summary>A <paramref name="pinned"/> type takes every record. <paramref name="mapped"/> replaces the <c>from</c> of fields.</summary>
     /// <remarks>With <paramref name="among"/>, only the types of those indexes take any. <paramref name="maskKey"/> is needed for masked fields.</remarks>
-    public ReadPlan(Pack pack, byte[]? maskKey, EventType? pinned = null, IReadOnlyDictionary<string, FieldSource>? mapped = null, IReadOnlyList<int>? among = null)
+    public ReadPlan(
+        Pack pack,
+        byte[]? maskKey,
+        EventType? pinned = null,
+        IReadOnlyDictionary<string, FieldSource>? mapped = null,
+        IReadOnlyList<int>? among = null
+    )
     {
         Pack = pack;
         MaskKey = maskKey ?? (pack.HasMaskedFields ? throw new ArgumentNullException(nameof(maskKey)) : []);
         // Those of every type, since a record can be taken for the wrong one.
-        foreach (var field in pack.Types.SelectMany(type => type.Fields.Concat(type.Secrets)).Where(field => field.Protection != Protection.None))
+        foreach (
+            var field in pack.Types.SelectMany(type => type.Fields.Concat(type.Secrets)).Where(field => field.Protection != Protection.None)
+        )
         {
             foreach (string path in field.From.Paths.Concat(mapped?.GetValueOrDefault(field.Name)?.Paths ?? []))
                 Protected[path] = Protected.GetValueOrDefault(path) == Protection.Secret ? Protection.Secret : field.Protection;

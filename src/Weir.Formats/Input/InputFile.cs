@@ -87,7 +87,10 @@ internal sealed class InputFile : IDisposable
             }
             else
             {
-                var kept = !parser.IsProtected ? text : isCut ? default : parser.Redacted;
+                var kept =
+                    !parser.IsProtected ? text
+                    : isCut ? default
+                    : parser.Redacted;
                 InputEntry.End(
                     batch.Entries,
                     start,

@@ -30,17 +30,21 @@ internal sealed class FeedbackDecider(Pack pack, DecisionEngine engine, byte[]? 
         if (!_parsers.TryGetValue(source, out var parser))
             _parsers[source] = parser = new(new(pack, maskKey, pinned, among: source.FeedsBack));
 
-        FedBack Refuse(Verdict? verdict, string error) => new(fed, verdict, $"the output `{source.Output}` cannot feed this back: {error}", pinned?.Name);
+        FedBack Refuse(Verdict? verdict, string error) =>
+            new(fed, verdict, $"the output `{source.Output}` cannot feed this back: {error}", pinned?.Name);
         _event.Clear();
         var result = fed.Json.Length > Limits.RecordBytes ? ReadResult.Blank : parser.Parse(fed.Json, _event);
         if (result != ReadResult.Event)
         {
-            return Refuse(null, result switch
-            {
-                ReadResult.Rejected => parser.Error,
-                ReadResult.Skipped => "it matches none of the types under `feed_back`",
-                _ => $"it is longer than {Limits.RecordBytes >> 20} MiB",
-            });
+            return Refuse(
+                null,
+                result switch
+                {
+                    ReadResult.Rejected => parser.Error,
+                    ReadResult.Skipped => "it matches none of the types under `feed_back`",
+                    _ => $"it is longer than {Limits.RecordBytes >> 20} MiB",
+                }
+            );
         }
 
         if (new EventRecord(_event.Written).IsTimeless)

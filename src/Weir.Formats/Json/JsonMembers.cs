@@ -12,7 +12,8 @@ internal static class JsonMembers
     private static readonly JsonDocumentOptions Options = new() { MaxDepth = Limits.DocumentDepth };
 
     /// <summary>A record that is passed through may have bytes that are not UTF-8 where the pack reads nothing.</summary>
-    public static byte[] AsValidUtf8(ReadOnlySpan<byte> json) => Utf8.IsValid(json) ? json.ToArray() : Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(json));
+    public static byte[] AsValidUtf8(ReadOnlySpan<byte> json) =>
+        Utf8.IsValid(json) ? json.ToArray() : Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(json));
 
     public static JsonDocument Parse(ReadOnlySpan<byte> json) => JsonDocument.Parse(AsValidUtf8(json), Options);
 
@@ -46,5 +47,6 @@ internal static class JsonMembers
         }
     }
 
-    public static decimal? NumberOf(string text) => NumberText.ParseDecimal(Encoding.UTF8.GetBytes(text), out var number) == NumberProblem.None ? number.Decimal : null;
+    public static decimal? NumberOf(string text) =>
+        NumberText.ParseDecimal(Encoding.UTF8.GetBytes(text), out var number) == NumberProblem.None ? number.Decimal : null;
 }

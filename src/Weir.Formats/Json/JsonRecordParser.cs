@@ -33,7 +33,9 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
     protected override ReadResult Read(ReadOnlySpan<byte> record, ByteBuffer output)
     {
         _cells.AsSpan().Clear();
-        return FlatObjectScanner.TryScan(record, _root, _cells) ? Bind(new(_cells, record, default), record, output) : ParseInFull(record, output);
+        return FlatObjectScanner.TryScan(record, _root, _cells)
+            ? Bind(new(_cells, record, default), record, output)
+            : ParseInFull(record, output);
     }
 
     private ReadResult ParseInFull(ReadOnlySpan<byte> record, ByteBuffer output)

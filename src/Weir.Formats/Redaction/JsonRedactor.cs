@@ -35,7 +35,8 @@ internal sealed class JsonRedactor(ReadPlan plan, Masker masker)
                 json.Read();
             bool isNested = json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray;
             // Text where an object should be may hold the protected members in some other form.
-            bool isDropped = protection == Protection.Secret
+            bool isDropped =
+                protection == Protection.Secret
                 || protection == Protection.Masked && isNested
                 || inner is not null && protection is null && json.TokenType is JsonTokenType.String or JsonTokenType.Number;
             if (isDropped && !isArray)

@@ -12,6 +12,7 @@ internal sealed class AggregationBinder(PackScope pack, YamlScalar name, Express
     private readonly ExpressionBinder _constants = new(pack, null);
 
     private AggregateFunction Function => clauses.Function;
+
     public static Bound BindKey(PackScope pack, TypeScope type, ExpressionSyntax per)
     {
         var binder = new ExpressionBinder(pack, type);
@@ -35,7 +36,9 @@ internal sealed class AggregationBinder(PackScope pack, YamlScalar name, Express
         var evaluating = Function == AggregateFunction.Seen ? feeders.Union(readers) : feeders;
         var (valueType, arguments) = function.Argument is null
             ? (DataType.Null, [])
-            : pack.BindForEach(evaluating, function.Argument, type => function.BindArgument(new(pack, type, seesDecision: Function != AggregateFunction.Seen))!);
+            : pack.BindForEach(evaluating, function.Argument, type =>
+                function.BindArgument(new(pack, type, seesDecision: Function != AggregateFunction.Seen))!
+            );
         var filters = feeders.ToDictionary(
             type => type,
             type => clauses.Where is null ? null : new ExpressionBinder(pack, type, true).BindCondition(clauses.Where)
@@ -96,7 +99,8 @@ internal sealed class AggregationBinder(PackScope pack, YamlScalar name, Express
 
         // A param may turn a window off. Written out, an empty window is a mistake.
         long least = clauses is { Window: WindowKind.Sliding, WindowSize.Kind: SyntaxKind.Name } ? 0 : 1;
-        long size = clauses.Window == WindowKind.Last ? BindCount(clauses.WindowSize!) : _constants.BindDuration(clauses.WindowSize, least) ?? 0;
+        long size =
+            clauses.Window == WindowKind.Last ? BindCount(clauses.WindowSize!) : _constants.BindDuration(clauses.WindowSize, least) ?? 0;
         return new(
             clauses.Window,
             size,

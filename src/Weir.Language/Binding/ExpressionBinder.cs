@@ -13,7 +13,12 @@ namespace Weir.Language.Binding;
 /// gives <see cref="Bound.Error"/>, which causes no further messages. A <paramref name="scope"/> has the first say on every
 /// name and call, and gives null for those that it leaves alone.
 /// </summary>
-internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool seesDecision = false, Func<ExpressionSyntax, Bound?>? scope = null)
+internal sealed class ExpressionBinder(
+    PackScope pack,
+    TypeScope? type,
+    bool seesDecision = false,
+    Func<ExpressionSyntax, Bound?>? scope = null
+)
 {
     public static string[] BuiltInNames { get; } =
     ["event.id", "event.type", "event.time", "event.late", "event.fed_back", "decision.outcome", "decision.score"];
@@ -22,7 +27,8 @@ internal sealed class ExpressionBinder(PackScope pack, TypeScope? type, bool see
     public TextHeap Heap => Pack.Constants.Text;
 
     public Bound Bind(ExpressionSyntax syntax) =>
-        scope?.Invoke(syntax) ?? syntax.Kind switch
+        scope?.Invoke(syntax)
+        ?? syntax.Kind switch
         {
             SyntaxKind.Number => BindNumber(syntax),
             SyntaxKind.Duration => Bound.Constant(

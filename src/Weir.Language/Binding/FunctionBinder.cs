@@ -221,7 +221,12 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
     private Bound BindUnion()
     {
         Bound[] lists = [.. call.Operands.Select((_, index) => Argument(index, "a list", DataType.List))];
-        return binder.Combine(call, DataType.List, frame => TextFunctions.Union(Array.ConvertAll(lists, list => list.Evaluate(frame)), frame.Text), lists);
+        return binder.Combine(
+            call,
+            DataType.List,
+            frame => TextFunctions.Union(Array.ConvertAll(lists, list => list.Evaluate(frame)), frame.Text),
+            lists
+        );
     }
 
     private Bound BindMatches()

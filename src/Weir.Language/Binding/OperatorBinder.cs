@@ -244,9 +244,18 @@ internal sealed class OperatorBinder(ExpressionBinder binder, ExpressionSyntax s
     private void CheckMasked(IEnumerable<string> values, ExpressionSyntax? name = null)
     {
         name ??= Left;
-        bool isMasked = name.Kind == SyntaxKind.Name
-            && binder.Pack.Types.SelectMany(type => type.Type.Fields).Any(field => field.Name == name.Text && field.Protection == Protection.Masked);
+        bool isMasked =
+            name.Kind == SyntaxKind.Name
+            && binder
+                .Pack.Types.SelectMany(type => type.Type.Fields)
+                .Any(field => field.Name == name.Text && field.Protection == Protection.Masked);
         if (isMasked && !values.All(value => MaskedText.IsMasked(Encoding.UTF8.GetBytes(value))))
-            binder.Fail(name, $"`{name.Text}` is masked, so it never equals a value in the clear", "use the masked values that decisions show");
+        {
+            binder.Fail(
+                name,
+                $"`{name.Text}` is masked, so it never equals a value in the clear",
+                "use the masked values that decisions show"
+            );
+        }
     }
 }

@@ -33,12 +33,17 @@ internal sealed class PackScope(DiagnosticBag diagnostics, LocalCalendar calenda
         Params.ContainsKey(name) || FeatureNames.Contains(name) || Types.Any(type => type.Names.ContainsKey(name));
 
     /// <summary>Binds one expression for several event types, and brings the results to one type.</summary>
-    public (DataType Type, Dictionary<TypeScope, Bound> Bounds) BindForEach(IEnumerable<TypeScope> types, ExpressionSyntax syntax, Func<TypeScope, Bound> bind)
+    public (DataType Type, Dictionary<TypeScope, Bound> Bounds) BindForEach(
+        IEnumerable<TypeScope> types,
+        ExpressionSyntax syntax,
+        Func<TypeScope, Bound> bind
+    )
     {
         var (constants, bounds, common) = (new ExpressionBinder(this, null), types.ToDictionary(type => type, bind), DataType.Null);
         foreach (var type in bounds.Values.Select(bound => bound.Type))
         {
-            string mismatch = $"this is {ExpressionBinder.Describe(common)} in one event type and {ExpressionBinder.Describe(type)} in another";
+            string mismatch =
+                $"this is {ExpressionBinder.Describe(common)} in one event type and {ExpressionBinder.Describe(type)} in another";
             common = DataTypes.Common(common, type) ?? constants.Fail(syntax, mismatch, "give the field one type").Type;
         }
 
@@ -77,7 +82,7 @@ internal sealed class TypeScope
     {
         Type = type;
         foreach (var (slot, field) in type.Fields.Index())
-            {
+        {
             string signature = Bound.Sign(field.Protection == Protection.Masked ? "masked" : "field", field.Name, field.Type.Name());
             Add(field.Name, slot, field.Type, signature, neverNull: !field.IsOptional);
         }

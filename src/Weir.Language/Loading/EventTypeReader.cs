@@ -117,9 +117,17 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
         foreach (var (text, source) in from.Zip(sources))
         {
             if (source is null)
-                diagnostics.Error(text.Span, "this is no column, path or template", "write `address.city`, or \"{Date} {Time}\" with every brace closed");
+            {
+                diagnostics.Error(
+                    text.Span,
+                    "this is no column, path or template",
+                    "write `address.city`, or \"{Date} {Time}\" with every brace closed"
+                );
+            }
             else if (source.Literals.Count > 0 && from.Count > 1)
+            {
                 diagnostics.Error(text.Span, "a template cannot be one of several sources", "list columns or paths only");
+            }
         }
 
         return from.Count > 1 ? new([.. from.Select(text => text.Text)], []) : sources.FirstOrDefault();

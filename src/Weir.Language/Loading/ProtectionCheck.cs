@@ -1,6 +1,5 @@
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 
 namespace Weir.Language.Loading;
 
@@ -20,14 +19,20 @@ internal sealed class ProtectionCheck(DiagnosticBag diagnostics)
             if (other is null)
                 continue;
             string kind = other.Protection == Protection.Secret ? "secret" : "masked";
-            diagnostics.Error(span, $"`{field.Name}` would read what the {kind} field `{other.Name}` hides", $"remove it, or add `{kind}: true`");
+            diagnostics.Error(
+                span,
+                $"`{field.Name}` would read what the {kind} field `{other.Name}` hides",
+                $"remove it, or add `{kind}: true`"
+            );
         }
     }
 
     private static bool Overlap(Field one, Field other) =>
-        one.From.Paths.Select(path => FieldSource.Loose(path) + ".")
+        one
+            .From.Paths.Select(path => FieldSource.Loose(path) + ".")
             .Any(mine =>
-                other.From.Paths.Select(path => FieldSource.Loose(path) + ".")
+                other
+                    .From.Paths.Select(path => FieldSource.Loose(path) + ".")
                     .Any(theirs => mine.StartsWith(theirs, StringComparison.Ordinal) || theirs.StartsWith(mine, StringComparison.Ordinal))
             );
 }

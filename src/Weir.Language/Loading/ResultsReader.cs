@@ -22,16 +22,28 @@ internal sealed class ResultsReader(YamlSection root, PackScope pack, PackInputs
     {
         List<Report> reports = [.. Declared("reports", "a report").Select(entry => new ReportBinder(pack, entry).Bind(inputs))];
         var outputs = new OutputBinder(pack, inputs, reports).Bind(Declared("outputs", "an output"));
-        List<View> views = [.. Declared("views", "a view").Select(entry => new ViewBinder(pack, aggregations, entry).Bind()).OfType<View>()];
+        List<View> views =
+        [
+            .. Declared("views", "a view").Select(entry => new ViewBinder(pack, aggregations, entry).Bind()).OfType<View>(),
+        ];
         return (reports.ConvertAll(report => WithMembers(report, outputs)), outputs, views);
     }
 
     /// <summary>A member remembers, by their order, which of the sources that check it have made a document for it.</summary>
     private Report WithMembers(Report report, List<Output> outputs)
     {
-        var checks = outputs.SelectMany(output => output.Sources).Where(source => source.Kind == SourceKind.Member && source.Report == report.Name).ToList();
+        var checks = outputs
+            .SelectMany(output => output.Sources)
+            .Where(source => source.Kind == SourceKind.Member && source.Report == report.Name)
+            .ToList();
         if (checks.Count > Limits.SourcesPerOutput)
-            pack.Diagnostics.Error(root.Entry("outputs")!.Key.Span, $"at most {Limits.SourcesPerOutput} sources may check the members of `{report.Name}`");
+        {
+            pack.Diagnostics.Error(
+                root.Entry("outputs")!.Key.Span,
+                $"at most {Limits.SourcesPerOutput} sources may check the members of `{report.Name}`"
+            );
+        }
+
         return checks.Count == 0
             ? report
             : report with
@@ -46,7 +58,11 @@ internal sealed class ResultsReader(YamlSection root, PackScope pack, PackInputs
         var entries = root.Entries(key, Limits.ResultsPerKind);
         foreach (var (name, _) in entries)
         {
-            if (name.Text.Length is 0 or > NameChars || name.Text[0] is '.' or '-' || !name.Text.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-' or '.'))
+            if (
+                name.Text.Length is 0 or > NameChars
+                || name.Text[0] is '.' or '-'
+                || !name.Text.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-' or '.')
+            )
             {
                 pack.Diagnostics.Error(
                     name.Span,
@@ -56,7 +72,11 @@ internal sealed class ResultsReader(YamlSection root, PackScope pack, PackInputs
             }
             else if (!_kinds.TryAdd(name.Text, kind))
             {
-                pack.Diagnostics.Error(name.Span, $"`{name.Text}` already names {_kinds[name.Text]}", "rename it, since each has a file of its name");
+                pack.Diagnostics.Error(
+                    name.Span,
+                    $"`{name.Text}` already names {_kinds[name.Text]}",
+                    "rename it, since each has a file of its name"
+                );
             }
         }
 

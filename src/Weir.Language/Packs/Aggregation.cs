@@ -49,6 +49,7 @@ internal sealed record Aggregation(int Index, string Name, AggregateFunction Fun
 
     public required DataType ValueType { get; init; }
     public required DataType ResultType { get; init; }
+
     /// <summary>The type of what <c>sum_by</c> adds up.</summary>
     public DataType AmountType { get; init; }
 

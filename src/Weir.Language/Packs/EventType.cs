@@ -14,6 +14,7 @@ internal sealed record EventType(int Index, string Name, Field[] Fields)
     public required int KeySlot { get; init; }
     public required IReadOnlyList<MatchCondition> Match { get; init; }
     public required IReadOnlyList<string> Topics { get; init; }
+
     /// <summary>They are not among its <see cref="Fields"/>.</summary>
     public Field[] Secrets { get; init; } = [];
 

@@ -1,5 +1,4 @@
 using Weir.Language.Compilation;
-using Weir.Language.Packs;
 
 namespace Weir.Language.Results;
 

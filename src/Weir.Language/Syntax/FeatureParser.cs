@@ -21,7 +21,9 @@ internal static class FeatureParser
 
     /// <summary>The aggregation that a node calls, if it calls one.</summary>
     public static AggregateFunction? ReportFunction(ExpressionSyntax node) =>
-        node.Kind == SyntaxKind.Call && Array.IndexOf([.. Functions, .. ReportFunctions], node.Text) is >= 0 and var index ? (AggregateFunction)index : null;
+        node.Kind == SyntaxKind.Call && Array.IndexOf([.. Functions, .. ReportFunctions], node.Text) is >= 0 and var index
+            ? (AggregateFunction)index
+            : null;
 
     /// <summary>An expression over aggregations. Any <c>of</c> and <c>where</c> at its end narrow all of those.</summary>
     public static FeatureSyntax? ParseReportField(YamlScalar scalar, DiagnosticBag diagnostics) =>
@@ -32,8 +34,12 @@ internal static class FeatureParser
             var body = parser.ParseExpression();
             if (Aggregates(body))
                 ParseFilters(parser, clauses);
-            string? fix = Clauses.Any(parser.Current.Is) ? "only `of` and `where` can follow an aggregation here; the report has the rest" : null;
-            return parser.Current.Kind == TokenKind.End ? new FeatureSyntax(body, clauses) : throw parser.Unexpected("an operator or the end", fix);
+            string? fix = Clauses.Any(parser.Current.Is)
+                ? "only `of` and `where` can follow an aggregation here; the report has the rest"
+                : null;
+            return parser.Current.Kind == TokenKind.End
+                ? new FeatureSyntax(body, clauses)
+                : throw parser.Unexpected("an operator or the end", fix);
         });
 
     public static FeatureSyntax? Parse(YamlScalar scalar, DiagnosticBag diagnostics) =>

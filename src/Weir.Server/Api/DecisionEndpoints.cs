@@ -3,8 +3,6 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.Extensions.DependencyInjection;
 using Weir.Engine.Features;
-using Weir.Engine.Features.Timelines;
-using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Values;

@@ -53,7 +53,13 @@ internal static class DocumentAnswers
             var page = await source.Search(query with { Limit = (int)Math.Min(left, ServerLimits.PageRows) });
             page.Documents.ForEach(found => AppendRow(text, source, found));
             if (!response.HasStarted)
-                (response.ContentType, response.Headers.ContentDisposition) = ("text/csv; charset=utf-8", $"attachment; filename=\"{query.Name}.csv\"");
+            {
+                (response.ContentType, response.Headers.ContentDisposition) = (
+                    "text/csv; charset=utf-8",
+                    $"attachment; filename=\"{query.Name}.csv\""
+                );
+            }
+
             await response.Body.WriteAsync(text.WrittenMemory, response.HttpContext.RequestAborted);
             text.Clear();
             query = query with { After = page.Next };

@@ -1,5 +1,4 @@
 using System.Buffers.Text;
-using Weir.Engine.Features.Timelines;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Storage.Documents;
@@ -25,7 +24,10 @@ internal static class DocumentQueries
     {
         if (request.Query.FirstOrDefault(pair => pair.Value.Count > 1).Key is { } repeated)
             throw ApiException.BadRequest($"`{Wording.Shorten(repeated)}` is given more than once");
-        List<MemberFilter> filters = [.. request.Query.Where(pair => !Own.Contains(pair.Key)).Select(pair => ReadFilter(pair.Key, pair.Value.ToString(), columns))];
+        List<MemberFilter> filters =
+        [
+            .. request.Query.Where(pair => !Own.Contains(pair.Key)).Select(pair => ReadFilter(pair.Key, pair.Value.ToString(), columns)),
+        ];
         if (filters.Count > MostFilters)
             throw ApiException.BadRequest($"a query has at most {MostFilters} filters");
         if (given.Cursor is not null && !Base64Url.IsValid(given.Cursor))
@@ -42,7 +44,10 @@ internal static class DocumentQueries
     }
 
     public static bool WantsCsv(HttpRequest request, DocumentParameters given) =>
-        (Choice("format", given.Format, "json", "csv") ?? (request.Headers.Accept.ToString().StartsWith("text/csv", StringComparison.Ordinal) ? "csv" : "")) == "csv";
+        (
+            Choice("format", given.Format, "json", "csv")
+            ?? (request.Headers.Accept.ToString().StartsWith("text/csv", StringComparison.Ordinal) ? "csv" : "")
+        ) == "csv";
 
     private static string? Choice(string name, string? text, params string[] choices) =>
         text is null || choices.Contains(text) ? text : throw ApiException.BadRequest($"`{name}` is {Wording.List(choices, "or")}");
@@ -53,7 +58,12 @@ internal static class DocumentQueries
         string path = prefix < 0 ? name : name[Prefixes[prefix].Length..];
         // A misspelt filter would otherwise match nothing, and that be taken for an answer. A path may go on into a map.
         if (columns?.Any(column => (path + ".").StartsWith(column + ".", StringComparison.Ordinal)) == false)
-            throw ApiException.BadRequest($"no member or parameter `{Wording.Shorten(path)}`; {Wording.Choose(path, [.. columns, .. Own])}");
+        {
+            throw ApiException.BadRequest(
+                $"no member or parameter `{Wording.Shorten(path)}`; {Wording.Choose(path, [.. columns, .. Own])}"
+            );
+        }
+
         return new(path, (Comparison)Math.Max(prefix, 0), text);
     }
 }

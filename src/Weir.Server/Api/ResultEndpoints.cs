@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.DependencyInjection;
-using Weir.Engine.Results;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Server.Access;
@@ -29,19 +28,25 @@ internal sealed class ResultEndpoints(Node node)
             .For(Needs.Viewer, Tag, "Get a report's rows, each in its latest revision")
             .WithDescription("`from` and `to` apply to `window_start`. " + DocumentQueries.Help)
             .Produces<Page<JsonObject>>(StatusCodes.Status200OK, EventHandling.OneEvent, Csv);
-        app.MapGet("/v1/outputs", () => new Page<ResultSummary>([.. self.Pack.Outputs.Select(output => new ResultSummary(output.Name, output.Columns))]))
+        app.MapGet("/v1/outputs", () =>
+                new Page<ResultSummary>([.. self.Pack.Outputs.Select(output => new ResultSummary(output.Name, output.Columns))])
+            )
             .For(Needs.Viewer, Tag, "List the outputs");
         app.MapGet("/v1/outputs/{name}", self.ReadOutput)
             .For(Needs.Viewer, Tag, "Get an output's documents, in the order they were made")
             .WithDescription("`from` and `to` apply to the time of a document's event or window. " + DocumentQueries.Help)
             .Produces<Page<OutputRow>>(StatusCodes.Status200OK, EventHandling.OneEvent, Csv);
-        app.MapGet("/v1/views", () => new Page<ResultSummary>([.. self.Pack.Views.Select(view => new ResultSummary(view.Name, [.. view.Document.Columns]))]))
+        app.MapGet("/v1/views", () =>
+                new Page<ResultSummary>([.. self.Pack.Views.Select(view => new ResultSummary(view.Name, [.. view.Document.Columns]))])
+            )
             .For(Needs.Viewer, Tag, "List the views");
         app.MapGet("/v1/views/{name}", self.ReadView)
             .For(Needs.Viewer, Tag, "Get a view's current documents, in a stable order")
             .WithDescription("`from` and `to` apply to the time of a key's latest event. " + DocumentQueries.Help)
             .Produces<Page<JsonObject>>(StatusCodes.Status200OK, EventHandling.OneEvent, Csv);
-        app.MapGet("/v1/views/{name}/{**key:minlength(1)}", self.FindInView).For(Needs.Viewer, Tag, "Get one key's current document").Produces<JsonObject>();
+        app.MapGet("/v1/views/{name}/{**key:minlength(1)}", self.FindInView)
+            .For(Needs.Viewer, Tag, "Get one key's current document")
+            .Produces<JsonObject>();
     }
 
     private static T Named<T>(string kind, string name, IReadOnlyList<T> all, Func<T, string> nameOf) =>
@@ -49,17 +54,31 @@ internal sealed class ResultEndpoints(Node node)
         ?? throw ApiException.NotFound($"no {kind} `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. all.Select(nameOf)])}");
 
     private Task<Page<ResultSummary>> ListReports() =>
-        node.Sequencer.Run(ledger => new Page<ResultSummary>(
-            [.. ledger.Engine.Results.Reports.Select(runner => new ResultSummary(runner.Report.Name, runner.Report.Columns, runner.LateEvents))]
-        ));
+        node.Sequencer.Run(ledger => new Page<ResultSummary>([
+            .. ledger.Engine.Results.Reports.Select(runner => new ResultSummary(
+                runner.Report.Name,
+                runner.Report.Columns,
+                runner.LateEvents
+            )),
+        ]));
 
     private Task ReadReport(HttpRequest request, string name, [AsParameters] DocumentParameters given) =>
-        Answer(request, name, given, new(Named("report", name, Pack.Reports, report => report.Name).Columns, query => Search(query, isReport: true)));
+        Answer(
+            request,
+            name,
+            given,
+            new(Named("report", name, Pack.Reports, report => report.Name).Columns, query => Search(query, isReport: true))
+        );
 
     private Task ReadOutput(HttpRequest request, string name, [AsParameters] DocumentParameters given)
     {
         var output = Named("output", name, Pack.Outputs, known => known.Name);
-        return Answer(request, name, given, new(output.Columns, query => Search(query, isReport: false)) { IsWrapped = true, IsOpenEnded = output.PassesRecord });
+        return Answer(
+            request,
+            name,
+            given,
+            new(output.Columns, query => Search(query, isReport: false)) { IsWrapped = true, IsOpenEnded = output.PassesRecord }
+        );
     }
 
     private Task ReadView(HttpRequest request, string name, [AsParameters] DocumentParameters given)
@@ -78,7 +97,8 @@ internal sealed class ResultEndpoints(Node node)
             : throw ApiException.NotFound($"`{name}` has no document for \"{Wording.Shorten(key)}\"");
     }
 
-    private Task<DocumentPage> Search(DocumentQuery query, bool isReport) => Task.Run(() => DocumentSearch.Run(node.Stores.Log, query, isReport));
+    private Task<DocumentPage> Search(DocumentQuery query, bool isReport) =>
+        Task.Run(() => DocumentSearch.Run(node.Stores.Log, query, isReport));
 
     private Task Answer(HttpRequest request, string name, DocumentParameters given, DocumentSource source)
     {

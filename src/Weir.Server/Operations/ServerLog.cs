@@ -1,6 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Storage.Hosting;
 
 namespace Weir.Server.Operations;

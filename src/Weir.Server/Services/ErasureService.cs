@@ -2,7 +2,6 @@ using System.Text;
 using Weir.Formats.Redaction;
 using Weir.Language;
 using Weir.Language.Diagnostics;
-using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Erasing;
 using Weir.Storage.Hosting;
@@ -20,10 +19,19 @@ internal static class ErasureService
         var pack = node.Active.Pack;
         string[] keys = [.. pack.Types.Select(type => type.Fields[type.KeySlot].Name).Distinct()];
         string field = request.Field
-            ?? (keys is [var only] ? only : throw ApiException.BadRequest($"the pack's events have several keys, so name the field: {Wording.List(keys, "or")}"));
+            ?? (
+                keys is [var only]
+                    ? only
+                    : throw ApiException.BadRequest($"the pack's events have several keys, so name the field: {Wording.List(keys, "or")}")
+            );
         var known = node.Active.Shapes.SelectMany(shape => shape.Fields).ToLookup(shape => shape.Name);
         if (!known.Contains(field))
-            throw ApiException.BadRequest($"no field `{Wording.Shorten(field)}`; {Wording.Choose(field, [.. known.Select(group => group.Key)])}");
+        {
+            throw ApiException.BadRequest(
+                $"no field `{Wording.Shorten(field)}`; {Wording.Choose(field, [.. known.Select(group => group.Key)])}"
+            );
+        }
+
         if (Encoding.UTF8.GetByteCount(request.Value) is 0 or > Limits.IdBytes)
             throw ApiException.BadRequest($"the value is 1 to {Limits.IdBytes:N0} bytes");
 

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.Unicode;
-using Weir.Engine.Records;
 using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Api;
@@ -99,7 +98,14 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
     private async Task<ReplayResult> Send(RejectedRecord rejected, string author)
     {
         if (rejected.Text.Length == 0)
-            return new(rejected.Number, StatusCodes.Status400BadRequest, Error: "no text of the record was kept, so its sender must send it again");
+        {
+            return new(
+                rejected.Number,
+                StatusCodes.Status400BadRequest,
+                Error: "no text of the record was kept, so its sender must send it again"
+            );
+        }
+
         var submission = new Submission
         {
             Author = author,

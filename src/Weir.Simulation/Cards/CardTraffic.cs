@@ -23,7 +23,9 @@ internal sealed class CardTraffic : Traffic
         _cards = new(Customers, Dice, Issue);
         Patterns =
         [
-            new("expired_card", () => Pay(Issue(Dice.Between(0, Customers - 1)) with { Expiry = Now.AddMonths(-Dice.Between(1, 24)) }, Now)),
+            new("expired_card", () =>
+                Pay(Issue(Dice.Between(0, Customers - 1)) with { Expiry = Now.AddMonths(-Dice.Between(1, 24)) }, Now)
+            ),
             new("over_limit", OverspendLimit),
             new("card_testing", TestThenSpend),
             new("unusual_amount", SpendUnusually),
@@ -67,7 +69,14 @@ internal sealed class CardTraffic : Traffic
         // In the range that issuers keep for tests, and valid by Luhn's check.
         string digits = $"400000{++_issued:000000000}";
         int sum = digits.Reverse().Select((digit, i) => (digit - '0') * (2 - i % 2)).Sum(product => product / 10 + product % 10);
-        return new($"{digits}{(10 - sum % 10) % 10}", $"{Dice.Between(0, 999):000}", owner, Dice.Pick(Cities), Dice.Around(70, 0.5), Dice.Pick(2000, 5000, 10_000, 20_000))
+        return new(
+            $"{digits}{(10 - sum % 10) % 10}",
+            $"{Dice.Between(0, 999):000}",
+            owner,
+            Dice.Pick(Cities),
+            Dice.Around(70, 0.5),
+            Dice.Pick(2000, 5000, 10_000, 20_000)
+        )
         {
             Expiry = Now.AddMonths(Dice.Between(1, 48)),
         };

@@ -20,8 +20,12 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
             new("claims_with_restaurant", () => ClaimFalsely(Dice.Between(3, 5), world.Restaurants.Any())),
             new("location_spoofing", SpoofLocation),
             new("self_dealing", DealWithSelf),
-            new("ghost_kitchen", () => Flood(world.Open(Dice.Hours(240, 2000)), Dice.Between(14, 30), () => Dice.Minutes(5, 30), isDelivered: false)),
-            new("new_restaurant_spike", () => Flood(world.Open(Dice.Hours(1, 100)), Dice.Between(18, 40), () => Dice.Seconds(20, 240), isDelivered: true)),
+            new("ghost_kitchen", () =>
+                Flood(world.Open(Dice.Hours(240, 2000)), Dice.Between(14, 30), () => Dice.Minutes(5, 30), isDelivered: false)
+            ),
+            new("new_restaurant_spike", () =>
+                Flood(world.Open(Dice.Hours(1, 100)), Dice.Between(18, 40), () => Dice.Seconds(20, 240), isDelivered: true)
+            ),
         ];
 
     private Dice Dice => world.Dice;
@@ -34,16 +38,22 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
 
     private void Order(Diner diner, DateTimeOffset time) => world.Order(diner, time);
 
-    private void OrderAndCancel(Diner diner, DateTimeOffset time) => world.Cancel(diner, world.Order(diner, time), time + Dice.Seconds(2, 40));
+    private void OrderAndCancel(Diner diner, DateTimeOffset time) =>
+        world.Cancel(diner, world.Order(diner, time), time + Dice.Seconds(2, 40));
 
     private Diner Bot() => world.Newcomer() with { PagesViewed = Dice.Chance(0.7) ? 0 : 3 };
 
     private void ShareDevice(int accounts, Func<TimeSpan> gap) =>
-        Repeat(world.Newcomer(), accounts, gap, (owner, time) => Order(world.Newcomer() with { Device = owner.Device, Home = owner.Home }, time));
+        Repeat(world.Newcomer(), accounts, gap, (owner, time) =>
+            Order(world.Newcomer() with { Device = owner.Device, Home = owner.Home }, time)
+        );
 
     private void ShareAddress() =>
-        Repeat(world.Newcomer(), Dice.Between(3, 8), () => Dice.Hours(0.2, 20), (owner, time) =>
-            Order(world.Newcomer() with { Address = owner.Address, Home = owner.Home }, time)
+        Repeat(
+            world.Newcomer(),
+            Dice.Between(3, 8),
+            () => Dice.Hours(0.2, 20),
+            (owner, time) => Order(world.Newcomer() with { Address = owner.Address, Home = owner.Home }, time)
         );
 
     private void SpendBig()
@@ -57,15 +67,24 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
         if (world.Diners.Find(diner => diner.Orders >= 10) is not { } victim)
             return;
         var thief = victim with { Device = world.NewId("d"), Address = world.NewId("a"), Home = Dice.Pick(DeliveryTraffic.Cities) };
-        Repeat(thief, Dice.Between(1, 3), () => Dice.Minutes(2, 20), (diner, time) => world.Order(diner, time, amount: diner.UsualAmount * Dice.Between(2.0, 7)));
+        Repeat(
+            thief,
+            Dice.Between(1, 3),
+            () => Dice.Minutes(2, 20),
+            (diner, time) => world.Order(diner, time, amount: diner.UsualAmount * Dice.Between(2.0, 7))
+        );
     }
 
     private void TestCards() =>
-        Repeat(world.Newcomer(), Dice.Between(3, 10), () => Dice.Seconds(10, 200), (diner, time) =>
-            world.FailPayment(diner with { Card = world.NewId("c") }, time)
+        Repeat(
+            world.Newcomer(),
+            Dice.Between(3, 10),
+            () => Dice.Seconds(10, 200),
+            (diner, time) => world.FailPayment(diner with { Card = world.NewId("c") }, time)
         );
 
-    private void FailEverywhere() => Repeat(world.Newcomer(), Dice.Between(20, 60), () => Dice.Seconds(0.2, 4), (_, time) => world.FailPayment(world.Newcomer(), time));
+    private void FailEverywhere() =>
+        Repeat(world.Newcomer(), Dice.Between(20, 60), () => Dice.Seconds(0.2, 4), (_, time) => world.FailPayment(world.Newcomer(), time));
 
     private void OrderByTimer()
     {
@@ -74,23 +93,34 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
     }
 
     private void ClaimFalsely(int claims, Restaurant? accomplice) =>
-        Repeat(world.Newcomer(), claims, () => Dice.Hours(4, 70), (diner, time) =>
-        {
-            var (restaurant, order) = (accomplice ?? world.Restaurants.Any(), "");
-            world.Unlabelled(() => order = world.Meal(diner, time, restaurant, isDelivered: accomplice is null && Dice.Chance(0.4)));
-            world.Claim(diner, order, restaurant, time + Dice.Hours(1, 3));
-        });
+        Repeat(
+            world.Newcomer(),
+            claims,
+            () => Dice.Hours(4, 70),
+            (diner, time) =>
+            {
+                var (restaurant, order) = (accomplice ?? world.Restaurants.Any(), "");
+                world.Unlabelled(() => order = world.Meal(diner, time, restaurant, isDelivered: accomplice is null && Dice.Chance(0.4)));
+                world.Claim(diner, order, restaurant, time + Dice.Hours(1, 3));
+            }
+        );
 
     private void SpoofLocation() =>
-        Repeat(world.Newcomer(), Dice.Between(2, 4), () => Dice.Minutes(3, 90), (diner, time) =>
-            Order(diner with { Home = Dice.Pick(DeliveryTraffic.Cities), IpCity = diner.Home.City }, time)
+        Repeat(
+            world.Newcomer(),
+            Dice.Between(2, 4),
+            () => Dice.Minutes(3, 90),
+            (diner, time) => Order(diner with { Home = Dice.Pick(DeliveryTraffic.Cities), IpCity = diner.Home.City }, time)
         );
 
     private void DealWithSelf()
     {
         var restaurant = world.Open(Dice.Hours(240, 2000));
-        Repeat(world.Newcomer(), Dice.Between(1, 4), () => Dice.Minutes(10, 120), (diner, time) =>
-            world.Meal(Dice.Chance(0.8) ? diner with { Device = restaurant.Device } : diner, time, restaurant)
+        Repeat(
+            world.Newcomer(),
+            Dice.Between(1, 4),
+            () => Dice.Minutes(10, 120),
+            (diner, time) => world.Meal(Dice.Chance(0.8) ? diner with { Device = restaurant.Device } : diner, time, restaurant)
         );
     }
 

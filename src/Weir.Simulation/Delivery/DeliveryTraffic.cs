@@ -93,21 +93,69 @@ internal sealed class DeliveryTraffic : Traffic
     public string Meal(Diner diner, DateTimeOffset time, Restaurant restaurant, double? amount = null, bool isDelivered = true)
     {
         string order = Order(diner, time, restaurant, amount);
-        Follow("acceptance", time + Dice.Seconds(35, 180), new() { ["order_id"] = order, ["restaurant_id"] = restaurant.Id, ["device_id"] = restaurant.Device });
+        Follow(
+            "acceptance",
+            time + Dice.Seconds(35, 180),
+            new()
+            {
+                ["order_id"] = order,
+                ["restaurant_id"] = restaurant.Id,
+                ["device_id"] = restaurant.Device,
+            }
+        );
         if (isDelivered)
-            Follow("delivery", time + Dice.Minutes(20, 60), new() { ["order_id"] = order, ["user_id"] = diner.Id, ["restaurant_id"] = restaurant.Id });
+        {
+            Follow(
+                "delivery",
+                time + Dice.Minutes(20, 60),
+                new()
+                {
+                    ["order_id"] = order,
+                    ["user_id"] = diner.Id,
+                    ["restaurant_id"] = restaurant.Id,
+                }
+            );
+        }
+
         return order;
     }
 
     public void FailPayment(Diner diner, DateTimeOffset time) =>
-        Follow("payment_failed", time, new() { ["payment_id"] = NewId("p"), ["user_id"] = diner.Id, ["card_id"] = diner.Card });
+        Follow(
+            "payment_failed",
+            time,
+            new()
+            {
+                ["payment_id"] = NewId("p"),
+                ["user_id"] = diner.Id,
+                ["card_id"] = diner.Card,
+            }
+        );
 
-    public void Cancel(Diner diner, string order, DateTimeOffset time) => Follow("cancellation", time, new() { ["order_id"] = order, ["user_id"] = diner.Id });
+    public void Cancel(Diner diner, string order, DateTimeOffset time) =>
+        Follow("cancellation", time, new() { ["order_id"] = order, ["user_id"] = diner.Id });
 
     public void Claim(Diner diner, string order, Restaurant restaurant, DateTimeOffset time, string reason = "not_delivered") =>
-        Follow("refund", time, new() { ["order_id"] = order, ["user_id"] = diner.Id, ["restaurant_id"] = restaurant.Id, ["reason"] = reason });
+        Follow(
+            "refund",
+            time,
+            new()
+            {
+                ["order_id"] = order,
+                ["user_id"] = diner.Id,
+                ["restaurant_id"] = restaurant.Id,
+                ["reason"] = reason,
+            }
+        );
 
-    protected override double Busyness(int hour) => hour switch { 12 or 13 or 19 or 20 or 21 => 2.4, >= 8 => 1, >= 1 => 0.1, _ => 0.4 };
+    protected override double Busyness(int hour) =>
+        hour switch
+        {
+            12 or 13 or 19 or 20 or 21 => 2.4,
+            >= 8 => 1,
+            >= 1 => 0.1,
+            _ => 0.4,
+        };
 
     protected override void Visit()
     {
@@ -147,7 +195,14 @@ internal sealed class DeliveryTraffic : Traffic
     private Diner Settle(int place)
     {
         var diner = Newcomer() with { Id = $"user_{place}", Created = Now - Dice.Hours(0, 24 * 700) };
-        return Dice.Chance(0.08) && Diners.Find(_ => true) is { } relative ? diner with { Device = relative.Device, Address = relative.Address, Home = relative.Home } : diner;
+        return Dice.Chance(0.08) && Diners.Find(_ => true) is { } relative
+            ? diner with
+            {
+                Device = relative.Device,
+                Address = relative.Address,
+                Home = relative.Home,
+            }
+            : diner;
     }
 
     private void Follow(string type, DateTimeOffset time, JsonObject record)

@@ -5,27 +5,78 @@ internal sealed class BankFraud(BankTraffic world)
 {
     private const string ListedMerchant = "listed-example";
 
-    private static readonly Place[] FarPlaces = [new("Lagos", "NG", 6.52, 3.38), new("Manila", "PH", 14.6, 120.98), new("Lima", "PE", -12.05, -77.04)];
+    private static readonly Place[] FarPlaces =
+    [
+        new("Lagos", "NG", 6.52, 3.38),
+        new("Manila", "PH", 14.6, 120.98),
+        new("Lima", "PE", -12.05, -77.04),
+    ];
 
     private bool _hasListedMerchant;
 
     public Pattern[] Patterns =>
         [
             OnRegular("large_amount", payer => Spend(payer, "LARGE_AMOUNT", 1, factor: Dice.Between(4.0, 20))),
-            OnRegular("spending_spree", payer => Spend(payer, "UNUSUAL_SPENDING", Dice.Between(5, 12), Dice.Between(1.0, 3), () => Dice.Minutes(1, 10))),
+            OnRegular("spending_spree", payer =>
+                Spend(payer, "UNUSUAL_SPENDING", Dice.Between(5, 12), Dice.Between(1.0, 3), () => Dice.Minutes(1, 10))
+            ),
             OnRegular("rapid_payments", payer => Spend(payer, "VELOCITY", Dice.Between(4, 9), gap: () => Dice.Seconds(3, 25))),
-            OnRegular("far_place", payer => Spend(payer with { Place = Dice.Pick([.. FarPlaces, payer.Place.Other(Dice, BankTraffic.Places)]) }, "UNUSUAL_LOCATION", Dice.Between(1, 3))),
-            OnRegular("new_device", payer => Spend(payer with { Device = world.NewId("d"), Channel = Dice.Pick("ONLINE", "API"), Type = Dice.Pick("TRANSFER", "WIRE_TRANSFER") }, "NEW_DEVICE", Dice.Between(1, 2))),
-            OnRegular("odd_hour", payer => world.Pay(payer, world.Now.AddHours(25 - world.LocalHour + Dice.Between(0, 3)), payer.Tier.Amount(Dice), "UNUSUAL_TIME")),
-            new("card_testing", () => Repeat(world.Draw() with { Device = world.NewId("d"), Type = "PURCHASE" }, "CARD_TESTING", Dice.Between(4, 12), () => Dice.Between(0.5, 3), () => Dice.Seconds(2, 25))),
-            new("structuring", () => Repeat(world.Draw() with { Type = "TRANSFER" }, "UNUSUAL_SPENDING", Dice.Between(3, 6), () => Dice.Between(8800.0, 9990), () => Dice.Hours(0.3, 9))),
+            OnRegular("far_place", payer =>
+                Spend(
+                    payer with
+                    {
+                        Place = Dice.Pick([.. FarPlaces, payer.Place.Other(Dice, BankTraffic.Places)]),
+                    },
+                    "UNUSUAL_LOCATION",
+                    Dice.Between(1, 3)
+                )
+            ),
+            OnRegular("new_device", payer =>
+                Spend(
+                    payer with
+                    {
+                        Device = world.NewId("d"),
+                        Channel = Dice.Pick("ONLINE", "API"),
+                        Type = Dice.Pick("TRANSFER", "WIRE_TRANSFER"),
+                    },
+                    "NEW_DEVICE",
+                    Dice.Between(1, 2)
+                )
+            ),
+            OnRegular("odd_hour", payer =>
+                world.Pay(payer, world.Now.AddHours(25 - world.LocalHour + Dice.Between(0, 3)), payer.Tier.Amount(Dice), "UNUSUAL_TIME")
+            ),
+            new("card_testing", () =>
+                Repeat(
+                    world.Draw() with
+                    {
+                        Device = world.NewId("d"),
+                        Type = "PURCHASE",
+                    },
+                    "CARD_TESTING",
+                    Dice.Between(4, 12),
+                    () => Dice.Between(0.5, 3),
+                    () => Dice.Seconds(2, 25)
+                )
+            ),
+            new("structuring", () =>
+                Repeat(
+                    world.Draw() with
+                    {
+                        Type = "TRANSFER",
+                    },
+                    "UNUSUAL_SPENDING",
+                    Dice.Between(3, 6),
+                    () => Dice.Between(8800.0, 9990),
+                    () => Dice.Hours(0.3, 9)
+                )
+            ),
             new("listed_merchant", PayListedMerchant),
         ];
 
     private Dice Dice => world.Dice;
 
-    private Pattern OnRegular(string name, Action<Payer> plant) =>
-        new(name, () =>
+    private Pattern OnRegular(string name, Action<Payer> plant) => new(name, () =>
         {
             if (world.Draw() is { Payments: >= 10 } payer)
                 plant(payer);

@@ -74,22 +74,45 @@ internal sealed class BankTraffic : Traffic
     public void Pay(Payer payer, DateTimeOffset time, double dollars, string? fraud = null, string? merchant = null)
     {
         var (id, type) = (NewId("t"), payer.Type ?? Types[Dice.Weighted(62, 18, 10, 8, payer.Tier.Weight - 1)]);
-        var (currency, rate) = payer.Place.Country switch { "GB" => ("GBP", 1.3), "DE" or "FR" => ("EUR", 1.1), "CA" => ("CAD", 0.75), _ => ("USD", 1) };
+        var (currency, rate) = payer.Place.Country switch
+        {
+            "GB" => ("GBP", 1.3),
+            "DE" or "FR" => ("EUR", 1.1),
+            "CA" => ("CAD", 0.75),
+            _ => ("USD", 1),
+        };
         int risk = Math.Min(
             100,
-            Dice.Between(0, 20) + (dollars > 10_000 ? 20 : 0) + (payer.Risk > 50 ? 10 : 0) + (type == "WIRE_TRANSFER" ? 15 : 0) + (fraud is null ? 0 : Dice.Between(0, 65))
+            Dice.Between(0, 20)
+                + (dollars > 10_000 ? 20 : 0)
+                + (payer.Risk > 50 ? 10 : 0)
+                + (type == "WIRE_TRANSFER" ? 15 : 0)
+                + (fraud is null ? 0 : Dice.Between(0, 65))
         );
-        int level = risk switch { > 80 => 3, > 60 => 2, > 30 => 1, _ => 0 };
+        int level = risk switch
+        {
+            > 80 => 3,
+            > 60 => 2,
+            > 30 => 1,
+            _ => 0,
+        };
         var row = new JsonObject
         {
             ["customer_id"] = payer.Id,
             ["amount"] = Money(dollars / rate),
             ["transaction_type"] = type,
             ["status"] = Statuses[Dice.Weighted(94, 4, 2)],
-            ["fee_amount"] = type == "WIRE_TRANSFER" ? 25 : type == "WITHDRAWAL" ? 2.5m : 0,
+            ["fee_amount"] =
+                type == "WIRE_TRANSFER" ? 25
+                : type == "WITHDRAWAL" ? 2.5m
+                : 0,
             ["currency"] = currency,
-            ["merchant_id"] = merchant ?? (type is "PURCHASE" or "PAYMENT" ? (Dice.Chance(0.8) ? Dice.Pick(payer.Merchants) : _merchants.Any()) : null),
-            ["network"] = type == "WITHDRAWAL" ? "ATM" : type == "PURCHASE" && payer.Type is null && Dice.Chance(0.5) ? "POS" : payer.Channel,
+            ["merchant_id"] = merchant
+                ?? (type is "PURCHASE" or "PAYMENT" ? (Dice.Chance(0.8) ? Dice.Pick(payer.Merchants) : _merchants.Any()) : null),
+            ["network"] =
+                type == "WITHDRAWAL" ? "ATM"
+                : type == "PURCHASE" && payer.Type is null && Dice.Chance(0.5) ? "POS"
+                : payer.Channel,
             ["device_fingerprint"] = payer.Device,
             ["transaction_location"] = new JsonObject { ["country"] = payer.Place.Country, ["city"] = payer.Place.City },
             ["risk_score"] = risk,
@@ -97,8 +120,25 @@ internal sealed class BankTraffic : Traffic
             ["compliance_flags"] = new JsonArray(),
         };
         Insert("transactions", id, time, row);
-        var payload = new JsonObject { ["transaction_id"] = id, ["customer_id"] = payer.Id, ["amount"] = Money(dollars / rate), ["currency"] = currency };
-        Insert("outbox", NewId("e"), time, new() { ["aggregate_type"] = "transaction", ["aggregate_id"] = id, ["event_type"] = "TransactionCreated", ["payload"] = payload });
+        var payload = new JsonObject
+        {
+            ["transaction_id"] = id,
+            ["customer_id"] = payer.Id,
+            ["amount"] = Money(dollars / rate),
+            ["currency"] = currency,
+        };
+        Insert(
+            "outbox",
+            NewId("e"),
+            time,
+            new()
+            {
+                ["aggregate_type"] = "transaction",
+                ["aggregate_id"] = id,
+                ["event_type"] = "TransactionCreated",
+                ["payload"] = payload,
+            }
+        );
         if (level >= 2 && Dice.Chance(0.4))
             Alert(payer, id, time + Dice.Seconds(1, 5), fraud ?? "LARGE_AMOUNT");
     }
@@ -107,13 +147,32 @@ internal sealed class BankTraffic : Traffic
     {
         var ((type, code), place) = (Dice.Pick(Businesses), Dice.Pick(Places));
         var address = new JsonObject { ["country"] = place.Country, ["city"] = place.City };
-        Unlabelled(() => Insert("merchants", id, Now, new() { ["name"] = $"{place.City} {type.ToLowerInvariant()} {id}", ["business_type"] = type, ["mcc_code"] = code, ["address"] = address }));
+        Unlabelled(() =>
+            Insert(
+                "merchants",
+                id,
+                Now,
+                new()
+                {
+                    ["name"] = $"{place.City} {type.ToLowerInvariant()} {id}",
+                    ["business_type"] = type,
+                    ["mcc_code"] = code,
+                    ["address"] = address,
+                }
+            )
+        );
         return id;
     }
 
     // Divided by their mean, so that the day's total stays what the tiers say.
     protected override double Busyness(int hour) =>
-        hour switch { >= 9 and <= 17 => Dice.Between(1.5, 2), >= 18 and <= 22 => Dice.Between(1.2, 1.8), >= 6 and <= 8 => Dice.Between(0.8, 1.2), _ => Dice.Between(0.2, 0.5) } / 1.2;
+        hour switch
+        {
+            >= 9 and <= 17 => Dice.Between(1.5, 2),
+            >= 18 and <= 22 => Dice.Between(1.2, 1.8),
+            >= 6 and <= 8 => Dice.Between(0.8, 1.2),
+            _ => Dice.Between(0.2, 0.5),
+        } / 1.2;
 
     protected override void Visit()
     {
@@ -131,7 +190,15 @@ internal sealed class BankTraffic : Traffic
     {
         var tier = Tier.All[Dice.Weighted([.. Tier.All.Select(known => known.Share)])];
         int payments = Dice.Between(tier.PaymentsADay.Least, tier.PaymentsADay.Most);
-        return new($"customer_{place}", tier, payments, Math.Max(0, tier.Risk + Dice.Between(-10, 10)), Dice.Pick(Places), Dice.Pick("MOBILE", "ONLINE"), new string[5 * tier.Weight])
+        return new(
+            $"customer_{place}",
+            tier,
+            payments,
+            Math.Max(0, tier.Risk + Dice.Between(-10, 10)),
+            Dice.Pick(Places),
+            Dice.Pick("MOBILE", "ONLINE"),
+            new string[5 * tier.Weight]
+        )
         {
             Device = NewId("d"),
         };
@@ -140,21 +207,36 @@ internal sealed class BankTraffic : Traffic
     private void Enrol(Payer payer)
     {
         payer.Payments = 0;
-        Insert("customers", payer.Id, Now, new() { ["tier"] = payer.Tier.Name, ["risk_score"] = payer.Risk, ["credit_score"] = Dice.Between(560, 700) + 35 * payer.Tier.Weight });
+        Insert(
+            "customers",
+            payer.Id,
+            Now,
+            new()
+            {
+                ["tier"] = payer.Tier.Name,
+                ["risk_score"] = payer.Risk,
+                ["credit_score"] = Dice.Between(560, 700) + 35 * payer.Tier.Weight,
+            }
+        );
         for (int i = 0; i < payer.Merchants.Length; i++)
             payer.Merchants[i] = _merchants.Any();
     }
 
     private void Alert(Payer payer, string transaction, DateTimeOffset time, string kind) =>
-        Insert("fraud_alerts", NewId("f"), time, new()
-        {
-            ["customer_id"] = payer.Id,
-            ["transaction_id"] = transaction,
-            ["alert_type"] = kind,
-            ["severity"] = Severities[Dice.Weighted(10, 30, 40, 20)],
-            ["confidence_score"] = Math.Round(Dice.Between(0.5, 1), 4),
-            ["rules_triggered"] = new JsonArray(kind),
-        });
+        Insert(
+            "fraud_alerts",
+            NewId("f"),
+            time,
+            new()
+            {
+                ["customer_id"] = payer.Id,
+                ["transaction_id"] = transaction,
+                ["alert_type"] = kind,
+                ["severity"] = Severities[Dice.Weighted(10, 30, 40, 20)],
+                ["confidence_score"] = Math.Round(Dice.Between(0.5, 1), 4),
+                ["rules_triggered"] = new JsonArray(kind),
+            }
+        );
 
     private void Insert(string table, string id, DateTimeOffset time, JsonObject row)
     {

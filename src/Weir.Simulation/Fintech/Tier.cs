@@ -1,7 +1,14 @@
 namespace Weir.Simulation.Fintech;
 
 /// <summary>A class of customers. <paramref name="Weight"/> says how many handfuls of favourite merchants they have, and how often they wire money.</summary>
-internal sealed record Tier(string Name, double Share, int Weight, (int Least, int Most) PaymentsADay, (double Least, double Most, double Mean) Amounts, int Risk)
+internal sealed record Tier(
+    string Name,
+    double Share,
+    int Weight,
+    (int Least, int Most) PaymentsADay,
+    (double Least, double Most, double Mean) Amounts,
+    int Risk
+)
 {
     public static Tier[] All { get; } =
     [

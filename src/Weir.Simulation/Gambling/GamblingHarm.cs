@@ -40,10 +40,25 @@ internal sealed class GamblingHarm(GamblingTraffic world)
     private void PlayWhileExcluded()
     {
         var player = Leaver();
-        world.Unlabelled(() => world.Publish("SelfExclusionActivated", player, world.Now, Dice.Chance(0.5) ? [] : new() { ["until"] = Traffic.Iso(world.Now.AddMonths(6)) }));
+        world.Unlabelled(() =>
+            world.Publish(
+                "SelfExclusionActivated",
+                player,
+                world.Now,
+                Dice.Chance(0.5) ? [] : new() { ["until"] = Traffic.Iso(world.Now.AddMonths(6)) }
+            )
+        );
         // A second, short exclusion, in the hope that it replaces the first.
         if (Dice.Chance(0.3))
-            world.Publish("SelfExclusionActivated", player, world.Now.AddMinutes(1), new() { ["until"] = Traffic.Iso(world.Now.AddMinutes(2)) });
+        {
+            world.Publish(
+                "SelfExclusionActivated",
+                player,
+                world.Now.AddMinutes(1),
+                new() { ["until"] = Traffic.Iso(world.Now.AddMinutes(2)) }
+            );
+        }
+
         TryElsewhere(player);
     }
 
@@ -115,7 +130,14 @@ internal sealed class GamblingHarm(GamblingTraffic world)
     {
         if (world.Players.Find(player => player.Visits >= 2 && player.BusyUntil <= world.Now, leaves: true) is not { } victim)
             return;
-        var (thief, time) = (victim with { Device = world.NewId("d"), City = Dice.Pick([.. GamblingTraffic.Cities, "Vienna", "Sofia", "Istanbul"]) }, world.Now);
+        var (thief, time) = (
+            victim with
+            {
+                Device = world.NewId("d"),
+                City = Dice.Pick([.. GamblingTraffic.Cities, "Vienna", "Sofia", "Istanbul"]),
+            },
+            world.Now
+        );
         for (int payments = Dice.Between(1, 5); payments > 0; payments--, time += Dice.Seconds(8, 120))
             world.Pay(thief, time, victim.UsualAmount * Dice.Between(2.5, 10));
     }

@@ -37,7 +37,9 @@ internal sealed class GamblingTraffic : Traffic
     public Player Register()
     {
         var player = new Player(NewId("p"), Dice.Around(700, 0.6), Dice.Pick(Operators)) { Device = NewId("d"), City = Dice.Pick(Cities) };
-        Unlabelled(() => Publish("PlayerRegistered", player, Now, new() { ["verifiedName"] = $"Player {player.Id}", ["registrationDate"] = Iso(Now) }));
+        Unlabelled(() =>
+            Publish("PlayerRegistered", player, Now, new() { ["verifiedName"] = $"Player {player.Id}", ["registrationDate"] = Iso(Now) })
+        );
         return player;
     }
 
@@ -61,7 +63,17 @@ internal sealed class GamblingTraffic : Traffic
     public bool Bet(Player player, DateTimeOffset time, double stake, double chance = 0.45)
     {
         bool isWon = Dice.Chance(chance);
-        Publish("BetSettled", player, time, new() { ["betId"] = NewId("b"), ["stake"] = Money(stake), ["payout"] = isWon ? 2 * Money(stake) : 0 });
+        Publish(
+            "BetSettled",
+            player,
+            time,
+            new()
+            {
+                ["betId"] = NewId("b"),
+                ["stake"] = Money(stake),
+                ["payout"] = isWon ? 2 * Money(stake) : 0,
+            }
+        );
         return isWon;
     }
 
@@ -90,12 +102,24 @@ internal sealed class GamblingTraffic : Traffic
                 ["eventVersion"] = 1,
                 ["schemaVersion"] = 2,
                 ["eventData"] = data,
-                ["metadata"] = new JsonObject { ["timestamp"] = Iso(time), ["correlationId"] = NewId("x"), ["userId"] = player.Id },
+                ["metadata"] = new JsonObject
+                {
+                    ["timestamp"] = Iso(time),
+                    ["correlationId"] = NewId("x"),
+                    ["userId"] = player.Id,
+                },
             }
         );
     }
 
-    protected override double Busyness(int hour) => hour switch { < 2 => 0.7, < 9 => 0.2, < 17 => 0.9, _ => 2 };
+    protected override double Busyness(int hour) =>
+        hour switch
+        {
+            < 2 => 0.7,
+            < 9 => 0.2,
+            < 17 => 0.9,
+            _ => 2,
+        };
 
     protected override void Visit()
     {
@@ -107,8 +131,17 @@ internal sealed class GamblingTraffic : Traffic
         player.Device = Dice.Chance(0.01) ? NewId("d") : player.Device;
 
         // Some are on a trip, some have just been paid, and some make a long evening of it.
-        var seen = Dice.Chance(0.04) ? player with { City = Dice.Pick(Cities), Device = Dice.Chance(0.3) ? NewId("d") : player.Device } : player;
-        var (usual, payments) = (player.UsualAmount * (Dice.Chance(0.03) ? 3 : 1), Dice.Chance(0.02) ? Dice.Between(6, 10) : 1 + Dice.Weighted(50, 30, 15, 5));
+        var seen = Dice.Chance(0.04)
+            ? player with
+            {
+                City = Dice.Pick(Cities),
+                Device = Dice.Chance(0.3) ? NewId("d") : player.Device,
+            }
+            : player;
+        var (usual, payments) = (
+            player.UsualAmount * (Dice.Chance(0.03) ? 3 : 1),
+            Dice.Chance(0.02) ? Dice.Between(6, 10) : 1 + Dice.Weighted(50, 30, 15, 5)
+        );
         Session(player, Now, time =>
         {
             for (double stake = usual / 4; payments > 0; payments--)

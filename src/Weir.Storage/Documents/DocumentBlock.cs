@@ -67,18 +67,21 @@ internal ref struct DocumentBlock(ReadOnlySpan<byte> bytes)
 
     public long LatestTime { get; } = BinaryPrimitives.ReadInt64LittleEndian(bytes[(2 * sizeof(long))..]);
 
-    public static byte[] PrefixOf(string stream, bool isReport) => [isReport ? RowLetter : OutputLetter, .. Encoding.UTF8.GetBytes(stream), 0];
+    public static byte[] PrefixOf(string stream, bool isReport) =>
+        [isReport ? RowLetter : OutputLetter, .. Encoding.UTF8.GetBytes(stream), 0];
 
     /// <summary>The sign is flipped, so that times before 1970 sort first.</summary>
     public static byte[] RowsAt(ReadOnlySpan<byte> prefix, long windowStart) => Keys.Number(windowStart ^ long.MinValue, prefix);
 
-    public static (string Stream, bool IsReport) StreamOf(ReadOnlySpan<byte> key) => (Encoding.UTF8.GetString(key[1..key.IndexOf((byte)0)]), key[0] == RowLetter);
+    public static (string Stream, bool IsReport) StreamOf(ReadOnlySpan<byte> key) =>
+        (Encoding.UTF8.GetString(key[1..key.IndexOf((byte)0)]), key[0] == RowLetter);
 
     /// <summary>Adds a stored document to a block that is being built, which may be empty.</summary>
     public static void Append(ByteBuffer block, long wallClock, ReadOnlySpan<byte> document)
     {
         long time = new StoredDocument(document).Time;
-        var (earliest, latest) = block.Length == 0 ? (time, time) : (new DocumentBlock(block.Written).EarliestTime, new DocumentBlock(block.Written).LatestTime);
+        var (earliest, latest) =
+            block.Length == 0 ? (time, time) : (new DocumentBlock(block.Written).EarliestTime, new DocumentBlock(block.Written).LatestTime);
         int length = Math.Max(block.Length, HeadBytes);
         block.Clear();
         foreach (long number in (ReadOnlySpan<long>)[wallClock, Math.Min(earliest, time), Math.Max(latest, time)])

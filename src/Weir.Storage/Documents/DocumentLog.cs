@@ -1,6 +1,5 @@
 using System.Text;
 using Weir.Engine.Results;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Storage.Log;
 using Weir.Storage.Stores;

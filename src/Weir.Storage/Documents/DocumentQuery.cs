@@ -27,7 +27,9 @@ internal sealed record MemberFilter(string Path, Comparison Comparison, string T
         };
 
     private static long? TimeOf(string text) =>
-        text is [_, _, _, _, '-', ..] && IsoTime.TryParse(Encoding.UTF8.GetBytes(text), new(NodaTime.DateTimeZone.Utc), out long micros) ? micros : null;
+        text is [_, _, _, _, '-', ..] && IsoTime.TryParse(Encoding.UTF8.GetBytes(text), new(NodaTime.DateTimeZone.Utc), out long micros)
+            ? micros
+            : null;
 
     private bool Fits(JsonElement value)
     {
@@ -49,7 +51,15 @@ internal sealed record MemberFilter(string Path, Comparison Comparison, string T
 }
 
 /// <summary>Times are [From, To). <paramref name="After"/> is the <c>Next</c> of the page before.</summary>
-internal sealed record DocumentQuery(string Name, long From, long To, IReadOnlyList<MemberFilter> Filters, bool IsDescending, int Limit, byte[]? After)
+internal sealed record DocumentQuery(
+    string Name,
+    long From,
+    long To,
+    IReadOnlyList<MemberFilter> Filters,
+    bool IsDescending,
+    int Limit,
+    byte[]? After
+)
 {
     public bool Matches(long time, ReadOnlySpan<byte> json)
     {

@@ -12,7 +12,9 @@ internal static class DocumentSearch
     public static DocumentPage Run(IStore log, DocumentQuery query, bool isReport)
     {
         byte[] prefix = DocumentBlock.PrefixOf(query.Name, isReport);
-        var (from, to) = isReport ? (DocumentBlock.RowsAt(prefix, query.From), DocumentBlock.RowsAt(prefix, query.To)) : (prefix, [.. prefix[..^1], 1]);
+        var (from, to) = isReport
+            ? (DocumentBlock.RowsAt(prefix, query.From), DocumentBlock.RowsAt(prefix, query.To))
+            : (prefix, [.. prefix[..^1], 1]);
         var (lastKey, lastNumber) = query.After is { Length: > sizeof(long) } after
             ? ((byte[])[.. prefix, .. after[sizeof(long)..]], Keys.NumberOf(after.AsSpan(0, sizeof(long))))
             : ([], 0);
@@ -54,8 +56,15 @@ internal static class DocumentSearch
     private static List<byte[]> DocumentsIn(ReadOnlySpan<byte> bytes, DocumentQuery query)
     {
         List<byte[]> documents = [];
-        for (var block = new DocumentBlock(bytes); block.EarliestTime < query.To && block.LatestTime >= query.From && block.TryRead(out var document);)
+        for (
+            var block = new DocumentBlock(bytes);
+            block.EarliestTime < query.To && block.LatestTime >= query.From && block.TryRead(out var document);
+
+        )
+        {
             documents.Add(document.Bytes.ToArray());
+        }
+
         if (query.IsDescending)
             documents.Reverse();
         return documents;

@@ -32,13 +32,24 @@ internal sealed class ViewReader(Sequencer sequencer)
         // One more than is looked at, which tells whether there is a next page.
         int most = 1 + (query is { Filters: [], From: long.MinValue, To: long.MaxValue } ? query.Limit : MostKeysRead),
             saved = 0;
-        sequencer.Ledger.Stores.State.Scan(Family.State, [.. prefix, .. after, 0], StateRows.FirstKey(table + 1), backwards: false, (key, _) =>
-        {
-            places.Add(key[prefix.Length..].ToArray());
-            return ++saved < most;
-        });
+        sequencer.Ledger.Stores.State.Scan(
+            Family.State,
+            [.. prefix, .. after, 0],
+            StateRows.FirstKey(table + 1),
+            backwards: false,
+            (key, _) =>
+            {
+                places.Add(key[prefix.Length..].ToArray());
+                return ++saved < most;
+            }
+        );
 
-        var coming = places.Where(place => ByBytes.Compare(place, after) > 0).Distinct(BytesComparer.Instance).Order(ByBytes).Take(most).ToList();
+        var coming = places
+            .Where(place => ByBytes.Compare(place, after) > 0)
+            .Distinct(BytesComparer.Instance)
+            .Order(ByBytes)
+            .Take(most)
+            .ToList();
         int looked = 0;
         foreach (var step in coming.Take(most - 1).Chunk(KeysPerStep).TakeWhile(_ => !page.IsFull))
         {

@@ -39,8 +39,19 @@ internal sealed class Erasure(Sequencer sequencer, Person person, bool isDryRun)
         Ledger.Journal.Audit(author, "erase", person.Field, Wording.Count(_result.Removed.Decisions, "decision"));
         await sequencer.Sync();
         // A store keeps what was deleted until it rewrites its files. All of them, in case an earlier try ended just before this.
-        foreach (var (store, family) in new[] { (stores.Log, Family.Blocks), (stores.Log, Family.Documents), (stores.Log, Family.Records), (stores.State, Family.State) })
+        foreach (
+            var (store, family) in new[]
+            {
+                (stores.Log, Family.Blocks),
+                (stores.Log, Family.Documents),
+                (stores.Log, Family.Records),
+                (stores.State, Family.State),
+            }
+        )
+        {
             await sequencer.Lanes.Chores.Run(() => store.Reclaim(family, [], Keys.Last));
+        }
+
         return _result;
     }
 
@@ -72,13 +83,16 @@ internal sealed class Erasure(Sequencer sequencer, Person person, bool isDryRun)
             .SelectMany(type => type.Features)
             .Where(feature => feature.Use is { Feeds: true } use && !use.Aggregation.Per.Any(person.Names.Contains))
             .ToLookup(feature => feature.Reads.Contains(person.Field));
-        Note(shared[true].Select(feature => feature.Name), names => $"the value in {names}, under keys that others share, until those windows have passed");
-        Note(
-            shared[false].SelectMany(feature => feature.Use!.Aggregation.Per),
-            names => $"what their events added to features per {names}; erase by those fields too where a key is theirs alone"
+        Note(shared[true].Select(feature => feature.Name), names =>
+            $"the value in {names}, under keys that others share, until those windows have passed"
+        );
+        Note(shared[false].SelectMany(feature => feature.Use!.Aggregation.Per), names =>
+            $"what their events added to features per {names}; erase by those fields too where a key is theirs alone"
         );
         Note(
-            pack.Reports.Where(report => (report.KeepsMembers || report.Holds.Contains(person.Field)) && !report.Per.Any(per => per.Name == person.Field))
+            pack.Reports.Where(report =>
+                    (report.KeepsMembers || report.Holds.Contains(person.Field)) && !report.Per.Any(per => per.Name == person.Field)
+                )
                 .Select(report => report.Name),
             names => $"the value in any open window of {names}, which may emit it once more; erase again when those have closed"
         );
@@ -86,7 +100,9 @@ internal sealed class Erasure(Sequencer sequencer, Person person, bool isDryRun)
             Ledger.Lists.Pack.Lists.Where(list => person.Values.Any(value => list.TryGet(value, out _))).Select(list => list.Name),
             names => $"the entry in the list {names}, since a rule relies on it; remove it there if it should go"
         );
-        _result.Kept.Add("their share of totals over many people, and any mention in other people's decisions, the audit trail or the pack's versions");
+        _result.Kept.Add(
+            "their share of totals over many people, and any mention in other people's decisions, the audit trail or the pack's versions"
+        );
         _result.Kept.Add("copies outside the data folder: backups, the server's own log, and all that callers and sinks have been sent");
     }
 }

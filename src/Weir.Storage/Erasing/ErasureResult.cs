@@ -1,5 +1,3 @@
-using Weir.Language.Packs;
-
 namespace Weir.Storage.Erasing;
 
 /// <summary>How much was removed, or with a dry run would be.</summary>

@@ -14,7 +14,10 @@ internal sealed class LogEraser(IStore log, ActivePack active, Person person, Er
 {
     private const int BlocksPerWrite = 256;
 
-    private readonly int[] _slots = [.. active.Shapes.Select(shape => shape.Fields.ToList().FindIndex(field => field.Name == person.Field))];
+    private readonly int[] _slots =
+    [
+        .. active.Shapes.Select(shape => shape.Fields.ToList().FindIndex(field => field.Name == person.Field)),
+    ];
     private readonly EventType?[] _types = [.. active.Shapes.Select(shape => active.Pack.TypeNamed(shape.Type))];
     private readonly List<long> _blocks = [];
     private readonly TextHeap _heap = new();
@@ -51,7 +54,9 @@ internal sealed class LogEraser(IStore log, ActivePack active, Person person, Er
             }
         });
         result.Kept.AddRange(
-            spared.Select(type => $"{Wording.Count(type.Value, "decision")} of `{type.Key}`, with the features that they feed, since the pack says `erasable: false`")
+            spared.Select(type =>
+                $"{Wording.Count(type.Value, "decision")} of `{type.Key}`, with the features that they feed, since the pack says `erasable: false`"
+            )
         );
     }
 
@@ -66,8 +71,14 @@ internal sealed class LogEraser(IStore log, ActivePack active, Person person, Er
                 for (var block = new LogBlock(number, bytes); block.TryRead(out _, out var found);)
                 {
                     var decision = new DecisionRecord(found);
-                    if (IsTheirs(decision) && _types[decision.Shape] is not { IsErasable: false } && bytes.AsSpan().Overlaps(found, out int start))
+                    if (
+                        IsTheirs(decision)
+                        && _types[decision.Shape] is not { IsErasable: false }
+                        && bytes.AsSpan().Overlaps(found, out int start)
+                    )
+                    {
                         DecisionRecord.Erase(bytes.AsSpan(start, found.Length));
+                    }
                 }
 
                 writes.Put(Family.Blocks, Keys.Number(number), bytes);

@@ -1,6 +1,5 @@
 using System.Text;
 using Weir.Engine.Results;
-using Weir.Language.Packs;
 using Weir.Language.Values;
 
 namespace Weir.Storage.Erasing;
@@ -37,7 +36,8 @@ internal sealed class Person
 
     public bool Has(string name, ReadOnlySpan<byte> value) => _pairs.ContainsKey(PairOf(name, value));
 
-    public bool Has(string name, Value value, TextHeap heap) => ValueText.AsText(value, heap) is { IsNull: false } text && Has(name, heap.Bytes(in text));
+    public bool Has(string name, Value value, TextHeap heap) =>
+        ValueText.AsText(value, heap) is { IsNull: false } text && Has(name, heap.Bytes(in text));
 
     public bool IsAmong(ReadOnlySpan<byte> subjects)
     {

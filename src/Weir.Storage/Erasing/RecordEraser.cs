@@ -48,14 +48,19 @@ internal sealed class RecordEraser(IStore log, Pack pack, Person person, Erasure
         });
         Flush();
         result.Kept.AddRange(
-            mentions.Select(stream => $"{Wording.Count(stream.Value, "document")} of `{stream.Key}` that hold the value and are about others too, until --retain has passed")
+            mentions.Select(stream =>
+                $"{Wording.Count(stream.Value, "document")} of `{stream.Key}` that hold the value and are about others too, until --retain has passed"
+            )
         );
     }
 
     public void EraseRejected()
     {
         byte[][] values = [.. person.Values.Select(Encoding.UTF8.GetBytes)];
-        var paths = pack.Types.SelectMany(type => type.Fields).Where(field => field.Name == person.Field).SelectMany(field => field.From.Paths);
+        var paths = pack
+            .Types.SelectMany(type => type.Fields)
+            .Where(field => field.Name == person.Field)
+            .SelectMany(field => field.From.Paths);
         HashSet<string> names = [.. paths.Append(person.Field).Select(path => FieldSource.Loose(path.Split('.')[^1]))];
         List<long> mentions = [];
         log.Scan(Family.Records, Shelves.Rejected.First, Shelves.Rejected.End, backwards: false, (key, json) =>
@@ -77,7 +82,9 @@ internal sealed class RecordEraser(IStore log, Pack pack, Person person, Erasure
         if (mentions.Count == 0)
             return;
         string numbers = string.Join(", ", mentions.Take(ListedNumbers)) + (mentions.Count > ListedNumbers ? ", …" : "");
-        result.Kept.Add($"{Wording.Count(mentions.Count, "rejected record")} with the value somewhere else in the text ({numbers}); discard those that are theirs, and erase again");
+        result.Kept.Add(
+            $"{Wording.Count(mentions.Count, "rejected record")} with the value somewhere else in the text ({numbers}); discard those that are theirs, and erase again"
+        );
     }
 
     private static bool HoldsAny(ReadOnlySpan<byte> text, byte[][] parts)

@@ -59,7 +59,9 @@ internal sealed class StateEraser(IStore store, Pack pack, EngineSetup setup, Pe
     }
 
     private bool IsSpared(Aggregation aggregation) =>
-        pack.Types.Any(type => !type.IsErasable && type.Features.Any(feature => feature.Use is { Feeds: true } use && use.Aggregation == aggregation));
+        pack.Types.Any(type =>
+            !type.IsErasable && type.Features.Any(feature => feature.Use is { Feeds: true } use && use.Aggregation == aggregation)
+        );
 
     private int Find(int table, int[] spared, KeyTest isTheirs)
     {
@@ -98,6 +100,9 @@ internal sealed class StateEraser(IStore store, Pack pack, EngineSetup setup, Pe
     }
 
     private bool IsTheirs(View view, ReadOnlySpan<byte> state) =>
-        view.Kept.Zip(ViewRunner.ValuesIn(KeyTable.OnlySection(state), _heap))
-            .Any(kept => (kept.First.Name == view.Per || kept.First.Name == person.Field) && person.Has(kept.First.Name, kept.Second, _heap));
+        view
+            .Kept.Zip(ViewRunner.ValuesIn(KeyTable.OnlySection(state), _heap))
+            .Any(kept =>
+                (kept.First.Name == view.Per || kept.First.Name == person.Field) && person.Has(kept.First.Name, kept.Second, _heap)
+            );
 }

@@ -54,7 +54,11 @@ internal sealed class Journal(IStore log, Ledger ledger, byte[]? givenMaskKey)
     public void Tick(long clock)
     {
         ledger.Log.CloseBlock();
-        Shelves.Ticks.Put(Writes, Shelves.Ticks.KeyOf(ledger.Log.NextBlock), new(ledger.Log.NextBlock, clock, ledger.Active.Version.Number));
+        Shelves.Ticks.Put(
+            Writes,
+            Shelves.Ticks.KeyOf(ledger.Log.NextBlock),
+            new(ledger.Log.NextBlock, clock, ledger.Active.Version.Number)
+        );
     }
 
     /// <summary>Replaces an entry's edit. Null leaves the entry as the pack has it.</summary>

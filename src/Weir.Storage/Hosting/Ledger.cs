@@ -2,7 +2,6 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 using System.Text;
 using Weir.Engine;
-using Weir.Engine.Features.Timelines;
 using Weir.Engine.Records;
 using Weir.Engine.Results;
 using Weir.Formats.Json;
@@ -85,7 +84,11 @@ internal sealed class Ledger
             Journal.AdoptMaskKey();
         (Active, Lists, Terms.Shapes) = (active, lists, active.Shapes);
         var layout = StoredPlan.Bind(active.Version.Layout, active.Pack);
-        Engine = new(lists.Pack, Log, new(layout, active.Shapes, Rows, progress) { ResultTables = active.Version.ResultTables, Sink = Documents });
+        Engine = new(
+            lists.Pack,
+            Log,
+            new(layout, active.Shapes, Rows, progress) { ResultTables = active.Version.ResultTables, Sink = Documents }
+        );
         _feedback = null;
         _counts.Use(active, Engine.Results.Reports);
     }
@@ -189,15 +192,33 @@ internal sealed class Ledger
             var fate = (Fate?)fed.Verdict ?? Fate.Unreadable;
             _counts.ByFate[(int)fate]++;
             if (fed.Error is not null)
-                Journal.Reject(new(0, Now, $"output {document.Source.Output}", 1, fate.Name(), fed.Error, document.Json, fed.PinnedType, null));
+            {
+                Journal.Reject(
+                    new(0, Now, $"output {document.Source.Output}", 1, fate.Name(), fed.Error, document.Json, fed.PinnedType, null)
+                );
+            }
             else if (fate == Fate.Decided)
+            {
                 _counts.Count(new(_fedDecision.Written));
+            }
         }
     }
 
     private RejectedRecord RejectionOf(Submission submission, in SubmittedRecord record)
     {
-        byte[] text = (Active.Pack.IsProtected ? submission.Events.Written[record.Redacted] : submission.Text.Written[record.Text]).ToArray();
-        return new(0, Now, submission.Author, record.Line, record.Fate.Name(), record.Error!, text, submission.PinnedType, record.FallbackId);
+        byte[] text = (
+            Active.Pack.IsProtected ? submission.Events.Written[record.Redacted] : submission.Text.Written[record.Text]
+        ).ToArray();
+        return new(
+            0,
+            Now,
+            submission.Author,
+            record.Line,
+            record.Fate.Name(),
+            record.Error!,
+            text,
+            submission.PinnedType,
+            record.FallbackId
+        );
     }
 }

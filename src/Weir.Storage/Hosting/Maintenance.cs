@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Weir.Engine.Records;
-using Weir.Language.Packs;
 using Weir.Storage.Checkpoints;
 using Weir.Storage.Erasing;
 using Weir.Storage.Lists;

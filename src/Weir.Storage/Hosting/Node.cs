@@ -1,4 +1,3 @@
-using Weir.Language.Results;
 using Weir.Storage.Packs;
 using Weir.Storage.Stores;
 

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using Weir.Engine;
 using Weir.Engine.Records;
 using Weir.Engine.Reports;
 using Weir.Language.Values;

@@ -9,6 +9,7 @@ internal sealed record NodeOptions
 
     public long RetainMicros { get; init; } = 45 * Micros.Day;
     public long CheckpointMicros { get; init; } = 30 * Micros.Second;
+
     /// <summary>False for a command that only visits the folder. Windows then do not close by the wall clock.</summary>
     public bool IsServing { get; init; }
 

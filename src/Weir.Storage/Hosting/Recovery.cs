@@ -35,8 +35,14 @@ internal static class Recovery
             ?? throw Damaged("the pack's files are missing");
         if (stored.Pack is not { } pack)
             throw Damaged($"the stored pack does not load: {stored.Diagnostics[0].Message}");
-        if (StoredPlan.Bind(versions[^1].Layout, pack).Sum(plan => plan.Members.Count) != pack.Aggregations.Count || !ResultRunner.TablesOf(pack).All(versions[^1].ResultTables.ContainsKey))
+        if (
+            StoredPlan.Bind(versions[^1].Layout, pack).Sum(plan => plan.Members.Count) != pack.Aggregations.Count
+            || !ResultRunner.TablesOf(pack).All(versions[^1].ResultTables.ContainsKey)
+        )
+        {
             throw Damaged("the stored pack does not fit its state");
+        }
+
         var ledger = new Ledger(stores, options, counts, new(pack, versions));
         StateRows.KeepOnly(stores.State, versions[^1].Tables());
         ReplayTail(ledger, end);

@@ -1,5 +1,4 @@
 using Weir.Engine;
-using Weir.Engine.Records;
 using Weir.Language.Values;
 
 namespace Weir.Storage.Hosting;
@@ -33,6 +32,7 @@ internal struct SubmittedRecord
     public Range Text,
         Event,
         Decision;
+
     /// <summary>What may be kept of the text in a pack with protected fields. It stands among the events.</summary>
     public Range Redacted;
 

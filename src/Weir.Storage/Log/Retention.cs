@@ -54,8 +54,17 @@ internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff 
                 (_, json) => Shelf<ListChange>.Parse(json).Block < start.Block,
                 isOrdered: true
             ),
-            Sweep(stores.Log, Family.Records, Shelves.Ticks.First, Shelves.Ticks.End, (key, _) => Keys.NumberOf(key) < start.Block, isOrdered: true),
-            Sweep(stores.Log, Family.Documents, DocumentBlock.FirstKey, Keys.Last, (_, block) => new DocumentBlock(block).WallClock < cutoff.LoggedBefore),
+            Sweep(
+                stores.Log,
+                Family.Records,
+                Shelves.Ticks.First,
+                Shelves.Ticks.End,
+                (key, _) => Keys.NumberOf(key) < start.Block,
+                isOrdered: true
+            ),
+            Sweep(stores.Log, Family.Documents, DocumentBlock.FirstKey, Keys.Last, (_, block) =>
+                new DocumentBlock(block).WallClock < cutoff.LoggedBefore
+            ),
             moved ? Sweep(stores.State, Family.Ids, [], Keys.Last, (_, value) => SavedIds.PositionIn(value) < firstPosition) : [],
             moved ? ids.Rebuild() : [],
             moved ? Sweep(stores.State, Family.Postings, [], Keys.Last, (key, _) => Keys.NumberOf(key) < start.Block) : [],

@@ -63,7 +63,9 @@ internal sealed class FeatureFill
         var added = StateLayout.Of(_targets.Aggregations, old.Version.NextTable);
         var results = EngineSetup.NumberTables(_plan.Pack, StateLayout.NextTable(added, old.Version.NextTable));
         NextTable = StateLayout.NextTable(added, old.Version.NextTable) + results.Count;
-        ResultTables = ResultRunner.TablesOf(proposal.Pack).ToDictionary(table => table, table => results.TryGetValue(table, out int id) ? id : old.Version.ResultTables[table]);
+        ResultTables = ResultRunner
+            .TablesOf(proposal.Pack)
+            .ToDictionary(table => table, table => results.TryGetValue(table, out int id) ? id : old.Version.ResultTables[table]);
         Layout = [.. StoredPlan.Bind(old.Version.Layout, proposal.Pack), .. added];
         // An earlier attempt may have left rows in the tables that are about to be used.
         StateRows.KeepOnly(stores.State, old.Version.Tables());
@@ -128,12 +130,22 @@ internal sealed class FeatureFill
         if (logStart.RemovedThrough is not { } removed)
             return;
         List<string> Beyond(Pack pack, FillTargets targets) =>
-            [.. targets.OneByOne().Where(one => _start.Horizon - new FillPlan(pack, one, logged).ReachMicros < removed).Select(one => one.Names[0])];
+            [
+                .. targets
+                    .OneByOne()
+                    .Where(one => _start.Horizon - new FillPlan(pack, one, logged).ReachMicros < removed)
+                    .Select(one => one.Names[0]),
+            ];
         string since = $"the log no longer has the events up to {IsoTime.ToString(removed)}";
         if (Beyond(_proposal.Pack, _targets) is { Count: > 0 } incomplete)
             Lose($"{Wording.List(incomplete)} would start with part of its history, since {since}");
-        if (Beyond(_start.Active.Pack, new(FillTargets.Unknown(_start.Active.Pack, _proposal.Pack).Aggregations, [], [])) is { Count: > 0 } dropped)
+        if (
+            Beyond(_start.Active.Pack, new(FillTargets.Unknown(_start.Active.Pack, _proposal.Pack).Aggregations, [], [])) is
+            { Count: > 0 } dropped
+        )
+        {
             Lose($"the history of {Wording.List(dropped)} would be dropped for good, since {since}");
+        }
     }
 
     private void Replay(LogBlock block)

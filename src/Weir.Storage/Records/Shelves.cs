@@ -48,4 +48,10 @@ internal sealed record RejectedRecord(
 /// the pack that the command line last put in force. <paramref name="MaskFingerprint"/> is set once a pack masks a field, and
 /// <paramref name="MaskKey"/> too unless the environment supplies that.
 /// </summary>
-internal sealed record FolderFacts(long HashSeed, string? StartPack, long NextRejected, byte[]? MaskFingerprint = null, byte[]? MaskKey = null);
+internal sealed record FolderFacts(
+    long HashSeed,
+    string? StartPack,
+    long NextRejected,
+    byte[]? MaskFingerprint = null,
+    byte[]? MaskKey = null
+);

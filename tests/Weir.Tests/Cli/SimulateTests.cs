@@ -1,6 +1,5 @@
 using Weir.Language.Loading;
 using Weir.Simulation;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Cli;
 
@@ -16,7 +15,8 @@ public sealed class SimulateTests : IDisposable
     [MemberData(nameof(BuiltInPacks))]
     public void Events_are_seeded_valid_and_plant_every_pattern_in_the_share_asked_for(string name)
     {
-        Finished Simulate(int seed, int count) => WeirProcess.Run(_folder.Root, $"simulate {name} --count {count} --seed {seed} --fraud-share 0.2 --customers 100");
+        Finished Simulate(int seed, int count) =>
+            WeirProcess.Run(_folder.Root, $"simulate {name} --count {count} --seed {seed} --fraud-share 0.2 --customers 100");
         var run = Simulate(7, 20_000);
         var events = run.Lines;
         Assert.Equal(20_000, events.Count);
@@ -29,7 +29,10 @@ public sealed class SimulateTests : IDisposable
         );
 
         _folder.Write("in.jsonl", run.Output);
-        Assert.Equal(0, WeirProcess.Run(_folder.Root, $"run {name} in.jsonl --out out", variables: new() { ["WEIR_MASK_KEY"] = "k" }).Status);
+        Assert.Equal(
+            0,
+            WeirProcess.Run(_folder.Root, $"run {name} in.jsonl --out out", variables: new() { ["WEIR_MASK_KEY"] = "k" }).Status
+        );
         Assert.DoesNotMatch("is_fraud|fraud_pattern|fraud_episode", File.ReadAllText(Repository.PathOf($"packs/{name}/pack.yaml")));
     }
 

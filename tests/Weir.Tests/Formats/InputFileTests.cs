@@ -2,9 +2,7 @@ using System.IO.Compression;
 using System.Text;
 using Weir.Engine.Records;
 using Weir.Formats.Input;
-using Weir.Language.Packs;
 using Weir.Language.Values;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Formats;
 

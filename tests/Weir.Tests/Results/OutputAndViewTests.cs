@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Weir.Language.Packs;
 using Weir.Tests.Support;
 
 namespace Weir.Tests.Results;
@@ -42,8 +41,10 @@ public class OutputAndViewTests
     [Fact]
     public void A_document_s_id_depends_on_its_cause_alone()
     {
-        const string Pack = Packs.Pay + "rules: {a: {when: 'true'}, b: {when: 'true'}}\noutputs: {o: {each: rule, fields: {rule: rule.name}}}";
-        using EngineRig first = new(Pack), second = new(Pack + "\nfeatures: {n: count()}");
+        const string Pack =
+            Packs.Pay + "rules: {a: {when: 'true'}, b: {when: 'true'}}\noutputs: {o: {each: rule, fields: {rule: rule.name}}}";
+        using EngineRig first = new(Pack),
+            second = new(Pack + "\nfeatures: {n: count()}");
         second.Pay(0, id: "earlier");
         first.Pay(1, id: "x");
         second.Pay(1, id: "x");
@@ -56,7 +57,10 @@ public class OutputAndViewTests
     [Fact]
     public void A_view_keeps_each_value_from_the_latest_event_that_had_one_until_it_expires()
     {
-        using var rig = new EngineRig(Packs.Pay + "views: {v: {where: device is not null, per: user, expires: 1h, fields: {user: user, at: {device: device}, amount: amount}}}");
+        using var rig = new EngineRig(
+            Packs.Pay
+                + "views: {v: {where: device is not null, per: user, expires: 1h, fields: {user: user, at: {device: device}, amount: amount}}}"
+        );
         rig.Pay(0, "gone", 1, "d");
         rig.Pay(3000, "u", 5, "older");
         rig.Pay(3020, "u", null, "latest");
@@ -87,6 +91,9 @@ public class OutputAndViewTests
         string Read(string name) => File.ReadAllText(folder[$"out/{name}.jsonl"]);
         Assert.StartsWith(Record + "\n", Read("copies"), StringComparison.Ordinal);
         Assert.Equal("x, y", JsonLines.Parse(Read("copies"))[1]["note"]!.ToString());
-        Assert.Equal(("17", "17", ""), (JsonLines.Parse(Read("days")).Column("total"), JsonLines.Parse(Read("users")).Column("today"), Read("none")));
+        Assert.Equal(
+            ("17", "17", ""),
+            (JsonLines.Parse(Read("days")).Column("total"), JsonLines.Parse(Read("users")).Column("today"), Read("none"))
+        );
     }
 }

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Weir.Engine.Features.Timelines;
 using Weir.Engine.Reports;
 
 namespace Weir.Tests.Results;
@@ -19,7 +18,12 @@ internal static class ReportModel
         """;
 
     /// <summary>Every emission of every row, and how many events were too late for a window.</summary>
-    public static (List<string> Rows, int Late) Windows(List<Payment> events, Func<long, IEnumerable<(long Start, long End)>> windowsOf, int grace, int lateness)
+    public static (List<string> Rows, int Late) Windows(
+        List<Payment> events,
+        Func<long, IEnumerable<(long Start, long End)>> windowsOf,
+        int grace,
+        int lateness
+    )
     {
         Dictionary<(long Start, long End, string User), (List<Payment> Events, List<string> Emitted)> rows = [];
         var (clock, late) = (long.MinValue / 2, 0);
@@ -69,22 +73,39 @@ internal static class ReportModel
     private static string Row(long start, long end, List<Payment> events)
     {
         var ordered = events.OrderBy(payment => payment.Second).ToList();
-        List<decimal> amounts = [.. ordered.Select(payment => payment.Amount).OfType<decimal>()], sorted = [.. amounts.Order()];
+        List<decimal> amounts = [.. ordered.Select(payment => payment.Amount).OfType<decimal>()],
+            sorted = [.. amounts.Order()];
         var devices = ordered.Where(payment => payment.Device is not null).ToList();
         decimal? mean = ordered.Average(payment => payment.Amount);
         static string Map(IEnumerable<Payment> payments, Func<Payment, decimal?> value) =>
-            string.Join(',', payments.GroupBy(payment => payment.Device).Select(group => $"{group.Key}={Number(group.Sum(value))}").Order());
+            string.Join(
+                ',',
+                payments.GroupBy(payment => payment.Device).Select(group => $"{group.Key}={Number(group.Sum(value))}").Order()
+            );
         object?[] cells =
         [
-            start, end, events[0].User, events.Count, amounts.Count, Number(amounts.Sum()),
-            Number(ordered.Min(payment => payment.Amount)), Number(ordered.Max(payment => payment.Amount)),
+            start,
+            end,
+            events[0].User,
+            events.Count,
+            amounts.Count,
+            Number(amounts.Sum()),
+            Number(ordered.Min(payment => payment.Amount)),
+            Number(ordered.Max(payment => payment.Amount)),
             devices.DistinctBy(payment => payment.Device).Count(),
             Number(mean),
-            Number(amounts.Count < 2 ? null : (decimal)Math.Sqrt((double)amounts.Sum(amount => (amount - mean) * (amount - mean))! / (amounts.Count - 1))),
+            Number(
+                amounts.Count < 2
+                    ? null
+                    : (decimal)Math.Sqrt((double)amounts.Sum(amount => (amount - mean) * (amount - mean))! / (amounts.Count - 1))
+            ),
             Number(sorted.Count == 0 ? null : (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2),
-            Number(amounts.Count == 0 ? null : amounts[0]), devices.LastOrDefault()?.Device, amounts.Count(amount => amount > 50),
+            Number(amounts.Count == 0 ? null : amounts[0]),
+            devices.LastOrDefault()?.Device,
+            amounts.Count(amount => amount > 50),
             string.Join(',', amounts.Select(amount => Number(amount))),
-            Map(devices, _ => 1), Map(devices.Where(payment => payment.Amount is not null), payment => payment.Amount),
+            Map(devices, _ => 1),
+            Map(devices.Where(payment => payment.Amount is not null), payment => payment.Amount),
         ];
         return string.Join(' ', cells);
     }

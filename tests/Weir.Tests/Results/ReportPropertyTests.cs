@@ -1,6 +1,5 @@
 using System.Globalization;
 using NodaTime;
-using Weir.Engine.Features.Timelines;
 using Weir.Tests.Support;
 
 namespace Weir.Tests.Results;
@@ -24,7 +23,8 @@ public class ReportPropertyTests
                 yield return (start, start + over);
         }
         string window = over == every ? $"every: {every}s" : $"every: {every}s, over: {over}s";
-        int late = 0, revised = 0;
+        int late = 0,
+            revised = 0;
         for (int seed = 0; seed < Seeds; seed++)
         {
             var events = Stream(new(seed), EngineRig.Noon, step: 12, disorder: 300);
@@ -53,8 +53,19 @@ public class ReportPropertyTests
         }
         for (int seed = 0; seed < Seeds; seed++)
         {
-            var events = Stream(new(seed), DateTimeOffset.Parse(from + "T00:00Z", CultureInfo.InvariantCulture).ToUnixTimeSeconds(), step: 2400, disorder: 20_000);
-            Compare(seed, ReportModel.Windows(events, WindowsOf, 10, 7200), $"timezone: {zoneName}\nlateness: 2h", $"every: {hours}h", events);
+            var events = Stream(
+                new(seed),
+                DateTimeOffset.Parse(from + "T00:00Z", CultureInfo.InvariantCulture).ToUnixTimeSeconds(),
+                step: 2400,
+                disorder: 20_000
+            );
+            Compare(
+                seed,
+                ReportModel.Windows(events, WindowsOf, 10, 7200),
+                $"timezone: {zoneName}\nlateness: 2h",
+                $"every: {hours}h",
+                events
+            );
         }
     }
 
@@ -69,8 +80,14 @@ public class ReportPropertyTests
         {
             var events = Stream(new(seed), EngineRig.Noon, step: 12, disorder: 300);
             using var rig = Run("lateness: 300s", $"session: {gap}s, grace: {grace}s", events);
-            var rows = rig["r"].GroupBy(row => $"{row["user"]} {row["window_start"]}").Select(revisions => revisions.Last()).ToLookup(row => row["retracted"] is null);
-            Assert.Equal(ReportModel.Sessions(events, gap).Prepend($"seed {seed}"), rows[true].Select(ReportModel.Show).Order().Prepend($"seed {seed}"));
+            var rows = rig["r"]
+                .GroupBy(row => $"{row["user"]} {row["window_start"]}")
+                .Select(revisions => revisions.Last())
+                .ToLookup(row => row["retracted"] is null);
+            Assert.Equal(
+                ReportModel.Sessions(events, gap).Prepend($"seed {seed}"),
+                rows[true].Select(ReportModel.Show).Order().Prepend($"seed {seed}")
+            );
             retracted += rows[false].Count();
         }
         Assert.NotEqual(0, retracted);
@@ -78,12 +95,14 @@ public class ReportPropertyTests
 
     private static List<Payment> Stream(Random random, long now, int step, int disorder) =>
         [
-            .. Enumerable.Range(0, 250).Select(_ => new Payment(
-                (now += random.Next(30) == 0 ? 20 * step : random.Next(step)) - (random.Next(5) == 0 ? random.Next(disorder) : 0),
-                $"a user with a long name {random.Next(3)}",
-                random.Next(6) == 0 ? null : $"a device with a long name {random.Next(4)}",
-                random.Next(8) == 0 ? null : random.Next(-2000, 10_000) / 100m
-            )),
+            .. Enumerable
+                .Range(0, 250)
+                .Select(_ => new Payment(
+                    (now += random.Next(30) == 0 ? 20 * step : random.Next(step)) - (random.Next(5) == 0 ? random.Next(disorder) : 0),
+                    $"a user with a long name {random.Next(3)}",
+                    random.Next(6) == 0 ? null : $"a device with a long name {random.Next(4)}",
+                    random.Next(8) == 0 ? null : random.Next(-2000, 10_000) / 100m
+                )),
         ];
 
     private static EngineRig Run(string settings, string window, List<Payment> events)
@@ -100,7 +119,10 @@ public class ReportPropertyTests
         using var rig = Run(settings, window, events);
         Assert.Equal(
             expected.Rows.Prepend($"seed {seed}: {expected.Late} late"),
-            rig["r"].Select(row => $"{ReportModel.Show(row)} revision {row["revision"]}").Order().Prepend($"seed {seed}: {rig.Engine.Results.Reports[0].LateEvents} late")
+            rig["r"]
+                .Select(row => $"{ReportModel.Show(row)} revision {row["revision"]}")
+                .Order()
+                .Prepend($"seed {seed}: {rig.Engine.Results.Reports[0].LateEvents} late")
         );
     }
 }

@@ -1,11 +1,11 @@
 using Weir.Language;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Results;
 
 public class ReportTests
 {
-    private const string Minutes = Packs.Pay + "reports: {r: {every: 1m, fields: {n: count(), mean: 'round(avg(amount), 2)', by_user: count_by(user)}}}";
+    private const string Minutes =
+        Packs.Pay + "reports: {r: {every: 1m, fields: {n: count(), mean: 'round(avg(amount), 2)', by_user: count_by(user)}}}";
 
     [Fact]
     public void A_row_is_emitted_when_the_clock_passes_its_end_and_grace()
@@ -39,7 +39,9 @@ public class ReportTests
     [Fact]
     public void An_event_too_late_for_its_session_is_counted_and_makes_no_row()
     {
-        using var rig = new EngineRig(Packs.Pay + "reports: {r: {session: 15s, where: user == 'u', fields: {n: count()}}}".Replace('\'', '"'));
+        using var rig = new EngineRig(
+            Packs.Pay + "reports: {r: {session: 15s, where: user == 'u', fields: {n: count()}}}".Replace('\'', '"')
+        );
         rig.Pay(0);
         rig.PassTo(1000);
         rig.Pay(5);
@@ -51,7 +53,8 @@ public class ReportTests
     public void A_row_says_which_of_its_collections_were_cut_short()
     {
         using var rig = new EngineRig(
-            Packs.Pay + "reports: {r: {every: 1m, fields: {n: count(), users: count_by(user), ids: collect(id), few: count_by(device), all: distinct(user)}}}"
+            Packs.Pay
+                + "reports: {r: {every: 1m, fields: {n: count(), users: count_by(user), ids: collect(id), few: count_by(device), all: distinct(user)}}}"
         );
         for (int i = 0; i <= Limits.CollectionEntries; i++)
             rig.Pay(0, $"u{i}", device: "d");
@@ -110,6 +113,10 @@ public class ReportTests
     {
         var loaded = Packs.TryLoad(Packs.Pay + yaml);
         Assert.Null(loaded.Pack);
-        Assert.Contains(words, string.Join('\n', loaded.Diagnostics.Select(found => $"{found.Message}; {found.Fix}")), StringComparison.Ordinal);
+        Assert.Contains(
+            words,
+            string.Join('\n', loaded.Diagnostics.Select(found => $"{found.Message}; {found.Fix}")),
+            StringComparison.Ordinal
+        );
     }
 }

@@ -1,4 +1,3 @@
-using Weir.Language.Packs;
 using Weir.Storage.Erasing;
 using Weir.Tests.Support;
 using static Weir.Tests.Support.ServerRig;
@@ -7,7 +6,8 @@ namespace Weir.Tests.Server;
 
 public sealed class EraseTests : IDisposable
 {
-    private const string Person = "Qx7Jv2Lm9Rt4", Other = "Hb3Wd8Fy5Nc1";
+    private const string Person = "Qx7Jv2Lm9Rt4",
+        Other = "Hb3Wd8Fy5Nc1";
 
     private const string Pack = """
         name: test
@@ -44,14 +44,22 @@ public sealed class EraseTests : IDisposable
         if (!isRunning)
             _server.Kill();
 
-        const string Found = "2 decisions, 3 feature keys, 1 open report key, 1 report row, 2 output documents, 3 view documents, 1 rejected record.";
-        Assert.StartsWith($"Would remove {Found}", _server.Command($"erase {Person} --dry-run --data data").Output, StringComparison.Ordinal);
+        const string Found =
+            "2 decisions, 3 feature keys, 1 open report key, 1 report row, 2 output documents, 3 view documents, 1 rejected record.";
+        Assert.StartsWith(
+            $"Would remove {Found}",
+            _server.Command($"erase {Person} --dry-run --data data").Output,
+            StringComparison.Ordinal
+        );
         Assert.Matches($"(?s)^Removed {Found}.*Not removed:.*backups", _server.Command($"erase {Person} --data data").Output);
         _server.Kill();
         Assert.Empty(FolderSearch.Find(_server.Folder["data"], Person));
 
         await _server.Start();
-        Assert.Equal((404, 404), ((await _server.Get("/v1/decisions/pay/a")).Status, (await _server.Get($"/v1/views/users/{Person}")).Status));
+        Assert.Equal(
+            (404, 404),
+            ((await _server.Get("/v1/decisions/pay/a")).Status, (await _server.Get($"/v1/views/users/{Person}")).Status)
+        );
         Assert.Equal((6, 6), ((await _server.Get("/v1/decisions")).Rows.Count, (await _server.Get("/v1/outputs/copies")).Rows.Count));
         Assert.Equal("1 7", (await _server.PostMany([Pay("e", 102, Person), Pay("f", 102, Other)])).Lines.Column("spent"));
         Assert.Equal("erase", (await _server.Get("/v1/audit?limit=1")).Rows.Column("action"));
@@ -62,13 +70,24 @@ public sealed class EraseTests : IDisposable
     {
         _server.Folder.Write("pack.yaml", Pack + "  everyone: {of: pay, every: 1m, fields: {users: count_by(user)}}");
         await _server.Start();
-        await _server.PostMany([Pay("a", 0, Person), $$"""{"kind":"exclusion","at":{{EngineRig.Noon}},"user":"{{Person}}"}""", .. Enumerable.Range(0, 5).Select(i => Pay($"o{i}", 100, Other))]);
+        await _server.PostMany([
+            Pay("a", 0, Person),
+            $$"""{"kind":"exclusion","at":{{EngineRig.Noon}},"user":"{{Person}}"}""",
+            .. Enumerable.Range(0, 5).Select(i => Pay($"o{i}", 100, Other)),
+        ]);
         var erased = await _server.Send("POST", "/v1/erase", $$"""{"value":"{{Person}}"}""");
-        Assert.Matches("(?s)1 decision of `exclusion`.*1 document of `everyone`", erased.Json["kept"]!.AsArray().Aggregate("", (all, line) => all + line));
+        Assert.Matches(
+            "(?s)1 decision of `exclusion`.*1 document of `everyone`",
+            erased.Json["kept"]!.AsArray().Aggregate("", (all, line) => all + line)
+        );
         await _server.Restart();
         var again = (await _server.Post(Pay("b", 101, Person))).Lines;
         Assert.Equal(("BLOCK", "1"), (again.Column("outcome"), again.Column("spent")));
-        Assert.Contains("did you mean `user`", (await _server.Send("POST", "/v1/erase", """{"value":"x","field":"usr"}""")).Detail, StringComparison.Ordinal);
+        Assert.Contains(
+            "did you mean `user`",
+            (await _server.Send("POST", "/v1/erase", """{"value":"x","field":"usr"}""")).Detail,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -77,7 +96,10 @@ public sealed class EraseTests : IDisposable
         await _server.Start();
         await _server.PostMany([Pay("a", 0, Person, 5), Pay("b", 1, Other, 5)]);
         await _server.Send("POST", "/v1/erase", $$"""{"value":"{{Person}}"}""");
-        Assert.Equal(200, (await _server.Send("PUT", "/v1/pack", Pack.Replace("over 1d", "over 2d", StringComparison.Ordinal), "application/yaml")).Status);
+        Assert.Equal(
+            200,
+            (await _server.Send("PUT", "/v1/pack", Pack.Replace("over 1d", "over 2d", StringComparison.Ordinal), "application/yaml")).Status
+        );
         Assert.Equal("1 6", (await _server.PostMany([Pay("a", 2, Person), Pay("c", 2, Other)])).Lines.Column("spent"));
     }
 }

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Server;
 
@@ -24,7 +23,8 @@ public class PackServingTests
         await server.Start(Options);
         foreach (var (index, batch) in events.Split('\n').Chunk(250).Index())
         {
-            Task<Answer> Send() => server.Send("POST", "/v1/events", string.Join('\n', batch) + "\n", "application/x-ndjson", idempotencyKey: $"{index}");
+            Task<Answer> Send() =>
+                server.Send("POST", "/v1/events", string.Join('\n', batch) + "\n", "application/x-ndjson", idempotencyKey: $"{index}");
             if (index % 4 == 2)
             {
                 Task cutShort = Send();
@@ -38,7 +38,9 @@ public class PackServingTests
         // The last windows are still open here, and one that closed during a restart may have been revised since.
         var cutoff = Written("decisions")[^1]["time"]!.GetValue<DateTimeOffset>().AddHours(-2);
         IEnumerable<string> Settled(IEnumerable<JsonNode> rows) =>
-            rows.Where(row => row["window_end"]!.GetValue<DateTimeOffset>() < cutoff && row.AsObject().Remove("revision")).Select(row => row.ToJsonString()).Order();
+            rows.Where(row => row["window_end"]!.GetValue<DateTimeOffset>() < cutoff && row.AsObject().Remove("revision"))
+                .Select(row => row.ToJsonString())
+                .Order();
         foreach (string report in (await server.Get("/v1/reports")).Rows.Select(row => row["name"]!.ToString()))
         {
             Assert.NotEmpty(Settled(Written(report)));
@@ -47,7 +49,10 @@ public class PackServingTests
         foreach (string view in (await server.Get("/v1/views")).Rows.Select(row => row["name"]!.ToString()))
         {
             Assert.NotEmpty(Written(view));
-            Assert.Equal(Written(view).Select(row => row.ToJsonString()).Order(), (await server.ReadAll($"/v1/views/{view}?limit=1000")).Select(row => row.ToJsonString()).Order());
+            Assert.Equal(
+                Written(view).Select(row => row.ToJsonString()).Order(),
+                (await server.ReadAll($"/v1/views/{view}?limit=1000")).Select(row => row.ToJsonString()).Order()
+            );
         }
     }
 
@@ -60,6 +65,9 @@ public class PackServingTests
         Assert.Matches(@"Sent 40 events, \d+ ALLOW, \d+ FLAG\.", run.Errors);
         var decisions = (await server.Get("/v1/decisions")).Rows;
         Assert.Equal(40, decisions.Count);
-        Assert.Equal(decisions.Count(decision => $"{decision["outcome"]}" == "FLAG"), (await server.Get("/v1/outputs/fraud-alerts")).Rows.Count);
+        Assert.Equal(
+            decisions.Count(decision => $"{decision["outcome"]}" == "FLAG"),
+            (await server.Get("/v1/outputs/fraud-alerts")).Rows.Count
+        );
     }
 }

@@ -1,11 +1,12 @@
-using Weir.Language.Packs;
 using Weir.Tests.Support;
 
 namespace Weir.Tests.Server;
 
 public sealed class ProtectedFieldTests : IDisposable
 {
-    private const string Number = "4929173650284471", Pin = "Zq8xKv31", Witness = "Wp5rTn72";
+    private const string Number = "4929173650284471",
+        Pin = "Zq8xKv31",
+        Witness = "Wp5rTn72";
 
     private const string Pack = """
         name: test
@@ -61,7 +62,11 @@ public sealed class ProtectedFieldTests : IDisposable
         await ServerRig.Eventually(async () => (await _server.Get("/v1/outputs/members")).Rows.Count == 2);
         var rejected = await _server.Get("/v1/rejected");
         Assert.Equal(8, rejected.Rows.Count);
-        string shown = answers.Text + rejected.Text + (await _server.Send("POST", "/v1/rejected/replay")).Text + (await _server.Get("/v1/outputs/copies")).Text;
+        string shown =
+            answers.Text
+            + rejected.Text
+            + (await _server.Send("POST", "/v1/rejected/replay")).Text
+            + (await _server.Get("/v1/outputs/copies")).Text;
         Assert.Single((await _server.Get($"/v1/views/cards/{answers.Lines[0]["key"]}")).Lines);
         Assert.Equal(0, await _server.Terminate());
 
@@ -73,7 +78,10 @@ public sealed class ProtectedFieldTests : IDisposable
     public void A_run_writes_neither_from_JSON_or_CSV()
     {
         _server.Folder.Write("in.jsonl", string.Join('\n', Records));
-        _server.Folder.Write("in.csv", $"id,at,amount,card.number,card.pin\nx,1772366400,1,{Number},{Pin}\ny,1772366400,{Number},{Pin}\nz,1772366400,no,{Number},{Pin}\n");
+        _server.Folder.Write(
+            "in.csv",
+            $"id,at,amount,card.number,card.pin\nx,1772366400,1,{Number},{Pin}\ny,1772366400,{Number},{Pin}\nz,1772366400,no,{Number},{Pin}\n"
+        );
         var run = _server.Command("run pack.yaml in.jsonl in.csv --out out");
         Assert.Equal("1 2 1 3", JsonLines.Parse(File.ReadAllText(_server.Folder["out/decisions.jsonl"])).Column("uses"));
         Assert.DoesNotMatch($"{Number}|{Pin}", run.Errors + run.Output);
@@ -87,7 +95,11 @@ public sealed class ProtectedFieldTests : IDisposable
         await _server.Start();
         await _server.Post(Records[0]);
         _server.Variables["WEIR_MASK_KEY"] = "another";
-        Assert.Contains("set that to the same key", (await Assert.ThrowsAsync<InvalidOperationException>(() => _server.Restart())).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "set that to the same key",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => _server.Restart())).Message,
+            StringComparison.Ordinal
+        );
         _server.Variables["WEIR_MASK_KEY"] = "one key";
         await _server.Restart();
         Assert.Equal("2", (await _server.Post(Records[1])).Lines.Column("uses"));
@@ -98,9 +110,12 @@ public sealed class ProtectedFieldTests : IDisposable
     [InlineData("uses > 1", "number == \"4000\"", "masked")]
     [InlineData("amount: decimal", "amount: {type: decimal, from: card.pin}", "hides")]
     public void A_pack_cannot_read_what_is_hidden(string text, string replacement, string words) =>
-        Assert.Contains(Packs.TryLoad(Pack.Replace(text, replacement, StringComparison.Ordinal)).Diagnostics, found => found.Message.Contains(words, StringComparison.Ordinal));
+        Assert.Contains(Packs.TryLoad(Pack.Replace(text, replacement, StringComparison.Ordinal)).Diagnostics, found =>
+            found.Message.Contains(words, StringComparison.Ordinal)
+        );
 
-    private static string Record(string id, string amount, string card) => $$"""{"id":"{{id}}","at":1772366400,"note":"{{Witness}}","amount":{{amount}},"card":{{card}}}""";
+    private static string Record(string id, string amount, string card) =>
+        $$"""{"id":"{{id}}","at":1772366400,"note":"{{Witness}}","amount":{{amount}},"card":{{card}}}""";
 
     private void AssertHidden(string folder)
     {

@@ -1,18 +1,19 @@
-using Weir.Tests.Support;
 using static Weir.Tests.Support.ServerRig;
 
 namespace Weir.Tests.Server;
 
 public sealed class ResultRouteTests : IDisposable
 {
-    private const string Results = Packs.Pay + """
-        features: {today: sum(amount) per user over calendar day}
-        outputs: {large: {when: amount >= 5, log: true, record: true, fields: {total: today}}}
-        views: {users: {per: user, fields: {user: user, spent: {today: today}}}}
-        reports:
-          minutes: {every: 1m, per: user, fields: {n: count(), total: sum(amount)}}
+    private const string Results =
+        Packs.Pay
+        + """
+            features: {today: sum(amount) per user over calendar day}
+            outputs: {large: {when: amount >= 5, log: true, record: true, fields: {total: today}}}
+            views: {users: {per: user, fields: {user: user, spent: {today: today}}}}
+            reports:
+              minutes: {every: 1m, per: user, fields: {n: count(), total: sum(amount)}}
 
-        """;
+            """;
 
     private readonly ServerRig _server = new(Results);
 
@@ -22,7 +23,10 @@ public sealed class ResultRouteTests : IDisposable
     public async Task Rows_documents_and_views_can_be_filtered_paged_and_exported()
     {
         await _server.Start();
-        await _server.PostMany([.. Enumerable.Range(1, 9).Select(i => Pay($"e{i}", 30 * i, i % 3 == 0 ? "=cmd/1" : "u", i)), Pay("end", 3600, "z")]);
+        await _server.PostMany([
+            .. Enumerable.Range(1, 9).Select(i => Pay($"e{i}", 30 * i, i % 3 == 0 ? "=cmd/1" : "u", i)),
+            Pay("end", 3600, "z"),
+        ]);
         await Eventually(async () => (await _server.Get("/v1/reports/minutes")).Rows.Count == 8);
         async Task<string> Column(string path, string name) => (await _server.ReadAll(path)).Column(name);
         Assert.Equal("1 2 9 7 8", await Column("/v1/reports/minutes?user=u&limit=2", "total"));
@@ -39,15 +43,17 @@ public sealed class ResultRouteTests : IDisposable
         );
         Assert.Contains("\"total\":18", (await _server.Get("/v1/outputs/large?id=e9")).Text, StringComparison.Ordinal);
         Assert.Contains((await _server.Get("/v1/outputs/large")).Rows[0]["id"]!.ToString(), _server.Log, StringComparison.Ordinal);
-        foreach (var (path, status, words) in new[]
-        {
-            ("reports/minute", 404, "did you mean `minutes`"),
-            ("reports/minutes?usr=u", 400, "did you mean `user`"),
-            ("reports/minutes?from=soon", 400, "`from`"),
-            ("reports/minutes?cursor=!", 400, "`cursor`"),
-            ("outputs/large?order=up", 400, "`order`"),
-            ("views/users/nobody", 404, "no document"),
-        })
+        foreach (
+            var (path, status, words) in new[]
+            {
+                ("reports/minute", 404, "did you mean `minutes`"),
+                ("reports/minutes?usr=u", 400, "did you mean `user`"),
+                ("reports/minutes?from=soon", 400, "`from`"),
+                ("reports/minutes?cursor=!", 400, "`cursor`"),
+                ("outputs/large?order=up", 400, "`order`"),
+                ("views/users/nobody", 404, "no document"),
+            }
+        )
         {
             var answer = await _server.Get($"/v1/{path}");
             Assert.True(answer.Status == status && answer.Detail.Contains(words, StringComparison.Ordinal), $"{path}: {answer.Text}");
@@ -58,7 +64,10 @@ public sealed class ResultRouteTests : IDisposable
     public async Task Without_events_the_last_window_closes_and_the_day_rolls_over_but_nothing_becomes_late()
     {
         const int BeforeMidnight = 12 * 3600 - 3;
-        _server.Folder.Write("pack.yaml", Results.Replace("every: 1m,", "every: 1m, grace: 0s,", StringComparison.Ordinal) + "lateness: 0s");
+        _server.Folder.Write(
+            "pack.yaml",
+            Results.Replace("every: 1m,", "every: 1m, grace: 0s,", StringComparison.Ordinal) + "lateness: 0s"
+        );
         await _server.Start();
         await _server.PostMany(Enumerable.Range(0, 5).Select(i => Pay($"e{i}", BeforeMidnight)));
         await Eventually(async () => (await _server.Get("/v1/reports/minutes")).Rows.Column("n") == "5");
@@ -86,7 +95,9 @@ public sealed class ResultRouteTests : IDisposable
     {
         await _server.Start();
         await _server.PostMany([Pay("a", 0, amount: 7), Pay("b", 1, amount: 2)]);
-        string changed = Results.Replace("views: {", "views: {last: {per: user, fields: {amount: amount}}, ", StringComparison.Ordinal) + "  hours: {every: 1h, fields: {top: max(amount)}}";
+        string changed =
+            Results.Replace("views: {", "views: {last: {per: user, fields: {amount: amount}}, ", StringComparison.Ordinal)
+            + "  hours: {every: 1h, fields: {top: max(amount)}}";
         Assert.Equal(200, (await _server.Send("PUT", "/v1/pack", changed, "application/yaml")).Status);
         await _server.Restart();
         await _server.PostMany([Pay("c", 2), .. Enumerable.Range(0, 5).Select(i => Pay($"e{i}", 7200, "other"))]);

@@ -1,15 +1,11 @@
-using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
-using Weir.Cli.Testing;
-using Weir.Formats.Fields;
 using Weir.Formats.Json;
 using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using Weir.Storage.Lists;
 using Weir.Storage.Log;
 using Weir.Storage.Packs;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Storage;
 

@@ -4,7 +4,6 @@ using Weir.Language.Values;
 using Weir.Storage.Documents;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Storage;
 
@@ -59,25 +58,42 @@ public class ResultCrashTests
         List<(long, string[])> steps = [];
         for (long i = 0, sent = 0, now = 0; i < 45; i++)
         {
-            string Event() => ServerRig.Pay($"e{sent++}", now - random.Next(random.Next(5) == 0 ? 90 : 10), $"a user with a long name {random.Next(4)}", random.Next(1, 9999) / 100m);
+            string Event() =>
+                ServerRig.Pay(
+                    $"e{sent++}",
+                    now - random.Next(random.Next(5) == 0 ? 90 : 10),
+                    $"a user with a long name {random.Next(4)}",
+                    random.Next(1, 9999) / 100m
+                );
             now += idles && i % 5 == 4 ? 50 : 10;
             steps.Add((now, [.. Enumerable.Range(0, idles && i % 5 == 4 ? 0 : random.Next(1, 6)).Select(_ => Event())]));
         }
         return steps;
     }
 
-    private static (List<string> Stored, int Writes) Play(int seed, List<(long Second, string[] Events)> steps, int crashAtWrite, bool lands)
+    private static (List<string> Stored, int Writes) Play(
+        int seed,
+        List<(long Second, string[] Events)> steps,
+        int crashAtWrite,
+        bool lands
+    )
     {
         var machine = new SimulatedMachine(new(seed), crashAtWrite, lands);
         var time = new FakeTimeProvider(DateTimeOffset.FromUnixTimeSeconds(EngineRig.Noon));
-        var options = new NodeOptions { Time = time, MemoryBytes = 16_000, CheckpointMicros = Micros.Minute, IsServing = true };
+        var options = new NodeOptions
+        {
+            Time = time,
+            MemoryBytes = 16_000,
+            CheckpointMicros = Micros.Minute,
+            IsServing = true,
+        };
         bool Finish(Task task)
         {
             while (machine.Step()) { }
             Assert.True(machine.IsDown || task.IsCompletedSuccessfully, task.Exception?.ToString());
             return !machine.IsDown;
         }
-        for (int next = 0; ; )
+        for (int next = 0; ;)
         {
             var (stores, lanes) = machine.Boot();
             try
@@ -87,8 +103,13 @@ public class ResultCrashTests
                 for (; next < steps.Count; next++)
                 {
                     time.SetUtcNow(DateTimeOffset.FromUnixTimeSeconds(EngineRig.Noon + steps[next].Second));
-                    if (!Finish(sequencer.Decide(SimulatedMachine.Submit(sequencer.Ledger.Active, steps[next].Events))) || !Finish(maintenance.Tick()))
+                    if (
+                        !Finish(sequencer.Decide(SimulatedMachine.Submit(sequencer.Ledger.Active, steps[next].Events)))
+                        || !Finish(maintenance.Tick())
+                    )
+                    {
                         break;
+                    }
                 }
                 if (!machine.IsDown)
                     return (Read(sequencer.Ledger), machine.Writes);
@@ -103,11 +124,32 @@ public class ResultCrashTests
     private static List<string> Read(Ledger ledger)
     {
         IEnumerable<string> Stored(string name, bool isReport) =>
-            DocumentSearch.Run(ledger.Stores.Log, new(name, long.MinValue, long.MaxValue, [], false, int.MaxValue, null), isReport)
+            DocumentSearch
+                .Run(ledger.Stores.Log, new(name, long.MinValue, long.MaxValue, [], false, int.MaxValue, null), isReport)
                 .Documents.Select(found => found.Id + Encoding.UTF8.GetString(found.Json));
         var (views, results) = (new ByteBuffer(), ledger.Engine.Results);
         for (int user = 0; user < 4; user++)
-            Assert.NotNull(results.Views[0].Write(Encoding.UTF8.GetBytes($"a user with a long name {user}"), results.IdleClock, ledger.Engine.Progress.Horizon, views));
-        return [.. Stored("minutes", true), .. Stored("visits", true), .. Stored("answers", false), .. Stored("strikes_given", false), views.ToString(), $"{results.Reports[0].LateEvents} late"];
+        {
+            Assert.NotNull(
+                results
+                    .Views[0]
+                    .Write(
+                        Encoding.UTF8.GetBytes($"a user with a long name {user}"),
+                        results.IdleClock,
+                        ledger.Engine.Progress.Horizon,
+                        views
+                    )
+            );
+        }
+
+        return
+        [
+            .. Stored("minutes", true),
+            .. Stored("visits", true),
+            .. Stored("answers", false),
+            .. Stored("strikes_given", false),
+            views.ToString(),
+            $"{results.Reports[0].LateEvents} late",
+        ];
     }
 }

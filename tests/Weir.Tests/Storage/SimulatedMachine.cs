@@ -19,7 +19,10 @@ internal sealed class SimulatedMachine(Random random, int crashAtWrite, bool cra
     /// <summary>Reads events as a server does for one request.</summary>
     public static Submission Submit(ActivePack active, IEnumerable<string> events)
     {
-        var (submission, parser) = (new Submission { Version = active.Version.Number }, new JsonRecordParser(new ReadPlan(active.Pack, null)));
+        var (submission, parser) = (
+            new Submission { Version = active.Version.Number },
+            new JsonRecordParser(new ReadPlan(active.Pack, null))
+        );
         foreach (string json in events)
         {
             int start = submission.Events.Length;

@@ -44,7 +44,8 @@ internal sealed class EngineRig : IDocumentSink, IDisposable
     /// <summary>The decisions on fed-back documents, or their errors.</summary>
     public List<JsonNode> FedBack { get; } = [];
 
-    public List<JsonNode> this[string stream] => [.. Emitted.Where(document => document.Stream == stream).Select(document => document.Json)];
+    public List<JsonNode> this[string stream] =>
+        [.. Emitted.Where(document => document.Stream == stream).Select(document => document.Json)];
 
     /// <summary>An event of <see cref="Packs.Pay"/>, so many seconds after noon UTC on 1 March 2026.</summary>
     public JsonNode Pay(decimal seconds, string user = "u", decimal? amount = null, string? device = null, string? id = null) =>
@@ -89,7 +90,8 @@ internal sealed class EngineRig : IDocumentSink, IDisposable
     /// <summary>Ends the input.</summary>
     public void Finish() => Engine.Results.Finish(FeedBack);
 
-    public void Take(in Document document) => Emitted.Add((document.Stream, Encoding.UTF8.GetString(document.Id), JsonNode.Parse(document.Json)!));
+    public void Take(in Document document) =>
+        Emitted.Add((document.Stream, Encoding.UTF8.GetString(document.Id), JsonNode.Parse(document.Json)!));
 
     public void Dispose() => _archive.Dispose();
 

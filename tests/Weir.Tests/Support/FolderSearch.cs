@@ -11,7 +11,8 @@ internal static class FolderSearch
         byte[] wanted = Encoding.UTF8.GetBytes(text);
         List<string> places =
         [
-            .. Directory.GetFiles(folder, "*", SearchOption.AllDirectories)
+            .. Directory
+                .GetFiles(folder, "*", SearchOption.AllDirectories)
                 .Where(file => new FileInfo(file).Length > 0 && File.ReadAllBytes(file).AsSpan().IndexOf(wanted) >= 0)
                 .Select(file => Path.GetRelativePath(folder, file)),
         ];
@@ -21,12 +22,18 @@ internal static class FolderSearch
         using var stores = data.OpenStores(1 << 20);
         foreach (var family in Enum.GetValues<Family>())
         {
-            (family is Family.State or Family.Ids or Family.Postings ? stores.State : stores.Log).Scan(family, [], Keys.Last, backwards: false, (key, value) =>
-            {
-                if (key.IndexOf(wanted) >= 0 || value.IndexOf(wanted) >= 0)
-                    places.Add($"{family}");
-                return true;
-            });
+            (family is Family.State or Family.Ids or Family.Postings ? stores.State : stores.Log).Scan(
+                family,
+                [],
+                Keys.Last,
+                backwards: false,
+                (key, value) =>
+                {
+                    if (key.IndexOf(wanted) >= 0 || value.IndexOf(wanted) >= 0)
+                        places.Add($"{family}");
+                    return true;
+                }
+            );
         }
         return places;
     }

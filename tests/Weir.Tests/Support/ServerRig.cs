@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net.Http.Headers;
 using System.Text.Json.Nodes;
-using Weir.Engine.Features.Timelines;
 
 namespace Weir.Tests.Support;
 
@@ -123,7 +122,7 @@ internal sealed class ServerRig : IDisposable
     public async Task<List<JsonNode>> ReadAll(string path)
     {
         List<JsonNode> rows = [];
-        for (string? cursor = ""; cursor is not null; )
+        for (string? cursor = ""; cursor is not null;)
         {
             var page = await Get(path + cursor);
             rows.AddRange(page.Rows);

@@ -16,7 +16,10 @@ internal abstract class Accumulator
             AggregateFunction.Distinct or AggregateFunction.Seen => new DistinctAccumulator(aggregation, pool),
             AggregateFunction.Percentile => new PercentileAccumulator(aggregation, pool),
             AggregateFunction.Ewma => new MovingAverageAccumulator(aggregation),
-            AggregateFunction.CountBy or AggregateFunction.SumBy or AggregateFunction.CollectDistinct => new MapAccumulator(aggregation, pool),
+            AggregateFunction.CountBy or AggregateFunction.SumBy or AggregateFunction.CollectDistinct => new MapAccumulator(
+                aggregation,
+                pool
+            ),
             AggregateFunction.Collect => new ListAccumulator(aggregation, pool),
             _ => new ChoiceAccumulator(aggregation.Function, pool),
         };

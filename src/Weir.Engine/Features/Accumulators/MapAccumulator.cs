@@ -64,7 +64,11 @@ internal sealed class MapAccumulator(Aggregation aggregation, TextPool pool) : C
 
             JsonText.AppendValue(output, ValueText.AsText(key, heap), heap);
             output.Append((byte)':');
-            JsonText.AppendValue(output, aggregation.AmountType == DataType.Float ? Value.Of(total.DivideToDouble(1)) : total.DivideToDecimal(1), heap);
+            JsonText.AppendValue(
+                output,
+                aggregation.AmountType == DataType.Float ? Value.Of(total.DivideToDouble(1)) : total.DivideToDecimal(1),
+                heap
+            );
         }
 
         output.Append((byte)(isMap ? '}' : ']'));

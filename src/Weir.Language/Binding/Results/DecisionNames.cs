@@ -29,13 +29,19 @@ internal sealed class DecisionNames(PackScope pack, TypeScope type, bool hasRule
         return syntax.Text switch
         {
             "event.record" => Read(DataType.Document, frame => frame.Record),
-            "decision.rule" => Read(DataType.Text, frame => frame.Fired.Find(hit => !hit.Rule.IsShadow).Rule is { } first ? frame.Text.Add(first.Name) : Value.Null),
+            "decision.rule" => Read(DataType.Text, frame =>
+                frame.Fired.Find(hit => !hit.Rule.IsShadow).Rule is { } first ? frame.Text.Add(first.Name) : Value.Null
+            ),
             "decision.rules" => Read(DataType.List, frame => ListOf(frame, names: true)),
             "decision.reasons" => Read(DataType.List, frame => ListOf(frame, names: false)),
             "rule.name" when hasRule => Read(DataType.Text, frame => frame.Text.Add(frame.Rule.Rule.Name)),
             "rule.score" when hasRule => Read(DataType.Decimal, frame => Numbers.Widen(frame.Rule.Score, DataType.Decimal)),
             "rule.reason" when hasRule => Read(DataType.Text, frame => frame.Rule.Reason),
-            ['r', 'u', 'l', 'e', '.', ..] => Fail(syntax, $"`{syntax.Text}` has no rule to stand for here", "add `each: rule` to the output"),
+            ['r', 'u', 'l', 'e', '.', ..] => Fail(
+                syntax,
+                $"`{syntax.Text}` has no rule to stand for here",
+                "add `each: rule` to the output"
+            ),
             _ => BindRule(syntax),
         };
     }

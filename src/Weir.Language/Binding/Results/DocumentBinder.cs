@@ -14,14 +14,16 @@ internal sealed class DocumentBinder(PackScope pack, Func<YamlScalar, Bound> bin
         new(binder.Pack, text => ExpressionParser.Parse(text, binder.Pack.Diagnostics) is { } syntax ? binder.Bind(syntax) : Bound.Error);
 
     /// <summary>For values that stand for themselves, with the kinds that params have.</summary>
-    public static DocumentBinder OfLiterals(PackScope pack) =>
-        new(pack, text =>
+    public static DocumentBinder OfLiterals(PackScope pack) => new(pack, text =>
         {
             var kind =
                 text.IsNull ? SyntaxKind.Keyword
                 : text.IsPlain && ParamReader.KindOf(text.Text) is not SyntaxKind.Duration and var plain ? plain
                 : SyntaxKind.Text;
-            string literal = text.IsNull ? "null" : kind == SyntaxKind.Number ? ParamReader.WithoutGrouping(text.Text) : text.Text;
+            string literal =
+                text.IsNull ? "null"
+                : kind == SyntaxKind.Number ? ParamReader.WithoutGrouping(text.Text)
+                : text.Text;
             return new ExpressionBinder(pack, null).Bind(new(kind, literal, text.Span, []));
         });
 
@@ -31,7 +33,15 @@ internal sealed class DocumentBinder(PackScope pack, Func<YamlScalar, Bound> bin
         if (entry.Value is YamlMap map)
             return new(name, DataType.Document, null, new([.. map.Entries.Select(Bind)]));
         if (entry.Value is YamlSequence list)
-            return new(name, DataType.Document, null, new([.. list.Items.Select(item => Bind(entry with { Value = item }))], isArray: true));
+        {
+            return new(
+                name,
+                DataType.Document,
+                null,
+                new([.. list.Items.Select(item => Bind(entry with { Value = item }))], isArray: true)
+            );
+        }
+
         var bound = YamlSection.ScalarOf(entry, pack.Diagnostics) is { } text ? bindValue(text) : Bound.Error;
         return new(name, bound.Type, bound.Evaluate);
     }

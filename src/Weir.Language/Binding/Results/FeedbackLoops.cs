@@ -1,5 +1,4 @@
 using Weir.Language.Diagnostics;
-using Weir.Language.Results;
 
 namespace Weir.Language.Binding.Results;
 

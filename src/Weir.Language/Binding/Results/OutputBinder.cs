@@ -28,19 +28,39 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
         string name = entry.Key.Text,
             what = $"output `{name}`";
         bool hasList = entry.Value is YamlMap map && map.Entries.Any(member => member.Key.Text == "from");
-        var section = new YamlSection(entry.Value, entry.Key.Span, what, hasList ? OutputKeys : [.. SourceKeys, .. OutputKeys], pack.Diagnostics);
+        var section = new YamlSection(
+            entry.Value,
+            entry.Key.Span,
+            what,
+            hasList ? OutputKeys : [.. SourceKeys, .. OutputKeys],
+            pack.Diagnostics
+        );
         List<(YamlSection Section, SourceSpan Span)> sources = entry.Value is YamlMap && !hasList ? [(section, entry.Key.Span)] : [];
         if (section.Node("from") is YamlSequence { Items.Count: > 0 and <= Limits.SourcesPerOutput } list)
+        {
             sources.AddRange(list.Items.Select(item => (new YamlSection(item, item.Span, what, SourceKeys, pack.Diagnostics), item.Span)));
+        }
         else if (hasList)
-            pack.Diagnostics.Error(section.Node("from")!.Span, $"`from` must list 1 to {Limits.SourcesPerOutput} sources", "start each with `-`");
+        {
+            pack.Diagnostics.Error(
+                section.Node("from")!.Span,
+                $"`from` must list 1 to {Limits.SourcesPerOutput} sources",
+                "start each with `-`"
+            );
+        }
         else if (entry.Value is not YamlMap)
+        {
             section.Require("fields", "list what a document holds, or add `record: true`");
+        }
 
         bool isLogged = section.Flag("log") ?? false;
         return new(
             name,
-            [.. sources.Select((source, ordinal) => BindSource(name, ordinal, source.Section, source.Span, isLogged)).OfType<OutputSource>()],
+            [
+                .. sources
+                    .Select((source, ordinal) => BindSource(name, ordinal, source.Section, source.Span, isLogged))
+                    .OfType<OutputSource>(),
+            ],
             section.Scalar("topic") is { } topic ? inputs.Expand(topic)?.Actual : null
         );
     }
@@ -51,7 +71,11 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
         var report = reports.FirstOrDefault(known => known.Name == reportName?.Text);
         if (reportName is not null && report is null)
         {
-            pack.Diagnostics.Error(reportName.Span, $"no report `{reportName.Text}`", Wording.Choose(reportName.Text, [.. reports.Select(known => known.Name)]));
+            pack.Diagnostics.Error(
+                reportName.Span,
+                $"no report `{reportName.Text}`",
+                Wording.Choose(reportName.Text, [.. reports.Select(known => known.Name)])
+            );
             return null;
         }
 
@@ -59,7 +83,9 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
         var kind = ReadKind(section, report);
         if (pack.Diagnostics.ErrorCount > errorsBefore)
             return null;
-        var types = report is null ? pack.TypesOf(section, span, $"output `{output}`") : pack.Types.FindAll(type => report.Feeds[type.Type.Index] is not null);
+        var types = report is null
+            ? pack.TypesOf(section, span, $"output `{output}`")
+            : pack.Types.FindAll(type => report.Feeds[type.Type.Index] is not null);
         bool passesRecord = section.Flag("record") ?? false;
         if (!passesRecord && section.Node("fixed") is null)
             section.Require("fields", "list what a document holds, or add `record: true`");
@@ -106,9 +132,12 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
     private DocumentPlan BindPlan(YamlSection section, TypeScope? type, Func<ExpressionSyntax, Bound?> scope)
     {
         ExpressionBinder beforeId = new(pack, type, seesDecision: true, scope),
-            afterId = new(pack, type, seesDecision: true, syntax =>
-                syntax is { Kind: SyntaxKind.Name, Text: "document.id" } ? new(DataType.Text, frame => frame.DocumentId, syntax.Text) : scope(syntax)
-            );
+            afterId =
+                new(pack, type, seesDecision: true, syntax =>
+                    syntax is { Kind: SyntaxKind.Name, Text: "document.id" }
+                        ? new(DataType.Text, frame => frame.DocumentId, syntax.Text)
+                        : scope(syntax)
+                );
         ExpressionSyntax? Parse(string key) => ExpressionParser.Parse(section.Scalar(key), pack.Diagnostics);
         var (literals, fields) = (section.Entries("fixed", Limits.FieldsPerType), section.Entries("fields", Limits.FieldsPerType));
         foreach (var (name, _) in fields.Where(field => literals.Any(literal => literal.Key.Text == field.Key.Text)))
@@ -133,7 +162,11 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
             return ReportBinder.Read(found);
         if (pack.Params.ContainsKey(syntax.Text))
             return null;
-        pack.Diagnostics.Error(syntax.Span, $"a row of `{report.Name}` has no `{name}`", Wording.Choose(name, [.. values.Select(value => value.Name)]));
+        pack.Diagnostics.Error(
+            syntax.Span,
+            $"a row of `{report.Name}` has no `{name}`",
+            Wording.Choose(name, [.. values.Select(value => value.Name)])
+        );
         return Bound.Error;
     }
 }

@@ -60,7 +60,11 @@ internal sealed class ReportBinder
         foreach (var type in _types)
         {
             Evaluator[] keys = [.. per.Select(key => key.Bounds[type].Evaluate)];
-            feeds[type.Type.Index] = new(filters[type]?.Evaluate, keys, [.. _totals.Values.Select(total => total.Inputs.GetValueOrDefault(type))]);
+            feeds[type.Type.Index] = new(
+                filters[type]?.Evaluate,
+                keys,
+                [.. _totals.Values.Select(total => total.Inputs.GetValueOrDefault(type))]
+            );
         }
 
         var events = _types
@@ -139,7 +143,8 @@ internal sealed class ReportBinder
             return Read(value);
         if (_pack.Params.ContainsKey(syntax.Text))
             return null;
-        bool isEvents = _pack.Declares(syntax.Text) || ExpressionBinder.BuiltInNames.Contains(syntax.Text) || DecisionNames.Covers(syntax.Text);
+        bool isEvents =
+            _pack.Declares(syntax.Text) || ExpressionBinder.BuiltInNames.Contains(syntax.Text) || DecisionNames.Covers(syntax.Text);
         string fix = isEvents
             ? $"aggregate it, as in `last({syntax.Text})`, or add it to `per`"
             : Wording.DidYouMean(syntax.Text, _named.Select(known => known.Name)) ?? "a field can read params, and the fields above it";
@@ -166,7 +171,9 @@ internal sealed class ReportBinder
         var (amountType, amounts) =
             function != AggregateFunction.SumBy
                 ? (DataType.Null, [])
-                : _pack.BindForEach(types, syntax.Operands[1], type => DecisionNames.BinderFor(_pack, type).BindNumeric(syntax.Operands[1]));
+                : _pack.BindForEach(types, syntax.Operands[1], type =>
+                    DecisionNames.BinderFor(_pack, type).BindNumeric(syntax.Operands[1])
+                );
         var filters = types.ToDictionary(type => type, type => BindFilter(type, clauses?.Where));
         var resultType = call.ResultType(valueType);
         if (_pack.Diagnostics.ErrorCount > errorsBefore || valueType == DataType.Error)

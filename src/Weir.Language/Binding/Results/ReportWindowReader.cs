@@ -13,7 +13,8 @@ internal static class ReportWindowReader
     public static ReportWindow Read(PackScope pack, YamlSection section)
     {
         var constants = new ExpressionBinder(pack, null);
-        long? Duration(string key, long least) => constants.BindDuration(ExpressionParser.Parse(section.Scalar(key), pack.Diagnostics), least);
+        long? Duration(string key, long least) =>
+            constants.BindDuration(ExpressionParser.Parse(section.Scalar(key), pack.Diagnostics), least);
         void Fail(string key, string message, string fix) => pack.Diagnostics.Error(section.Node(key)!.Span, message, fix);
 
         long? every = Duration("every", least: 1),
@@ -26,7 +27,8 @@ internal static class ReportWindowReader
 
         if (every > 0 && Micros.Day % every != 0)
         {
-            string fix = every > Micros.Day ? $"write `every: 1d` and `over: {ValueText.Duration(every.Value)}`" : "use 1m, 5m, 1h or the like";
+            string fix =
+                every > Micros.Day ? $"write `every: 1d` and `over: {ValueText.Duration(every.Value)}`" : "use 1m, 5m, 1h or the like";
             Fail("every", "`every` must divide a day", fix);
         }
         else if (over < every)

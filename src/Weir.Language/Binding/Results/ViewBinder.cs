@@ -47,8 +47,14 @@ internal sealed class ViewBinder
         _bound[_per] = Keep(key, _types);
         FindLiveFeatures();
         var where = ExpressionParser.Parse(_section.Scalar("where"), _pack.Diagnostics);
-        var filters = _types.ToDictionary(type => type, type => where is null ? null : DecisionNames.BinderFor(_pack, type).BindCondition(where));
-        long? expires = new ExpressionBinder(_pack, null).BindDuration(ExpressionParser.Parse(_section.Scalar("expires"), _pack.Diagnostics), least: 1);
+        var filters = _types.ToDictionary(
+            type => type,
+            type => where is null ? null : DecisionNames.BinderFor(_pack, type).BindCondition(where)
+        );
+        long? expires = new ExpressionBinder(_pack, null).BindDuration(
+            ExpressionParser.Parse(_section.Scalar("expires"), _pack.Diagnostics),
+            least: 1
+        );
         DocumentMember[] members =
         [
             .. _section.Entries("fixed", Limits.FieldsPerType).Select(DocumentBinder.OfLiterals(_pack).Bind),
@@ -62,10 +68,19 @@ internal sealed class ViewBinder
         Bound?[] ValuesOf(TypeScope type) => [.. kept.Select(value => value.Bounds.GetValueOrDefault(type))];
         var feeds = new ViewFeed?[_pack.Types.Count];
         foreach (var type in _types)
-            feeds[type.Type.Index] = new(filters[type]?.Evaluate, type.Names[_per].Slot, [.. ValuesOf(type).Select(value => value?.Evaluate)]);
+        {
+            feeds[type.Type.Index] = new(
+                filters[type]?.Evaluate,
+                type.Names[_per].Slot,
+                [.. ValuesOf(type).Select(value => value?.Evaluate)]
+            );
+        }
+
         var events = _types
             .OrderBy(type => type.Type.Name, StringComparer.Ordinal)
-            .Select(type => Bound.Sign([type.Type.Name, filters[type]?.Signature ?? "", .. ValuesOf(type).Select(value => value?.Signature ?? "")]));
+            .Select(type =>
+                Bound.Sign([type.Type.Name, filters[type]?.Signature ?? "", .. ValuesOf(type).Select(value => value?.Signature ?? "")])
+            );
         return new(_name, _per)
         {
             Kept = [.. kept.Select(value => value.Value)],
@@ -85,9 +100,9 @@ internal sealed class ViewBinder
         {
             bool isLive = feature.Use is { Aggregation: var aggregation }
                 ? aggregation.Function != AggregateFunction.Seen && aggregation.Per.All(per => per == _per)
-                : _pack.FeatureReads[feature.Name].All(read =>
-                    read == _per || read == "event.time" || _canBeLive.Contains(read) || _pack.Params.ContainsKey(read)
-                );
+                : _pack
+                    .FeatureReads[feature.Name]
+                    .All(read => read == _per || read == "event.time" || _canBeLive.Contains(read) || _pack.Params.ContainsKey(read));
             if (isLive)
                 _canBeLive.Add(feature.Name);
         }
@@ -112,8 +127,13 @@ internal sealed class ViewBinder
     {
         // What it reads is bound first and in a loop, since a chain of features may be as long as the pack.
         HashSet<string> needed = [name];
-        foreach (var feature in Enumerable.Reverse(_types[0].Features).Where(feature => needed.Contains(feature.Name) && feature.Use is null))
+        foreach (
+            var feature in Enumerable.Reverse(_types[0].Features).Where(feature => needed.Contains(feature.Name) && feature.Use is null)
+        )
+        {
             needed.UnionWith(_pack.FeatureReads[feature.Name]);
+        }
+
         foreach (var feature in _types[0].Features.Where(feature => needed.Contains(feature.Name) && !_bound.ContainsKey(feature.Name)))
         {
             var aggregation = _aggregations.FirstOrDefault(known => known.Name == feature.Name);
