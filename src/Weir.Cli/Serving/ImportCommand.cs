@@ -3,7 +3,6 @@ using System.Diagnostics;
 using Weir.Cli.Running;
 using Weir.Cli.Terminal;
 using Weir.Formats.Input;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Operations;
 using Weir.Storage.Hosting;

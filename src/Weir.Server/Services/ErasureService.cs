@@ -2,7 +2,6 @@ using System.Text;
 using Weir.Formats.Redaction;
 using Weir.Language;
 using Weir.Language.Diagnostics;
-using Weir.Language.Values;
 using Weir.Storage.Erasing;
 using Weir.Storage.Hosting;
 

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.Unicode;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Api;
 using Weir.Storage.Hosting;

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Results;
 

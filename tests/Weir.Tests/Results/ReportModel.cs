@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Weir.Engine.Reports;
 
 namespace Weir.Tests.Results;
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using NodaTime;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Results;
 

@@ -3,7 +3,6 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.RegularExpressions;
-using Weir.Tests.Support;
 using static Weir.Tests.Support.ServerRig;
 
 namespace Weir.Tests.Server;

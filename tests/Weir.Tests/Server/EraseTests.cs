@@ -1,5 +1,3 @@
-using Weir.Storage.Erasing;
-using Weir.Tests.Support;
 using static Weir.Tests.Support.ServerRig;
 
 namespace Weir.Tests.Server;

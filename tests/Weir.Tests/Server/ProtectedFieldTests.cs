@@ -1,5 +1,3 @@
-using Weir.Tests.Support;
-
 namespace Weir.Tests.Server;
 
 public sealed class ProtectedFieldTests : IDisposable
