@@ -12,7 +12,10 @@ internal static class CatchRates
             string file = PackBenchmark.Simulate(folder, pack),
                 results = Path.Combine(folder, "out");
             Programs.Time(Programs.Weir, "run", pack, file, "--order", "arrival", "--out", results);
-            var events = Judge(file, results).ToLookup(judged => judged.Pattern);
+            List<Judged> all = [.. Judge(file, results)];
+            // Events of a type that no rule stops, such as a delivery or an outbox row, would only dilute the shares.
+            HashSet<string> stoppable = [.. all.Where(judged => judged.IsCaught).Select(judged => judged.Type)];
+            var events = all.Where(judged => stoppable.Contains(judged.Type)).ToLookup(judged => judged.Pattern);
             Directory.Delete(results, recursive: true);
 
             Console.WriteLine($"\n{pack}\n\n| Planted pattern | Episodes | Episodes caught | Events caught |\n|---|---|---|---|");
@@ -57,6 +60,7 @@ internal static class CatchRates
             if (!hasMore)
                 throw new InvalidOperationException("there are fewer decisions than events");
             var (isCaught, rules) = (alerted.Contains(Identity(record)), new List<string>());
+            string type = string.Intern(decisions.Current["type"]!.ToString());
             do
             {
                 isCaught |= decisions.Current["outcome"]!.ToString() != "ALLOW";
@@ -64,11 +68,11 @@ internal static class CatchRates
             } while (
                 (hasMore = decisions.MoveNext()) && decisions.Current["fed_back"] is not null && decisions.Current["duplicate"] is null
             );
-            yield return new(record["fraud_pattern"]?.ToString(), (long?)record["fraud_episode"], isCaught, rules);
+            yield return new(type, record["fraud_pattern"]?.ToString(), (long?)record["fraud_episode"], isCaught, rules);
         }
         if (hasMore)
             throw new InvalidOperationException("there are more decisions than events");
     }
 
-    private sealed record Judged(string? Pattern, long? Episode, bool IsCaught, List<string> Rules);
+    private sealed record Judged(string Type, string? Pattern, long? Episode, bool IsCaught, List<string> Rules);
 }
