@@ -29,11 +29,12 @@ events:
       owner_id: {type: "text?", from: owner.id}
 
 features:
-  # A refund has a negative amount. It is no test payment, and must not widen what counts as usual.
+  # A refund has a negative amount, and is no test payment. Neither it nor a refused attempt may widen what counts as usual.
+  is_paid: amount >= 0 and amount <= limit_left
   recent_small_payments: prior count() where amount >= 0 and amount < small_amount per card_number over testing_window
-  earlier_payments: prior count() where amount >= 0 per card_number
-  usual_amount: prior avg(amount) where amount >= 0 per card_number
-  usual_deviation: prior stddev(amount) where amount >= 0 per card_number
+  earlier_payments: prior count() where is_paid per card_number
+  usual_amount: prior avg(amount) where is_paid per card_number
+  usual_deviation: prior stddev(amount) where is_paid per card_number
 
   session_latitude: avg(latitude) per card_number over session session_gap
   session_longitude: avg(longitude) per card_number over session session_gap
@@ -53,7 +54,7 @@ rules:
     outcome: FLAG
     reason: "{amount} within {testing_window} of a payment below {small_amount}"
   unusual_amount:
-    when: earlier_payments >= least_history and abs(amount - usual_amount) > sigmas * usual_deviation
+    when: amount >= 0 and earlier_payments >= least_history and abs(amount - usual_amount) > sigmas * usual_deviation
     outcome: FLAG
     reason: "{amount} is far from the usual {round(usual_amount, 2)} ± {round(usual_deviation, 2)}"
   far_from_session:

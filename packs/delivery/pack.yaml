@@ -1,6 +1,7 @@
-# Fraud on food orders. Every number here is a param, so `--set` can change it.
+# Fraud on food orders. Every threshold and score is a param, so `--set` can change it.
 name: delivery
 timezone: Asia/Kolkata
+merge: {wait: 5s, idle: 60s}
 
 params:
   flag_at: 40
@@ -126,10 +127,16 @@ events:
   refund:
     topic: *topic
     match: {event_type: refund}
-    id: order_id
+    id: refund_id
     time: event_time
     key: user_id
-    fields: {order_id: text, user_id: text, restaurant_id: "text?", reason: "text?", event_time: time}
+    fields:
+      refund_id: {type: text, from: "{order_id}/{event_time}"}   # an order may be refunded more than once
+      order_id: text
+      user_id: text
+      restaurant_id: text?
+      reason: text?
+      event_time: time
 
   delivery:
     topic: *topic
@@ -183,9 +190,10 @@ features:
   longest_gap: max(gap) of order per user_id over last (bot_run - 1) expires 1d
 
   # Claims that an order never came
-  claims: count() of refund where lower(reason) == "not_delivered" per user_id over claims_window
-  claims_here: count() of refund where lower(reason) == "not_delivered" per user_id, restaurant_id over claims_window
-  delivered_at: min(event_time) of delivery per order_id expires 7d
+  is_claim: matches(lower(reason), "^not[ _-]delivered$")
+  claims: distinct(order_id) of refund where is_claim per user_id over claims_window
+  claims_here: distinct(order_id) of refund where is_claim per user_id, restaurant_id over claims_window
+  delivered_at: min(event_time) of delivery per order_id expires claims_window
 
   # Travel
   previous_latitude: prior last(latitude) of order where longitude is not null per user_id expires 1d
@@ -194,10 +202,12 @@ features:
   km_travelled: km(latitude, longitude, previous_latitude, previous_longitude)
 
   # Restaurants
-  ordering_device: first(device_id) of order per order_id expires delivery_time
+  ordering_device: first(device_id) of order per order_id expires 1d
   orders_due: count() of acceptance per restaurant_id over 1d delayed delivery_time
-  orders_delivered: count() of delivery per restaurant_id over (1d + delivery_time)
-  all_deliveries: count(restaurant_id) of delivery over 1d
+  accepted_by: last(restaurant_id) of acceptance per order_id expires 1d
+  restaurant: restaurant_id ?? accepted_by
+  orders_delivered: count() of delivery per restaurant over (1d + delivery_time)
+  all_deliveries: count(restaurant) of delivery over 1d
   restaurant_orders_1h: count() of order per restaurant_id over 1h
 
 rules:
@@ -278,17 +288,17 @@ rules:
 
   repeated_claims:
     of: refund
-    when: lower(reason) == "not_delivered" and claims >= many_claims
+    when: is_claim and claims >= many_claims
     score: claims_score
     reason: "{claims} claims of no delivery in {claims_window}"
   claims_on_one_restaurant:
     of: refund
-    when: lower(reason) == "not_delivered" and claims >= claims_at_one_restaurant and claims_here == claims
+    when: is_claim and claims >= claims_at_one_restaurant and claims_here == claims
     score: one_restaurant_score
     reason: "all {claims} claims are about this restaurant"
   claim_on_delivered_order:
     of: refund
-    when: lower(reason) == "not_delivered" and delivered_at is not null
+    when: is_claim and delivered_at is not null
     score: delivered_claim_score
     reason: "delivery was confirmed at {delivered_at}"
 

@@ -19,6 +19,7 @@ params:
   time_score: 0.5
   normal_score: 0.1
   outlier_deviations: 3
+  least_deviation_share: 0.01   # or one who always pays the same could have no outlier
   outlier_score: 0.9
   pattern_score: 0.8
   most_in_a_minute: 3
@@ -33,7 +34,7 @@ params:
   review_below: 0.7
 
 lists:
-  # Units of the base currency for one unit of each. These are round examples; keep your own current.
+  # What one unit of each is worth, in any one of them. These are round examples; keep your own current.
   rates: {USD: 1, EUR: 1.1, GBP: 1.3, CHF: 1.15, CAD: 0.75, AUD: 0.65, JPY: 0.007, INR: 0.012}
   # Examples too, and no sanctions list.
   listed_countries: [XX]
@@ -43,6 +44,7 @@ events:
   customer:
     topic: [fintech.customers, fintech.public.customers]
     match: {__table: customers}
+    changes: true
     key: customer_id
     fields:
       customer_id: {type: text, from: id}
@@ -51,6 +53,7 @@ events:
   merchant:
     topic: [fintech.merchants, fintech.public.merchants]
     match: {__table: merchants}
+    changes: true
     key: merchant_id
     fields:
       merchant_id: {type: text, from: id}
@@ -66,13 +69,18 @@ events:
     fields: {id: text, created_at: time, customer_id: text, alert_type: "text?", severity: "text?"}
 
   # An outbox row is counted, and never taken for the transaction that it announces.
+  # Debezium's outbox router sends only its payload, and the rest is then the message's key and headers.
   outbox:
-    topic: [fintech.outbox, fintech.public.outbox]
+    topic: [fintech.outbox, fintech.public.outbox, fintech.events.*]
     match: {__table: outbox}
     id: id
     time: created_at
     key: aggregate_id
-    fields: {id: text, created_at: time, aggregate_id: text, aggregate_type: "text?", event_type: "text?"}
+    fields:
+      id: {type: text, from: [__kafka.headers.id, id]}
+      created_at: {type: time, from: [created_at, __kafka.timestamp]}
+      aggregate_id: {type: text, from: [aggregate_id, __kafka.key]}
+      event_type: {type: "text?", from: [event_type, __kafka.headers.event_type, __kafka.headers.type, __kafka.topic]}
 
   transaction:
     topic: [fintech.transactions, fintech.public.transactions]
@@ -104,7 +112,7 @@ features:
   merchant_type: last(business_type) of merchant per merchant_id
 
   # Money, in the base currency. A reversal is as large as the payment that it reverses.
-  rate: lookup(@rates, upper(currency ?? base_currency))
+  rate: lookup(@rates, upper(currency ?? base_currency)) / lookup(@rates, base_currency)
   value: round(amount * (rate ?? 1), 2)
   size: abs(value)
   fee: round(fee_amount * (rate ?? 1), 2)
@@ -115,7 +123,7 @@ features:
   first_seen: min(created_at) of transaction per customer_id
   usual_size: prior avg(size) of transaction per customer_id
   usual_deviation: prior stddev(size) of transaction per customer_id
-  z: (size - usual_size) / usual_deviation
+  z: (size - usual_size) / greatest(usual_deviation, least_deviation_share * usual_size)
   usual_in_an_hour: earlier / (seconds(greatest(created_at - first_seen, 1d)) / 3600)
   in_an_hour: count() of transaction per customer_id over 1h
   in_a_minute: count() of transaction per customer_id over 1m
@@ -126,10 +134,10 @@ features:
   known_device: prior seen(device_fingerprint) of transaction per customer_id
   known_channel: prior seen(network) of transaction per customer_id
   known_type: prior seen(transaction_type) of transaction per customer_id
-  known_merchant: prior seen(merchant_id) of transaction per customer_id
+  known_merchant: prior seen(merchant_id) of transaction per customer_id delayed 10m
 
   # Compliance
-  just_under: size >= structuring_from and size <= high_value
+  just_under: value >= structuring_from and value <= high_value
   just_under_count: count() of transaction where just_under per customer_id over structuring_window
   derived_flags: >
     [if size > high_value then "HIGH_VALUE" else null,
@@ -178,7 +186,7 @@ rules:
     score: velocity_score
     reason: "{in_a_minute} transactions in a minute"
 
-  # It is reported, and on its own needs no review.
+  # It goes to the compliance reports, and on its own does not flag the transaction.
   HIGH_VALUE:
     of: transaction
     when: contains(derived_flags, "HIGH_VALUE")

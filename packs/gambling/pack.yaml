@@ -1,6 +1,7 @@
 # Spending limits, player protection and read models across gambling operators.
 name: gambling
 timezone: Europe/Belgrade
+database: eigrac_read_models
 
 params:
   # Limits
@@ -92,7 +93,7 @@ events:
     topic: eigrac.events.player
     match: {eventType: SelfExclusionActivated}
     erasable: false
-    fields: {<<: *player, until: "time?"}
+    fields: {playerId: text, timestamp: {type: "time?", from: metadata.timestamp}, until: "time?"}
 
   limit_set:
     <<: *envelope
@@ -162,6 +163,7 @@ events:
   # The pack's own alert, fed back. It starts the mandatory break.
   problem_gambling_alert:
     match: {eventType: ProblemGamblingAlert}
+    erasable: false
     id: alertId
     time: detectedAt
     key: playerId
@@ -177,42 +179,40 @@ features:
     per playerId over calendar month
 
   # The limit in force is the lowest that the player has had or asked for during the cooling-off period.
-  # A request that comes late can lower it but not raise it, or backdating would skip the wait.
-  daily_asked: last(dailyLimit) of limit_set per playerId
-  daily_lowest: min(dailyLimit) of limit_set per playerId over cooling_off
-  daily_before: last(dailyLimit) of limit_set per playerId delayed cooling_off
-  daily_on_time: last(dailyLimit) of limit_set where not event.late or cooling_off == 0s per playerId delayed cooling_off
-  daily_limit: >
-    least(daily_asked, daily_lowest ?? daily_asked, daily_before ?? daily_asked, daily_on_time ?? daily_asked)
-    ?? default_daily_limit
-  monthly_asked: last(monthlyLimit) of limit_set per playerId
-  monthly_lowest: min(monthlyLimit) of limit_set per playerId over cooling_off
-  monthly_before: last(monthlyLimit) of limit_set per playerId delayed cooling_off
-  monthly_on_time: last(monthlyLimit) of limit_set where not event.late or cooling_off == 0s per playerId delayed cooling_off
-  monthly_limit: >
-    least(monthly_asked, monthly_lowest ?? monthly_asked, monthly_before ?? monthly_asked, monthly_on_time ?? monthly_asked)
-    ?? default_monthly_limit
-  limits_asked_at: max(timestamp) of limit_set per playerId
+  daily_asked: prior last(dailyLimit) of limit_set where decision.outcome != "BLOCK" per playerId
+  daily_lowest: prior min(dailyLimit) of limit_set where decision.outcome != "BLOCK" per playerId over cooling_off
+  daily_before: prior last(dailyLimit) of limit_set where decision.outcome != "BLOCK" per playerId delayed cooling_off
+  daily_limit: least(daily_asked, daily_lowest ?? daily_asked, daily_before ?? daily_asked) ?? default_daily_limit
+  monthly_asked: prior last(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId
+  monthly_lowest: prior min(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId over cooling_off
+  monthly_before: prior last(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId delayed cooling_off
+  monthly_limit: least(monthly_asked, monthly_lowest ?? monthly_asked, monthly_before ?? monthly_asked) ?? default_monthly_limit
+  raises_limit: dailyLimit > daily_asked or monthlyLimit > monthly_asked
+  raised_at: max(timestamp) of limit_set where raises_limit and not event.late per playerId
 
   # Standing. The latest end counts, so one exclusion laid over another never shortens it.
-  excluded_until: max(until ?? "9999-12-31T00:00:00Z") of self_exclusion per playerId
+  # An end before the year 2000 is a misread number, such as a count of days, and counts as none.
+  excluded_until: max(if year(until) >= 2000 then until else "9999-12-31T00:00:00Z") of self_exclusion per playerId
   is_excluded: event.time < excluded_until
   suspended_at: max(timestamp) of player_suspended per playerId
-  reinstated_at: max(timestamp) of player_reinstated per playerId
-  is_suspended: suspended_at >= (reinstated_at ?? suspended_at)
+  # A reinstatement lifts only the suspensions that came, and are stamped, before it.
+  suspensions: distinct(timestamp) of player_suspended per playerId
+  suspensions_lifted: max(suspensions) of player_reinstated where timestamp > suspended_at per playerId delayed 0s
+  is_suspended: suspensions > (suspensions_lifted ?? 0)
   break_until: max(breakUntil) of problem_gambling_alert per playerId
   is_on_break: event.time < break_until
 
   # Sessions
-  session_start: min(startTime) of session_started per sessionId expires 7d
-  session_end: max(endTime) of session_ended per sessionId expires 7d
+  session_start: min(startTime) of session_started per sessionId expires documents_kept
+  session_end: max(endTime) of session_ended per sessionId expires documents_kept
   session_length: greatest(session_end - session_start, 0s)
   sessions: count() of session_started per playerId
   latest_session: last(sessionId) of session_started per playerId
   latest_session_start: max(startTime) of session_started per playerId
   latest_ended_session: last(sessionId) of session_ended where sessionId == latest_session per playerId
   is_in_session: latest_session != (latest_ended_session ?? "")
-  time_in_session: if is_in_session and event.time - latest_session_start < longest_session then event.time - latest_session_start else 0s
+  session_age: event.time - latest_session_start
+  time_in_session: if is_in_session and session_age < 24h then least(session_age, longest_session) else 0s
   all_started: count() of session_started
   all_finished: count(session_length) of session_started, session_ended
   all_sessions_1h: count() of session_started over 1h
@@ -274,10 +274,7 @@ features:
   night_plays_24h: count() of transaction_authorized, bet_settled where hour(timestamp) < night_ends per playerId over 24h
   night_plays_7d: count() of transaction_authorized, bet_settled where hour(timestamp) < night_ends per playerId over 7d
   late_night_play: night_plays_24h >= night_plays_a_day or night_plays_7d >= night_plays_a_week
-  previous_daily: prior last(dailyLimit) of limit_set per playerId
-  previous_monthly: prior last(monthlyLimit) of limit_set per playerId
-  raises_limit: dailyLimit > previous_daily or monthlyLimit > previous_monthly
-  limit_increases_7d: count() of limit_set where raises_limit per playerId over 7d
+  limit_increases_7d: distinct(timestamp) of limit_set where raises_limit and not event.late per playerId over 7d
   excluded_attempts_7d: count() of authorize where is_excluded per playerId over 7d
 
   harm_markers: >
@@ -332,7 +329,9 @@ rules:
 
   BACKDATED_LIMIT_INCREASE:
     of: limit_set
-    when: raises_limit and event.late and cooling_off > 0s
+    when: >
+      event.late and cooling_off > 0s
+      and (daily_asked is not null and dailyLimit > daily_limit or monthly_asked is not null and monthlyLimit > monthly_limit)
     outcome: BLOCK
     reason: "an increase stamped {timestamp} came late, and must be asked for again"
   SUSPECTED_FRAUD:
@@ -473,7 +472,7 @@ views:
       monthlyLimit: monthly_limit
       pendingDailyLimit: if daily_asked > daily_limit then daily_asked else null
       pendingMonthlyLimit: if monthly_asked > monthly_limit then monthly_asked else null
-      pendingUntil: if daily_asked > daily_limit or monthly_asked > monthly_limit then limits_asked_at + cooling_off else null
+      pendingUntil: if daily_asked > daily_limit or monthly_asked > monthly_limit then raised_at + cooling_off else null
 
   transactions_read_model:
     of: [transaction_authorized, transaction_rejected]

@@ -41,7 +41,8 @@ internal sealed class DecisionEngine
     private readonly FeatureRunner[] _features;
     private readonly RuleRunner _rules;
     private readonly Frame _frame;
-    private readonly bool _timelessMovesClock;
+    private readonly bool _timelessMovesClock,
+        _hidesValues;
     private readonly int _firstShape;
 
     public DecisionEngine(Pack pack, IDecisionArchive archive, EngineSetup? setup = null)
@@ -53,7 +54,7 @@ internal sealed class DecisionEngine
         _features = [.. _types.Select(type => new FeatureRunner(type, State))];
         LookAhead = new(pack, State, archive);
         Results = new(pack, State, Setup = setup);
-        _rules = new(pack.Policy);
+        (_rules, _hidesValues) = (new(pack.Policy), pack.IsProtected);
         (_timelessMovesClock, _firstShape) = (!pack.HasRequiredTime, _shapes.Count - _types.Length);
     }
 
@@ -87,7 +88,7 @@ internal sealed class DecisionEngine
         if (
             hasId
             && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first
-            && Repeat(type, first, options.IsImport, output) is { } repeated
+            && Repeat(type, first, options.IsImport || options.MayBeOldRepeat, output) is { } repeated
         )
         {
             return repeated;
@@ -147,7 +148,7 @@ internal sealed class DecisionEngine
             if (readsFeatures)
                 features.Evaluate(_frame, horizon);
             if (type.Require is { } requirement && !Meets(requirement))
-                return Reject(Verdict.Unmet, Rejections.Unmet(requirement, _frame));
+                return Reject(Verdict.Unmet, Rejections.Unmet(requirement, _frame, _hidesValues));
             if (!readsFeatures)
                 features.Evaluate(_frame, horizon);
             _rules.Run(type.Rules, _frame);
@@ -173,14 +174,14 @@ internal sealed class DecisionEngine
     }
 
     /// <summary>Null if the earlier event has been forgotten, and this one is new.</summary>
-    private Verdict? Repeat(EventType type, ReadOnlySpan<byte> earlier, bool isImport, ByteBuffer output)
+    private Verdict? Repeat(EventType type, ReadOnlySpan<byte> earlier, bool mayBeOld, ByteBuffer output)
     {
         var first = new DecisionRecord(earlier);
         bool isRemembered = first.KnownSince + _pack.RememberMicros > Progress.Clock;
-        if (!isRemembered && !isImport)
+        if (!isRemembered && !mayBeOld)
             return null;
-        if (Rejections.Conflict(first, _shapes[first.Shape], type, _frame) is { } conflict)
-            return isRemembered ? Reject(Verdict.Conflict, conflict) : null;
+        if (Rejections.Conflict(first, _shapes[first.Shape], type, _frame, _hidesValues) is { } conflict)
+            return isRemembered && !type.TakesChanges ? Reject(Verdict.Conflict, conflict) : null;
         DecisionRecord.WriteAsDuplicate(output, earlier);
         return Verdict.Duplicate;
     }

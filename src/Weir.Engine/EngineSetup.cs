@@ -44,6 +44,9 @@ internal readonly ref struct DecideOptions
     /// <summary>An import may be run again after any time, so an event that the archive still has is a duplicate even past <c>remember</c>.</summary>
     public bool IsImport { get; init; }
 
+    /// <summary>A snapshot may be taken again too, and is known as an import is.</summary>
+    public bool MayBeOldRepeat { get; init; }
+
     /// <summary>An output made the event, so it does not count for the stream clock.</summary>
     public bool IsFedBack { get; init; }
 

@@ -9,8 +9,10 @@ namespace Weir.Engine;
 /// <summary>The messages with which the engine rejects the event in a frame.</summary>
 internal static class Rejections
 {
-    public static string Unmet(Requirement requirement, Frame frame)
+    public static string Unmet(Requirement requirement, Frame frame, bool hidesValues)
     {
+        if (hidesValues)
+            return $"the event fails `require: {requirement.Text}`";
         var values = requirement.Reads.Select(read => $"`{read.Name}` is {Show(frame.Slots[read.Slot], frame.Text)}");
         return $"the event fails `require: {requirement.Text}`{(requirement.Reads.Length == 0 ? "" : ": ")}{string.Join(", ", values)}";
     }
@@ -20,7 +22,7 @@ internal static class Rejections
 
     /// <summary>Null if the event repeats the first. That may have been decided by another version, so only the fields that both declare
     /// count, and one whose type has changed is compared as text.</summary>
-    public static string? Conflict(DecisionRecord first, DecisionShape shape, EventType type, Frame frame)
+    public static string? Conflict(DecisionRecord first, DecisionShape shape, EventType type, Frame frame, bool hidesValues)
     {
         var fields = new ByteReader(first.Fields);
         for (int i = 0; i < shape.Fields.Count; i++)
@@ -40,6 +42,8 @@ internal static class Rejections
                 continue;
             }
 
+            if (hidesValues)
+                return $"the id {Wording.Quote(first.Id)} was used for another event, with another `{name}`";
             return $"the id {Wording.Quote(first.Id)} was used for another event: `{name}` was {Show(before, frame.Text)}, and is now {Show(now, frame.Text)}";
         }
 

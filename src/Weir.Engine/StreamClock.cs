@@ -10,14 +10,12 @@ internal struct StreamClock()
     public const long Unset = long.MinValue / 2;
 
     private const int Earlier = 4;
+    private const long StrayMicros = Micros.Hour;
 
     private Recent _recent;
     private int _count;
 
     public long Now { get; private set; } = Unset;
-
-    /// <summary>The latest of the clock and the last few events, which it trails.</summary>
-    public readonly long Latest => Enumerable.Max([Now, .. _recent[(Earlier - _count)..]]);
 
     public static StreamClock Load(ref ByteReader input)
     {
@@ -44,6 +42,18 @@ internal struct StreamClock()
         long a = Math.Max(Math.Min(_recent[0], _recent[1]), Math.Min(_recent[2], _recent[3]));
         long b = Math.Min(Math.Max(_recent[0], _recent[1]), Math.Max(_recent[2], _recent[3]));
         return Math.Max(Now, Math.Min(wallClock, Math.Clamp(time, Math.Min(a, b), Math.Max(a, b))));
+    }
+
+    /// <summary>The latest of the clock and the last few events, which it trails. A time far from both those and its arrival is a stray.</summary>
+    public readonly long Latest(long lastArrival)
+    {
+        var recent = _recent;
+        Span<long> times = recent[(Earlier - _count)..];
+        times.Sort();
+        long latest = Now;
+        foreach (long time in times)
+            latest = Now == Unset || time - StrayMicros <= latest || time + StrayMicros >= lastArrival ? Math.Max(latest, time) : latest;
+        return latest;
     }
 
     public void Count(long time, long now)

@@ -10,7 +10,7 @@ internal sealed class StreamProgress
     private StreamClock _clock = new();
 
     public long Clock => _clock.Now;
-    public long Latest => _clock.Latest;
+    public long Latest => _clock.Latest(LastArrival);
 
     /// <summary>The earliest time that an event on time can have. It never goes back, even when a new pack allows more lateness.</summary>
     public long Horizon { get; private set; } = StreamClock.Unset;

@@ -97,3 +97,12 @@ tests:
         expect: {rejected: exp_month}
       - send: {utc: 2026-03-01T12:00:00Z, latitude: 91}
         expect: {rejected: latitude}
+
+  a refused attempt does not widen what is usual, and a refund is not unusual:
+    events:
+      - {times: 10, send: {utc: "2026-03-01T{nn}:00:00Z", amount: "1{nn}"}}
+      - send: {utc: 2026-03-01T12:00:00Z, amount: 1000000}
+      - send: {utc: 2026-03-01T13:00:00Z, amount: -104}
+        expect: {fires: []}
+      - send: {utc: 2026-03-01T14:00:00Z, amount: 4000}
+        expect: {fires: unusual_amount}

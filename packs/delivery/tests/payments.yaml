@@ -54,7 +54,7 @@ tests:
       - times: 4
         send: {order_id: "o{n}", restaurant_id: "r{n}", event_time: "2026-03-{nn}T12:00:00Z"}
         expect: {fires: []}
-      - send: {order_id: cold, reason: cold}
+      - send: {order_id: x, reason: cold, event_time: 2026-03-20T11:00:00Z}
         expect: {fires: []}
       - send: {order_id: x}
         expect: {outcome: BLOCK, fires: repeated_claims}
@@ -73,7 +73,7 @@ tests:
   a claim on a confirmed delivery is flagged:
     events:
       - send: {event_type: delivery, order_id: o1}
-      - send: {event_type: refund, order_id: o1, reason: NOT_DELIVERED}
+      - send: {event_type: refund, order_id: o1, reason: Not delivered, event_time: 2026-04-01T12:00:00Z}
         expect: {outcome: FLAG, fires: claim_on_delivered_order}
       - send: {event_type: refund, order_id: o2, reason: not_delivered}
         expect: {fires: []}

@@ -17,7 +17,7 @@ tests:
       - {times: 4, send: {event_type: delivery, order_id: "o{n}", event_time: 2026-03-20T12:40:00Z}}
       - send: {event_type: acceptance, order_id: x, event_time: 2026-03-20T14:00:00Z}
         expect: {outcome: FLAG, reasons: {undelivered_orders: 4 of 10 accepted orders were delivered}}
-      - send: {event_type: delivery, order_id: o5, event_time: 2026-03-20T14:01:00Z}
+      - send: {event_type: delivery, order_id: o5, restaurant_id: null, event_time: 2026-03-20T14:01:00Z}
       - send: {event_type: acceptance, order_id: y, event_time: 2026-03-20T14:02:00Z}
         expect: {does_not_fire: undelivered_orders}
 

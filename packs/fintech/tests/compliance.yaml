@@ -57,3 +57,16 @@ tests:
           riskLevelDistribution: {HIGH: 1, LOW: 1}
       risk_analytics:
         - {riskScore: 45, totalExposure: 12100, highRiskTransactions: 1, complianceViolations: 2}
+
+  a reversal is no part of structuring:
+    events:
+      - send: {id: t1, amount: 9500}
+      - send: {id: t2, amount: -9500}
+      - send: {id: t3, amount: 9500}
+        expect: {fires: []}
+
+  any currency with a rate can be the base:
+    params: {base_currency: EUR}
+    events:
+      - send: {id: t1, amount: 11000, currency: USD}
+        expect: {fires: [], features: {value: 10000}}

@@ -94,3 +94,9 @@ tests:
       - {times: 3, send: {id: "t{n}"}, expect: {does_not_fire: VELOCITY_ANOMALY}}
       - send: {id: x}
         expect: {fires: VELOCITY_ANOMALY, emits: {anomaly_detection: [{anomalyScore: 0.7, description: 4 transactions in a minute}]}}
+
+  one who always pays the same can have an outlier too:
+    events:
+      - {times: 10, send: {id: "t{n}", created_at: "2026-03-{nn}T12:00:00Z"}}
+      - send: {id: x, amount: 400}
+        expect: {fires: STATISTICAL_OUTLIER}

@@ -33,7 +33,7 @@ tests:
       geographic_metrics:
         - {country: US, spendingByCity: {Boston: 10, Salem: 150.01}, merchantDistribution: {GROCERY: 2}, currencies: [USD]}
       merchant_metrics:
-        - {merchantName: Corner Shop, uniqueCustomers: 1, customerRetention: 1, amountDistribution: {0-100: 10, 100-1000: 150.01}}
+        - {merchantName: Corner Shop, uniqueCustomers: 1, customerRetention: 0, amountDistribution: {0-100: 10, 100-1000: 150.01}}
       time_patterns:
         - {customerActivity: {c1: 2}, peakPeriods: {LUNCH_PEAK: 2}}
 
@@ -42,6 +42,8 @@ tests:
       - send: {id: t1, amount: 10}
       - send: {id: t1, amount: 10}
         expect: {duplicate: true}
+      - send: {id: t1, amount: 10, status: FAILED, __op: u}
+        expect: {skipped: true}
       - send: {__table: outbox, id: o1, aggregate_id: t1, event_type: TransactionCreated, amount: 10}
       - send: {__table: fraud_alerts, id: a1, severity: HIGH, alert_type: VELOCITY}
       - send: {__table: market_data, id: q1}

@@ -155,3 +155,27 @@ tests:
         expect:
           fires: [DAILY_LIMIT_EXCEEDED, MONTHLY_LIMIT_EXCEEDED, ACCOUNT_SUSPENDED]
           emits: {authorizations: [{eventData: {rejectionReason: DAILY_LIMIT_EXCEEDED}}]}
+
+  a first limit that came late cannot be raised by backdating either:
+    params: {cooling_off: 24h}
+    events:
+      - {times: 5, send: {commandId: "c{n}", playerId: "other{n}"}}
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 100}, metadata: {timestamp: 2026-02-27T09:00:00Z}}
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 40000}, metadata: {timestamp: 2026-03-02T12:00:00Z}}
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 40000}, metadata: {timestamp: 2026-02-28T09:00:00Z}}
+        expect: {outcome: BLOCK}
+      - send: {commandId: x, amount: 101}
+        expect: {fires: DAILY_LIMIT_EXCEEDED}
+
+  a reinstatement that is stamped ahead lifts no later suspension:
+    events:
+      - send: {eventType: PlayerReinstated, metadata: {timestamp: 2026-03-02T11:00:00Z}}
+      - send: {eventType: PlayerSuspended}
+      - send: {commandId: c1}
+        expect: {fires: ACCOUNT_SUSPENDED}
+
+  an exclusion without a time, or with a number for its end, still holds:
+    events:
+      - send: {eventType: SelfExclusionActivated, eventData: {until: 180}, metadata: null}
+      - send: {commandId: c1}
+        expect: {reasons: {SELF_EXCLUDED: self-excluded for good}}

@@ -87,6 +87,8 @@ tests:
         expect: {features: {long_play: false}}
       - send: {commandId: c2, timestamp: 2026-03-02T12:00:00Z}
         expect: {features: {long_play: true}}
+      - send: {commandId: c3, timestamp: 2026-03-03T08:00:00Z}
+        expect: {features: {long_play: true, time_in_session: 12h}}
 
   ten plays before six in the morning are late-night play:
     defaults: {eventType: BetSettled, eventData: {stake: 10, payout: 10}}
@@ -111,7 +113,7 @@ tests:
   two increases of a limit are a marker, and so is an attempt while excluded:
     events:
       - times: 2
-        send: {eventType: LimitSet, eventData: {dailyLimit: "{n}000"}}
+        send: {eventType: LimitSet, eventData: {dailyLimit: "{n}000"}, metadata: {timestamp: "2026-03-02T{nn}:00:00Z"}}
         expect: {features: {harm_risk: 0}}
       - send: {eventType: LimitSet, eventData: {dailyLimit: 3000}}
       - send: {eventType: SelfExclusionActivated}

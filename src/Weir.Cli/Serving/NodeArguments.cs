@@ -43,6 +43,9 @@ internal sealed class NodeArguments
             command.Add(option);
     }
 
+    /// <summary>Only a server knows what its sinks still need, so no other command removes old data.</summary>
+    public static NodeOptions ForVisit => new() { DeliveredThrough = () => long.MinValue };
+
     public static Option<string> DataOption() =>
         new("--data") { Description = $"The data folder; the default is {DefaultFolder}", HelpName = "DIR" };
 
@@ -68,8 +71,8 @@ internal sealed class NodeArguments
             : Micros.TryParseDuration(text, out long micros) && micros > 0 ? micros
             : throw new UsageException($"{option.Name} takes a duration such as 30s or 45d, and got `{text}`");
 
-        var defaults = new NodeOptions();
-        var options = new NodeOptions
+        var defaults = ForVisit;
+        var options = defaults with
         {
             MemoryBytes = Setting(parsed, _memory, configuration) is { } size ? ParseSize(size) : defaults.MemoryBytes,
             RetainMicros = Duration(_retain) ?? defaults.RetainMicros,

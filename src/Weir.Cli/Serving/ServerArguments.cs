@@ -91,7 +91,7 @@ internal sealed class ServerArguments
         {
             if (Url(parsed) is null)
             {
-                await using var node = Node.Open(folder, new(), null);
+                await using var node = Node.Open(folder, NodeArguments.ForVisit, null);
                 return await offline(node);
             }
         }

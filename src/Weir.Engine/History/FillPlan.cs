@@ -100,7 +100,7 @@ internal sealed class FillPlan
             _ => Forever,
         } + (window.DelayMicros ?? 0);
 
-    // A session has no longest length, so one that is still open is filled from its last day only.
+    // A session has no longest length, so its last day is all that is insisted on.
     private static long ReachOf(ReportWindow window) =>
         window.GraceMicros + (window.GapMicros is { } gap ? gap + Micros.Day : window.OverMicros + 2 * Micros.Hour);
 

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using Weir.Language.Compilation;
 using Weir.Language.Packs;
 using Weir.Language.Results;
@@ -134,7 +133,7 @@ internal sealed class OutputRunner
         );
     }
 
-    /// <summary>A UUID of version 8. Receivers tell repeats by it, so what goes into it must not change between releases.</summary>
+    /// <summary>Receivers tell repeats by it, so what goes into it must not change between releases.</summary>
     private Value IdOf(OutputSource source, Frame frame)
     {
         _identity.Clear();
@@ -143,11 +142,8 @@ internal sealed class OutputRunner
         _identity.AppendCount(source.Ordinal);
         _identity.AppendInt64(frame.Time);
         _identity.Append(_cause.Written);
-        Span<byte> hash = stackalloc byte[16],
-            text = stackalloc byte[36];
-        XxHash128.Hash(_identity.Written, hash);
-        (hash[6], hash[8]) = ((byte)(hash[6] & 0x0F | 0x80), (byte)(hash[8] & 0x3F | 0x80));
-        new Guid(hash, bigEndian: true).TryFormat(text, out _);
+        Span<byte> text = stackalloc byte[DocumentIds.Length];
+        DocumentIds.Write(_identity.Written, text);
         return frame.Text.Add(text);
     }
 }

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
+using Weir.Formats.Debezium;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Values;
@@ -17,9 +18,14 @@ internal sealed class FieldParser(LocalCalendar calendar)
 
     private readonly ByteBuffer _scratch = new();
 
+    /// <summary>In a change event, text where a number should be is most likely a decimal's bytes.</summary>
+    public bool IsReadingChange { get; set; }
+
     public string? Parse(Field field, CellKind kind, ReadOnlySpan<byte> text, TextHeap heap, out Value value)
     {
         value = Value.Null;
+        if (kind == CellKind.Object && field.Type.IsNumber() && ConnectValues.VariableDecimalText(text) is { } digits)
+            return ParseNumber(field, CellKind.Literal, Encoding.UTF8.GetBytes(digits), out value);
         if (kind is not (CellKind.Text or CellKind.Literal) && (kind, field.Type) is not (CellKind.Array, DataType.List))
         {
             return kind switch
@@ -80,6 +86,8 @@ internal sealed class FieldParser(LocalCalendar calendar)
                     NumberProblem.NotWhole => "is not a whole number",
                     _ when field.DecimalMark is null && text.Contains((byte)',') =>
                         "is not a plain number; give the field `format: decimal_comma` or `format: decimal_point`",
+                    _ when field.Scale is null && (IsReadingChange || text.EndsWith((byte)'=')) =>
+                        "is not a number; if it is a decimal's bytes, declare the field as `decimal` with the column's `scale`",
                     _ => "is not a number",
                 };
     }

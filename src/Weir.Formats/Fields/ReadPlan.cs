@@ -1,4 +1,5 @@
 using System.Text;
+using Weir.Formats.Json;
 using Weir.Language.Packs;
 
 namespace Weir.Formats.Fields;
@@ -22,7 +23,8 @@ internal sealed class ReadPlan
         byte[]? maskKey,
         EventType? pinned = null,
         IReadOnlyDictionary<string, FieldSource>? mapped = null,
-        IReadOnlyList<int>? among = null
+        IReadOnlyList<int>? among = null,
+        bool isTableKnown = false
     )
     {
         Pack = pack;
@@ -36,6 +38,11 @@ internal sealed class ReadPlan
                 Protected[path] = Protected.GetValueOrDefault(path) == Protection.Secret ? Protection.Secret : field.Protection;
         }
 
+        MatchPlan PlanMatch(MatchCondition condition) =>
+            new(
+                NumberOf(condition.Path),
+                Utf8(isTableKnown && condition.Path == Transport.TableMember ? condition.Values.Append("") : condition.Values)
+            );
         FieldPlan PlanField(EventType type, Field field, int slot)
         {
             var from = mapped?.GetValueOrDefault(field.Name) ?? field.From;
@@ -54,7 +61,7 @@ internal sealed class ReadPlan
         [
             .. (pinned is null ? pack.Types.Where(type => among?.Contains(type.Index) != false) : [pinned]).Select(type => new TypePlan(
                 type,
-                pinned is null ? [.. type.Match.Select(condition => new MatchPlan(NumberOf(condition.Path), Utf8(condition.Values)))] : [],
+                pinned is null ? [.. type.Match.Select(condition => PlanMatch(condition))] : [],
                 [.. type.Fields.Select((field, slot) => PlanField(type, field, slot))],
                 [.. type.Secrets.Select(field => PlanField(type, field, int.MaxValue))]
             )),
@@ -62,6 +69,11 @@ internal sealed class ReadPlan
     }
 
     public Pack Pack { get; }
+
+    /// <summary>Only the topic's types take its messages. It has chosen them, so a message need not name its table.</summary>
+    public static ReadPlan ForTopic(Pack pack, byte[]? maskKey, string topic) =>
+        new(pack, maskKey, among: Topics.TypesOn(pack, topic).ConvertAll(type => type.Index), isTableKnown: true);
+
     public TypePlan[] Types { get; }
 
     public byte[] MaskKey { get; }

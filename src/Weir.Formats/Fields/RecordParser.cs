@@ -1,4 +1,5 @@
 using Weir.Engine.Records;
+using Weir.Formats.Debezium;
 using Weir.Formats.Redaction;
 using Weir.Language;
 using Weir.Language.Diagnostics;
@@ -22,7 +23,7 @@ internal enum ReadResult : byte
 /// <summary>Turns records of one format into events. It keeps buffers, so each thread needs its own.</summary>
 internal abstract class RecordParser(ReadPlan plan)
 {
-    private readonly Value[] _values = new Value[plan.Types.Max(type => type.Fields.Length)];
+    private readonly Value[] _values = new Value[plan.Pack.Types.Max(type => type.Fields.Length)];
     private readonly TextHeap _heap = new();
     private readonly ByteBuffer _joined = new(),
         _json = new();
@@ -36,6 +37,9 @@ internal abstract class RecordParser(ReadPlan plan)
 
     /// <summary>The last record as JSON, with its protected fields hidden. Empty if it was rejected and they could not all be found in it.</summary>
     public ReadOnlySpan<byte> Redacted => _json.Written;
+
+    /// <summary>The records are kept ones, so their secrets are gone.</summary>
+    public bool IsRedacted { get; set; }
 
     protected ReadPlan Plan { get; } = plan;
 
@@ -59,8 +63,9 @@ internal abstract class RecordParser(ReadPlan plan)
         return ReadResult.Rejected;
     }
 
-    protected ReadResult Bind(Cells cells, ReadOnlySpan<byte> record, ByteBuffer output)
+    protected ReadResult Bind(Cells cells, ReadOnlySpan<byte> record, ByteBuffer output, ChangeKind change = ChangeKind.None)
     {
+        _fields.IsReadingChange = change != ChangeKind.None;
         foreach (var type in Plan.Types)
         {
             foreach (var condition in type.Match)
@@ -71,6 +76,8 @@ internal abstract class RecordParser(ReadPlan plan)
 
             if (!Matches(type, cells))
                 continue;
+            if (change == ChangeKind.Change && !type.Type.TakesChanges)
+                return ReadResult.Skipped;
             var result = Bind(type, cells, output);
             if (result == ReadResult.Event ? IsProtected || type.Type.KeepsRecord : IsProtected && FindsProtected(type, cells))
                 WriteJson(record, _json);
@@ -85,14 +92,17 @@ internal abstract class RecordParser(ReadPlan plan)
     /// <summary>Where one is not in its place, its value may be anywhere else in the record.</summary>
     private static bool FindsProtected(TypePlan type, Cells cells)
     {
-        FieldPlan[] hidden = [.. type.Fields.Where(field => field.Field.Protection == Protection.Masked), .. type.Secrets];
-        foreach (var field in hidden)
+        foreach (var plan in type.Fields.Concat(type.Secrets).Where(plan => plan.Field.Protection != Protection.None))
         {
-            if (cells.KindAt(PathOf(field, cells)) is not (CellKind.Text or CellKind.Literal))
+            if (
+                cells.KindAt(PathOf(plan, cells)) is not (CellKind.Text or CellKind.Literal) and var kind
+                && !(kind == CellKind.Missing && plan.Field.IsOptional)
+            )
+            {
                 return false;
+            }
         }
-
-        return hidden.Length > 0;
+        return true;
     }
 
     /// <summary>Of several paths to choose from, the first that has a value.</summary>
@@ -134,7 +144,7 @@ internal abstract class RecordParser(ReadPlan plan)
 
         foreach (var secret in type.Secrets)
         {
-            if (!secret.Field.IsOptional && cells.KindAt(PathOf(secret, cells)) == CellKind.Missing)
+            if (!IsRedacted && !secret.Field.IsOptional && cells.KindAt(PathOf(secret, cells)) == CellKind.Missing)
                 return Reject($"{Describe(secret)} is missing");
         }
 

@@ -48,7 +48,7 @@ internal sealed class FeedbackDecider(Pack pack, DecisionEngine engine, byte[]? 
         }
 
         if (new EventRecord(_event.Written).IsTimeless)
-            EventRecord.SetTime(_event.Written, fed.Time);
+            EventRecord.SetTime(_event.Written, Math.Max(fed.Time, engine.Progress.Horizon));
         var outcome = engine.Decide(new(_event.Written), decisions, new() { IsFedBack = true, IsImport = fed.IsImport });
         return outcome is Verdict.Decided or Verdict.Duplicate ? new(fed, outcome, null, null) : Refuse(outcome, engine.Error);
     }

@@ -18,21 +18,10 @@ internal static class JsonMembers
     public static JsonDocument Parse(ReadOnlySpan<byte> json) => JsonDocument.Parse(AsValidUtf8(json), Options);
 
     /// <summary>The value at a dotted path. A dot may also be part of a name.</summary>
-    public static JsonElement? Find(JsonElement parent, string path)
-    {
-        try
-        {
-            if (parent.ValueKind != JsonValueKind.Object)
-                return null;
-            if (parent.TryGetProperty(path, out var found))
-                return found;
-            return path.Split('.', 2) is [var name, var rest] && parent.TryGetProperty(name, out found) ? Find(found, rest) : null;
-        }
-        catch (InvalidOperationException)
-        {
-            return null;
-        }
-    }
+    public static JsonElement? Find(JsonElement parent, string path) =>
+        parent.Member(path) is { ValueKind: not JsonValueKind.Undefined } found ? found
+        : path.Split('.', 2) is [var name, var rest] && parent.ValueKind == JsonValueKind.Object ? Find(parent.Member(name), rest)
+        : null;
 
     /// <summary>A string's text, and anything else as it is written.</summary>
     public static string TextOf(JsonElement value)
@@ -49,4 +38,21 @@ internal static class JsonMembers
 
     public static decimal? NumberOf(string text) =>
         NumberText.ParseDecimal(Encoding.UTF8.GetBytes(text), out var number) == NumberProblem.None ? number.Decimal : null;
+
+    /// <summary>Undefined unless this is an object that has it.</summary>
+    public static JsonElement Member(this JsonElement parent, string name)
+    {
+        try
+        {
+            return parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var found) ? found : default;
+        }
+        catch (InvalidOperationException)
+        {
+            // Some name has an escape that stands for no character.
+            return default;
+        }
+    }
+
+    /// <summary>Null unless it is a string.</summary>
+    public static string? Text(this JsonElement value) => value.ValueKind == JsonValueKind.String ? TextOf(value) : null;
 }

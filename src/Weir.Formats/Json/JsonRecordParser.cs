@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
+using Weir.Formats.Debezium;
 using Weir.Formats.Fields;
 using Weir.Formats.Redaction;
 using Weir.Language;
@@ -9,18 +10,32 @@ using Weir.Language.Values;
 namespace Weir.Formats.Json;
 
 /// <summary>Reads one JSON object in a single pass, and notes only what the pack's paths lead to.</summary>
-internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
+internal sealed class JsonRecordParser : RecordParser
 {
     private const byte LooseMatch = 1,
         ExactMatch = 2;
 
     private static readonly JsonReaderOptions Options = new() { MaxDepth = Limits.JsonDepth };
 
-    private readonly PathNode _root = PathNode.Of(plan.Paths);
-    private readonly Cell[] _cells = new Cell[plan.Paths.Count];
-    private readonly byte[] _matches = new byte[plan.Paths.Count];
-    private readonly ByteBuffer _scratch = new();
+    private readonly PathNode _root;
+    private readonly Cell[] _cells;
+    private readonly byte[] _matches;
+    private readonly int[] _markers;
+    private readonly ByteBuffer _scratch = new(),
+        _row = new();
     private JsonRedactor? _redactor;
+
+    // JSON inside a string is being read, so the bytes at hand are not the record's.
+    private bool _isInText;
+
+    public JsonRecordParser(ReadPlan plan)
+        : base(plan)
+    {
+        var markers = ChangeUnwrapper.IsReadRawBy(plan.Paths) ? [] : ChangeUnwrapper.Markers;
+        List<string> paths = [.. plan.Paths.Union(markers)];
+        (_root, _cells, _matches) = (PathNode.Of(paths), new Cell[paths.Count], new byte[paths.Count]);
+        _markers = [.. markers.Select(marker => paths.IndexOf(marker))];
+    }
 
     protected override void WriteJson(ReadOnlySpan<byte> record, ByteBuffer output)
     {
@@ -32,38 +47,56 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
 
     protected override ReadResult Read(ReadOnlySpan<byte> record, ByteBuffer output)
     {
-        _cells.AsSpan().Clear();
-        return FlatObjectScanner.TryScan(record, _root, _cells)
-            ? Bind(new(_cells, record, default), record, output)
-            : ParseInFull(record, output);
-    }
-
-    private ReadResult ParseInFull(ReadOnlySpan<byte> record, ByteBuffer output)
-    {
-        Array.Clear(_cells);
-        Array.Clear(_matches);
-        _scratch.Clear();
         // Files that were joined together may each have brought a byte-order mark.
         if (record.StartsWith("\uFEFF"u8))
             record = record["\uFEFF"u8.Length..];
+        if (Scan(record) is { } error)
+            return record[Ascii.Trim(record)].SequenceEqual("null"u8) ? ReadResult.Skipped : Reject(error);
+        foreach (int marker in _markers)
+        {
+            if (_cells[marker] != default || _matches[marker] != 0)
+                return ReadChange(record, output);
+        }
+        return Bind(new(_cells, record, _scratch.Written), record, output);
+    }
+
+    private ReadResult ReadChange(ReadOnlySpan<byte> record, ByteBuffer output)
+    {
+        _row.Clear();
+        var kind = ChangeUnwrapper.Unwrap(record, _row);
+        if (kind == ChangeKind.None)
+            return Bind(new(_cells, record, _scratch.Written), record, output);
+        if (kind == ChangeKind.Empty)
+            return ReadResult.Skipped;
+        return Scan(_row.Written) is { } error
+            ? Reject(error)
+            : Bind(new(_cells, _row.Written, _scratch.Written), _row.Written, output, kind);
+    }
+
+    /// <summary>Fills the cells, or gives what is wrong.</summary>
+    private string? Scan(ReadOnlySpan<byte> record)
+    {
+        _cells.AsSpan().Clear();
+        _matches.AsSpan().Clear();
+        if (FlatObjectScanner.TryScan(record, _root, _cells))
+            return null;
+        _cells.AsSpan().Clear();
+        _scratch.Clear();
         var json = new Utf8JsonReader(record, Options);
         try
         {
             if (!json.Read() || json.TokenType != JsonTokenType.StartObject)
-                return Reject("the record is not a JSON object");
+                return "the record is not a JSON object";
             ReadMembers(ref json, record, _root, isExact: true);
             json.Read();
+            return null;
         }
         catch (JsonException error)
         {
-            return Reject(
-                json.CurrentDepth >= Limits.JsonDepth - 1 && error.Message.Contains("depth", StringComparison.Ordinal)
-                    ? $"the record is nested more than {Limits.JsonDepth} levels deep"
-                    : Explain(error, record)
-            );
+            return json.CurrentDepth >= Limits.JsonDepth - 1 && error.Message.Contains("depth", StringComparison.Ordinal)
+                ? $"the record is nested more than {Limits.JsonDepth} levels deep"
+                : Explain(error, record);
         }
-
-        return Bind(new(_cells, record, _scratch.Written), record, output);
     }
 
     private string Explain(JsonException error, ReadOnlySpan<byte> record)
@@ -130,14 +163,42 @@ internal sealed class JsonRecordParser(ReadPlan plan) : RecordParser(plan)
         else if (json.TokenType == JsonTokenType.String)
         {
             cell = json.ValueIsEscaped ? Unescape(ref json) : new(CellKind.Text, start + 1, json.ValueSpan.Length);
+            if (node.HasChildren && cell.Kind == CellKind.Text)
+                ReadInText(new Cells([cell], record, _scratch.Written).BytesAt(0), node, isExact);
         }
         else
         {
             cell = json.TokenType == JsonTokenType.Null ? default : new(CellKind.Literal, start, json.ValueSpan.Length);
         }
 
-        if (node.Path >= 0)
-            Note(node.Path, cell, isExact ? ExactMatch : LooseMatch, record);
+        if (node.Path < 0)
+            return;
+        if (_isInText && !cell.IsInScratch)
+        {
+            _scratch.Append(record.Slice(cell.Start, cell.Length));
+            cell = cell with { Start = _scratch.Length - cell.Length, IsInScratch = true };
+        }
+        Note(node.Path, cell, isExact ? ExactMatch : LooseMatch, record);
+    }
+
+    /// <summary>A path goes on into a string that holds JSON, which is how a database's JSON columns arrive.</summary>
+    private void ReadInText(ReadOnlySpan<byte> text, PathNode node, bool isExact)
+    {
+        if (text.TrimStart(" \t\r\n"u8) is not [(byte)'{' or (byte)'[', ..])
+            return;
+        var (copy, wasInText) = (text.ToArray(), _isInText);
+        var json = new Utf8JsonReader(copy, Options);
+        try
+        {
+            for (var whole = json; whole.Read();) { }
+            _isInText = json.Read();
+            ReadMembers(ref json, copy, node, isExact);
+        }
+        catch (JsonException)
+        {
+            // It is only text, then.
+        }
+        _isInText = wasInText;
     }
 
     private void Note(int path, Cell cell, byte match, ReadOnlySpan<byte> record)

@@ -34,6 +34,9 @@ internal sealed class JsonRedactor(ReadPlan plan, Masker masker)
             if (!isArray)
                 json.Read();
             bool isNested = json.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray;
+            // A list where an object should be may hold that object.
+            if (isArray && isNested)
+                inner = [.. parents.Union(inner ?? [])];
             // Text where an object should be may hold the protected members in some other form.
             bool isDropped =
                 protection == Protection.Secret

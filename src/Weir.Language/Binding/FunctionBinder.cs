@@ -325,6 +325,7 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
             );
         }
 
+        MaskedComparisons.Check(binder, call.Operands[1], table);
         var evaluate = key.Evaluate;
         Value Find(Frame frame) =>
             evaluate(frame) is { IsNull: false } wanted && frame.Lists[index].TryFind(wanted, frame.Text, out var value)

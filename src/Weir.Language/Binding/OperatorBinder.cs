@@ -1,4 +1,3 @@
-using System.Text;
 using Weir.Language.Compilation;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
@@ -193,7 +192,7 @@ internal sealed class OperatorBinder(ExpressionBinder binder, ExpressionSyntax s
         var item = binder.Expect(Left, binder.Bind(Left), "text, an int or a decimal", null, DataType.Text, DataType.Int, DataType.Decimal);
         if (binder.FindList(name) is not { Index: var index } || item.IsError)
             return Bound.Error;
-        CheckMasked(binder.Pack.Lists[name.Text].Entries.Select(entry => entry.Key));
+        MaskedComparisons.Check(binder, Left, binder.Pack.Lists[name.Text]);
         var evaluate = item.Evaluate;
         Value Has(Frame frame) =>
             Value.Of(evaluate(frame) is { IsNull: false } key && frame.Lists[index].TryFind(key, frame.Text, out _) == wanted);
@@ -229,7 +228,7 @@ internal sealed class OperatorBinder(ExpressionBinder binder, ExpressionSyntax s
     {
         if (name.Kind != SyntaxKind.Name || binder.Expand(other) is not { Kind: SyntaxKind.Text, Text: var text })
             return;
-        CheckMasked([text], name);
+        MaskedComparisons.Check(binder, name, [text]);
         string[]? known = name.Text switch
         {
             "decision.outcome" => Outcomes.Names,
@@ -238,24 +237,5 @@ internal sealed class OperatorBinder(ExpressionBinder binder, ExpressionSyntax s
         };
         if (known is not null && !known.Contains(text))
             binder.Fail(other, $"`{name.Text}` is never \"{text}\"", Wording.Choose(text, known));
-    }
-
-    // A list of stolen cards in the clear would never match, and nothing else would show it.
-    private void CheckMasked(IEnumerable<string> values, ExpressionSyntax? name = null)
-    {
-        name ??= Left;
-        bool isMasked =
-            name.Kind == SyntaxKind.Name
-            && binder
-                .Pack.Types.SelectMany(type => type.Type.Fields)
-                .Any(field => field.Name == name.Text && field.Protection == Protection.Masked);
-        if (isMasked && !values.All(value => MaskedText.IsMasked(Encoding.UTF8.GetBytes(value))))
-        {
-            binder.Fail(
-                name,
-                $"`{name.Text}` is masked, so it never equals a value in the clear",
-                "use the masked values that decisions show"
-            );
-        }
     }
 }

@@ -10,7 +10,19 @@ namespace Weir.Language.Loading;
 /// <summary>Reads the declaration of an event type: its fields, and how its records are recognised.</summary>
 internal sealed class EventTypeReader(PackInputs inputs, Namespace names, DiagnosticBag diagnostics)
 {
-    private static readonly string[] TypeKeys = ["fields", "id", "time", "key", "match", "require", "topic", "under", "erasable"];
+    private static readonly string[] TypeKeys =
+    [
+        "fields",
+        "id",
+        "time",
+        "key",
+        "match",
+        "require",
+        "topic",
+        "under",
+        "erasable",
+        "changes",
+    ];
     private static readonly string[] FieldKeys = ["type", "from", "optional", "format", "unit", "scale", "secret", "masked"];
     private static readonly DataType[] FieldTypes =
     [
@@ -41,9 +53,10 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
             TimeSlot = FindSlot(section, "time", fields, all[true]),
             KeySlot = FindSlot(section, "key", fields, all[true]),
             Secrets = [.. all[true]],
+            TakesChanges = section.Flag("changes") ?? false,
             IsErasable = section.Flag("erasable") ?? true,
             Match = [.. section.Entries("match").Select(ReadCondition)],
-            Topics = [.. section.Scalars("topic").Select(topic => inputs.Expand(topic)?.Actual).OfType<string>()],
+            Topics = [.. section.Scalars("topic").Select(topic => inputs.ExpandTopic(topic, mayBePattern: true)).OfType<string>()],
         };
         return (type, section.Scalar("require"));
     }
@@ -105,6 +118,15 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
                 IsOptional = section.Flag("optional") ?? optional,
                 Protection = ReadProtection(section, field.Type),
             };
+        }
+
+        if (field is { Protection: Protection.Masked, From.Literals.Count: > 0 })
+        {
+            diagnostics.Error(
+                entry.Key.Span,
+                "a masked field cannot come from a template",
+                "mask each part as a field of its own, and list them all after `per`"
+            );
         }
 
         Protections.Add(field, entry.Key.Span);

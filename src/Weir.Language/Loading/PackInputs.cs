@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
 using Weir.Language.Yaml;
 
 namespace Weir.Language.Loading;
@@ -42,6 +43,20 @@ internal sealed partial class PackInputs(PackSource source, DiagnosticBag diagno
                 match.Groups["default"] is { Success: true } given ? given.Value : Variables[match.Groups["name"].Value] ?? ""
             );
         return diagnostics.ErrorCount > errorsBefore ? null : (fallback, actual);
+    }
+
+    /// <summary>Null after an error.</summary>
+    public string? ExpandTopic(YamlScalar scalar, bool mayBePattern = false)
+    {
+        string? topic = Expand(scalar)?.Actual;
+        if (topic is null || Topics.IsName(mayBePattern ? topic.Replace('*', '_') : topic))
+            return topic;
+        diagnostics.Error(
+            scalar.Span,
+            $"`{Wording.Shorten(topic)}` cannot name a topic",
+            $"use up to 249 ASCII letters, digits, `.`, `_` and `-`{(mayBePattern ? ", with `*` for any run of them" : "")}"
+        );
+        return null;
     }
 
     [GeneratedRegex(@"\$\{(?<name>[A-Za-z_][A-Za-z0-9_]*)(:-(?<default>[^}]*))?\}", RegexOptions.NonBacktracking)]

@@ -23,6 +23,8 @@ internal sealed class PackLoader
         "timezone",
         "lateness",
         "remember",
+        "merge",
+        "database",
         "params",
         "lists",
         "events",
@@ -94,8 +96,10 @@ internal sealed class PackLoader
             Version =
                 $"{name}@{Bound.Sign([_inputs.Files[_inputs.MainFile], .. _inputs.Files.Where(file => file.Key != _inputs.MainFile).Select(file => file.Value), .. parameters])[..VersionDigits]}",
             Zone = _zone,
-            LatenessMicros = ReadDuration("lateness", 5 * Micros.Minute),
-            RememberMicros = ReadDuration("remember", 30 * Micros.Day),
+            LatenessMicros = ReadDuration(_root, "lateness", 5 * Micros.Minute),
+            RememberMicros = ReadDuration(_root, "remember", 30 * Micros.Day),
+            Merge = ReadMerge(),
+            Database = _root.Scalar("database")?.Text ?? name.Replace('.', '_').Replace(' ', '_'),
             Types = types,
             Lists = [.. _scope.Lists.Values],
             Aggregations = features.Aggregations,
@@ -137,9 +141,18 @@ internal sealed class PackLoader
         return DateTimeZone.Utc;
     }
 
-    private long ReadDuration(string key, long fallback)
+    private MergePolicy ReadMerge()
     {
-        if (ExpressionParser.Parse(_root.Scalar(key), _diagnostics) is not { } syntax)
+        var usual = new MergePolicy(5 * Micros.Second, Micros.Minute);
+        if (_root.Entry("merge") is not { } entry)
+            return usual;
+        var section = new YamlSection(entry.Value, entry.Key.Span, "`merge`", ["wait", "idle"], _diagnostics);
+        return new(ReadDuration(section, "wait", usual.WaitMicros), ReadDuration(section, "idle", usual.IdleMicros));
+    }
+
+    private long ReadDuration(YamlSection section, string key, long fallback)
+    {
+        if (ExpressionParser.Parse(section.Scalar(key), _diagnostics) is not { } syntax)
             return fallback;
         var binder = new ExpressionBinder(_scope, null);
         long micros = binder.BindConstant(syntax, "a duration", "write it with a unit, as in `5m`", DataType.Duration)?.Long ?? fallback;

@@ -24,6 +24,9 @@ internal sealed record EventType(int Index, string Name, Field[] Fields)
     /// <summary>False if erasing a person leaves their events of this type.</summary>
     public bool IsErasable { get; init; } = true;
 
+    /// <summary>Updates and deletes of rows are events too, so an id may come again with other values.</summary>
+    public bool TakesChanges { get; init; }
+
     public Requirement? Require { get; init; }
 
     /// <summary>In the pack's order.</summary>

@@ -14,6 +14,10 @@ internal sealed record Pack
     public required DateTimeZone Zone { get; init; }
     public required long LatenessMicros { get; init; }
     public required long RememberMicros { get; init; }
+    public required MergePolicy Merge { get; init; }
+
+    /// <summary>Where MongoDB keeps its results, unless the server is told otherwise.</summary>
+    public required string Database { get; init; }
     public required IReadOnlyList<EventType> Types { get; init; }
     public required IReadOnlyList<PackList> Lists { get; init; }
     public required IReadOnlyList<Aggregation> Aggregations { get; init; }

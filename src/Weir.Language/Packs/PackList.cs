@@ -21,6 +21,9 @@ internal sealed class PackList(int index, string name, DataType? valueType)
     /// <summary><c>in_cidr</c> reads it, so an entry that is no IP range would be a mistake.</summary>
     public bool HoldsRanges { get; set; }
 
+    /// <summary>A masked field is looked for in it, so an entry in the clear would never be found.</summary>
+    public bool HoldsMasked { get; set; }
+
     /// <summary>The entries that are IP addresses or ranges.</summary>
     public AddressRanges Ranges { get; } = new();
 
@@ -31,7 +34,7 @@ internal sealed class PackList(int index, string name, DataType? valueType)
 
     public PackList Copy()
     {
-        var copy = new PackList(Index, Name, ValueType) { HoldsRanges = HoldsRanges };
+        var copy = new PackList(Index, Name, ValueType) { HoldsRanges = HoldsRanges, HoldsMasked = HoldsMasked };
         foreach (var (key, value) in Entries)
             copy.Set(key, value);
         return copy;
@@ -49,6 +52,8 @@ internal sealed class PackList(int index, string name, DataType? valueType)
     {
         if (HoldsRanges && !AddressRanges.IsRange(Encoding.UTF8.GetBytes(key)))
             return $"`{Name}` holds IP ranges such as 10.0.0.0/8";
+        if (HoldsMasked && !MaskedText.IsMasked(Encoding.UTF8.GetBytes(key)))
+            return $"`{Name}` holds masked values";
         if (ValueType is not { } type)
             return value is null ? null : $"`{Name}` is a list, so its entries have no value";
         return value is not null && (type == DataType.Text || !Parse(value).IsNull)

@@ -12,15 +12,22 @@ internal sealed record DocumentMember(string Name, DataType Type, Evaluator? Val
     public byte[] Opening { get; } = JsonText.Quote(Name, after: ":");
 }
 
+/// <summary>A member by its dotted path. <paramref name="HoldsDecimals"/> marks a map whose numbers are decimals, whole or not.</summary>
+internal sealed record Column(string Path, DataType Type, bool HoldsDecimals = false);
+
 /// <summary>The shape of a JSON object or array. Every member is always written, in order, so its columns are fixed.</summary>
 internal sealed class DocumentTemplate(DocumentMember[] members, bool isArray = false)
 {
     public IReadOnlyList<DocumentMember> Members => members;
 
     /// <summary>The dotted path of every member that is not itself an object of this template.</summary>
-    public IEnumerable<string> Columns =>
+    public IEnumerable<string> Columns => TypedColumns.Select(column => column.Path);
+
+    public IEnumerable<Column> TypedColumns =>
         members.SelectMany(member =>
-            member.Nested is { IsArray: false } nested ? nested.Columns.Select(column => $"{member.Name}.{column}") : [member.Name]
+            member.Nested is { IsArray: false } nested
+                ? nested.TypedColumns.Select(column => column with { Path = $"{member.Name}.{column.Path}" })
+                : [new(member.Name, member.Type)]
         );
 
     private bool IsArray => isArray;

@@ -38,7 +38,9 @@ internal sealed record Report(string Name, ReportWindow Window)
     /// <summary>Writes a row from its slots.</summary>
     public required DocumentTemplate Row { get; init; }
 
-    public required IReadOnlyList<string> Columns { get; init; }
+    public required IReadOnlyList<Column> TypedColumns { get; init; }
+
+    public IReadOnlyList<string> Columns => [.. TypedColumns.Select(column => column.Path)];
 
     /// <summary>By the index of an event type; null for one that does not feed it.</summary>
     public required ReportFeed?[] Feeds { get; init; }

@@ -7,6 +7,7 @@ using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Server.Access;
+using Weir.Server.Services;
 using Weir.Storage.Hosting;
 using Weir.Storage.Log;
 
@@ -78,7 +79,7 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
                 : throw ApiException.BadRequest($"no {what} `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. names.Distinct()])}");
 
         var query = new DecisionQuery(
-            filters.Key,
+            filters.Key is null ? null : node.AsStoredKey(filters.Type, filters.Key),
             Known("event type", filters.Type, active.Shapes.Select(shape => shape.Type)),
             Known("outcome", filters.Outcome, Outcomes.Names) is { } outcome ? (Outcome)Array.IndexOf(Outcomes.Names, outcome) : null,
             Known("rule", filters.Rule, active.Shapes.SelectMany(shape => shape.Rules).Select(rule => rule.Name)),
@@ -108,7 +109,9 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
     {
         var pack = node.Active.Pack;
         Requests.AllowOnly(request, [.. pack.Aggregations.SelectMany(aggregation => aggregation.Per).Distinct(), AsOf]);
-        var keys = request.Query.Where(pair => pair.Key != AsOf).ToDictionary(pair => pair.Key, pair => pair.Value.ToString());
+        var keys = request
+            .Query.Where(pair => pair.Key != AsOf)
+            .ToDictionary(pair => pair.Key, pair => node.AsStored(pair.Key, pair.Value.ToString()));
         long? wanted = asOf == "now" ? node.Options.Now : Requests.Time(AsOf, asOf, pack.Zone);
         return node.Sequencer.Run(ledger =>
         {

@@ -3,6 +3,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Server.Access;
+using Weir.Server.Services;
 using Weir.Storage.Documents;
 using Weir.Storage.Hosting;
 
@@ -91,8 +92,8 @@ internal sealed class ResultEndpoints(Node node)
 
     private async Task<IResult> FindInView(HttpRequest request, string name, string key)
     {
-        Named("view", name, Pack.Views, known => known.Name);
-        return await new ViewReader(node.Sequencer).Find(name, Requests.PathFrom(request, segment: 3)) is { } found
+        var view = Named("view", name, Pack.Views, known => known.Name);
+        return await new ViewReader(node.Sequencer).Find(name, node.AsStored(view.Per, Requests.PathFrom(request, segment: 3))) is { } found
             ? Results.Text(found.Json, EventHandling.OneEvent)
             : throw ApiException.NotFound($"`{name}` has no document for \"{Wording.Shorten(key)}\"");
     }

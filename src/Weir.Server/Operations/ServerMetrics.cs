@@ -28,7 +28,7 @@ internal sealed class ServerMetrics
         _meter = meters.Create(MeterName);
         var counts = node.Counts;
         _requests = Timing("weir.request.duration", "From an event request's arrival to its answer.");
-        counts.Synced = Timing("weir.sync.duration", "Writing and syncing one batch of the log.").Record;
+        counts.Synced += Timing("weir.sync.duration", "Writing and syncing one batch of the log.").Record;
         counts.Checkpointed = Timing("weir.checkpoint.duration", "Capturing and writing one checkpoint.").Record;
 
         var fates = Enum.GetValues<Fate>();
@@ -53,6 +53,9 @@ internal sealed class ServerMetrics
         Count("weir.pack.refusals", "Changes of pack that were refused.", () => counts.PackRefusals);
 
         Gauge("weir.ready", null, "1 while events are being decided.", () => node.Trouble is null ? 1 : 0);
+        Gauge("weir.checkpoint.failures.in.a.row", null, "Checkpoints that have failed since one was written.", () =>
+            counts.CheckpointFailuresInARow
+        );
         Gauge("weir.pack.version", null, "The number of the version in force.", () => node.Active.Version.Number);
         Gauge("weir.stream.clock.lag", "s", "How far the stream clock is behind the wall clock.", () =>
             Micros.IsTime(counts.StreamClock) ? (double)(node.Options.Now - counts.StreamClock) / Micros.Second : null

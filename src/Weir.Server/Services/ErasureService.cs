@@ -1,5 +1,4 @@
 using System.Text;
-using Weir.Formats.Redaction;
 using Weir.Language;
 using Weir.Language.Diagnostics;
 using Weir.Storage.Erasing;
@@ -36,7 +35,7 @@ internal static class ErasureService
 
         List<string> values = [request.Value];
         if (known[field].Any(shape => shape.IsMasked))
-            values.Add(new Masker(node.Sequencer.Ledger.Journal.MaskKey!).Mask(request.Value));
+            values.Add(node.Mask(request.Value));
         return node.Maintenance.Erase(new(field, [.. values.Distinct()]), request.DryRun, author);
     }
 }

@@ -62,6 +62,8 @@ internal sealed class ListService(Node node)
         if (removed.Contains(null) || edits.Add?.Contains(null) == true)
             throw ApiException.BadRequest("an entry cannot be null");
         List<ListEdit> added = [.. edits.Add?.Select(entry => Read(name, entry, author)) ?? []];
+        if (node.Active.Pack.Lists.Any(list => list.Name == name && list.HoldsMasked))
+            (added, removed) = (added.ConvertAll(edit => edit with { Key = node.Mask(edit.Key) }), [.. removed.Select(node.Mask)]);
         return WithList<ListEditResult>(name, (ledger, list) =>
         {
             if (

@@ -19,7 +19,8 @@ internal sealed record RejectedView(
     string Error,
     string Text,
     string? Base64 = null,
-    string? Type = null
+    string? Type = null,
+    string? Source = null
 );
 
 /// <summary><paramref name="Status"/> is what sending the record would have got.</summary>
@@ -73,7 +74,8 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
             record.Error,
             Encoding.UTF8.GetString(record.Text),
             Utf8.IsValid(record.Text) ? null : Convert.ToBase64String(record.Text),
-            record.Type
+            record.Type,
+            record.Origin?.Place
         );
 
     private RejectedRecord Find(long number) =>
@@ -112,7 +114,14 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
             Replays = rejected.Number,
         };
         submission.Text.Append(rejected.Text);
-        submission.Records.Add(new() { Text = .., FallbackId = rejected.FallbackId });
+        submission.Records.Add(
+            new()
+            {
+                Text = ..,
+                FallbackId = rejected.FallbackId,
+                Origin = rejected.Origin,
+            }
+        );
         try
         {
             await intake.Decide(submission);

@@ -6,6 +6,18 @@ using Weir.Storage.Stores;
 
 namespace Weir.Storage.Documents;
 
+/// <summary>The kinds of stored documents, by the letter that starts their keys.</summary>
+internal enum DocumentStore : byte
+{
+    Outputs = (byte)'o',
+
+    /// <summary>Every emission of every row, numbered as outputs' documents are, for sinks to follow.</summary>
+    RowChanges = (byte)'p',
+
+    /// <summary>Each row in its latest revision.</summary>
+    Rows = (byte)'r',
+}
+
 /// <summary>A document as it is stored. Outputs' documents are numbered in the order they were made, and a row's number is 0.</summary>
 internal readonly ref struct StoredDocument
 {
@@ -51,15 +63,12 @@ internal readonly ref struct StoredDocument
 internal ref struct DocumentBlock(ReadOnlySpan<byte> bytes)
 {
     public const int HeadBytes = 3 * sizeof(long);
-    private const byte OutputLetter = (byte)'o',
-        RowLetter = (byte)'r';
-
     private ByteReader _documents = new(bytes[HeadBytes..]);
 
     /// <summary>Holds the number of the next output document. It comes before every block.</summary>
     public static byte[] CounterKey { get; } = [(byte)'n'];
 
-    public static byte[] FirstKey { get; } = [OutputLetter];
+    public static byte[] FirstKey { get; } = [(byte)DocumentStore.Outputs];
 
     public long WallClock { get; } = BinaryPrimitives.ReadInt64LittleEndian(bytes);
 
@@ -67,14 +76,13 @@ internal ref struct DocumentBlock(ReadOnlySpan<byte> bytes)
 
     public long LatestTime { get; } = BinaryPrimitives.ReadInt64LittleEndian(bytes[(2 * sizeof(long))..]);
 
-    public static byte[] PrefixOf(string stream, bool isReport) =>
-        [isReport ? RowLetter : OutputLetter, .. Encoding.UTF8.GetBytes(stream), 0];
+    public static byte[] PrefixOf(string stream, DocumentStore store) => [(byte)store, .. Encoding.UTF8.GetBytes(stream), 0];
 
     /// <summary>The sign is flipped, so that times before 1970 sort first.</summary>
     public static byte[] RowsAt(ReadOnlySpan<byte> prefix, long windowStart) => Keys.Number(windowStart ^ long.MinValue, prefix);
 
-    public static (string Stream, bool IsReport) StreamOf(ReadOnlySpan<byte> key) =>
-        (Encoding.UTF8.GetString(key[1..key.IndexOf((byte)0)]), key[0] == RowLetter);
+    public static (string Stream, DocumentStore Store) StreamOf(ReadOnlySpan<byte> key) =>
+        (Encoding.UTF8.GetString(key[1..key.IndexOf((byte)0)]), (DocumentStore)key[0]);
 
     /// <summary>Adds a stored document to a block that is being built, which may be empty.</summary>
     public static void Append(ByteBuffer block, long wallClock, ReadOnlySpan<byte> document)

@@ -12,7 +12,7 @@ internal sealed record LoggedDocument(string Output, string Id, string Json);
 /// <summary>Adds documents to the log's pending writes, so that each is stored if and only if what caused it is.</summary>
 internal sealed class DocumentLog(IStore store, DecisionLog log, Func<long> wallClock) : IDocumentSink
 {
-    private readonly Dictionary<string, (byte[] Prefix, ByteBuffer Block)> _outputs = [];
+    private readonly Dictionary<(string Stream, DocumentStore Store), (byte[] Prefix, ByteBuffer Block)> _outputs = [];
     private readonly Dictionary<string, byte[]> _rowPrefixes = [];
     private readonly ByteBuffer _document = new(),
         _row = new(),
@@ -21,22 +21,18 @@ internal sealed class DocumentLog(IStore store, DecisionLog log, Func<long> wall
     private long _next = store.Get(Family.Documents, DocumentBlock.CounterKey) is { } counter ? Keys.NumberOf(counter) : 1;
     private bool _hasNumbered;
 
+    /// <summary>That of the latest document, or 0.</summary>
+    public long LastNumber => _next - 1;
+
     public void Take(in Document document)
     {
-        _document.Clear();
         if (document.Kind is DocumentKind.Row or DocumentKind.RetractedRow)
         {
             TakeRow(document);
+            Append(document with { Id = RowNames.IdOf(document), Key = RowNames.KeyOf(document) }, DocumentStore.RowChanges);
             return;
         }
-
-        if (!_outputs.TryGetValue(document.Stream, out var output))
-            _outputs[document.Stream] = output = (DocumentBlock.PrefixOf(document.Stream, isReport: false), new());
-        StoredDocument.Write(_document, _next++, document);
-        DocumentBlock.Append(output.Block, wallClock(), _document.Written);
-        _hasNumbered = true;
-        if (output.Block.Length >= LogBlock.FullBytes)
-            Close(output.Prefix, output.Block);
+        Append(document, DocumentStore.Outputs);
         if (document.Kind == DocumentKind.LoggedOutput)
             _logged.Add(new(document.Stream, Encoding.UTF8.GetString(document.Id), Encoding.UTF8.GetString(document.Json)));
     }
@@ -56,6 +52,18 @@ internal sealed class DocumentLog(IStore store, DecisionLog log, Func<long> wall
         return logged;
     }
 
+    private void Append(in Document document, DocumentStore kind)
+    {
+        if (!_outputs.TryGetValue((document.Stream, kind), out var output))
+            _outputs[(document.Stream, kind)] = output = (DocumentBlock.PrefixOf(document.Stream, kind), new());
+        _document.Clear();
+        StoredDocument.Write(_document, _next++, document);
+        DocumentBlock.Append(output.Block, wallClock(), _document.Written);
+        _hasNumbered = true;
+        if (output.Block.Length >= LogBlock.FullBytes)
+            Close(output.Prefix, output.Block);
+    }
+
     private void Close(byte[] prefix, ByteBuffer block)
     {
         if (block.Length > 0 && new DocumentBlock(block.Written).TryRead(out var first))
@@ -66,7 +74,7 @@ internal sealed class DocumentLog(IStore store, DecisionLog log, Func<long> wall
     private void TakeRow(in Document row)
     {
         if (!_rowPrefixes.TryGetValue(row.Stream, out byte[]? prefix))
-            _rowPrefixes[row.Stream] = prefix = DocumentBlock.PrefixOf(row.Stream, isReport: true);
+            _rowPrefixes[row.Stream] = prefix = DocumentBlock.PrefixOf(row.Stream, DocumentStore.Rows);
         _key.Clear();
         _key.Append(DocumentBlock.RowsAt(prefix, row.Time));
         _key.Append(row.Key);
@@ -77,6 +85,7 @@ internal sealed class DocumentLog(IStore store, DecisionLog log, Func<long> wall
         }
 
         _row.Clear();
+        _document.Clear();
         StoredDocument.Write(_document, 0, row);
         DocumentBlock.Append(_row, wallClock(), _document.Written);
         log.Writes.Put(Family.Documents, _key.Written, _row.Written);

@@ -11,7 +11,7 @@ internal static class DocumentSearch
     /// <summary>A cursor is the number of the last document that was looked at, and then its block's key without the stream's prefix.</summary>
     public static DocumentPage Run(IStore log, DocumentQuery query, bool isReport)
     {
-        byte[] prefix = DocumentBlock.PrefixOf(query.Name, isReport);
+        byte[] prefix = DocumentBlock.PrefixOf(query.Name, isReport ? DocumentStore.Rows : DocumentStore.Outputs);
         var (from, to) = isReport
             ? (DocumentBlock.RowsAt(prefix, query.From), DocumentBlock.RowsAt(prefix, query.To))
             : (prefix, [.. prefix[..^1], 1]);

@@ -29,6 +29,7 @@ internal sealed class Erasure(Sequencer sequencer, Person person, bool isDryRun)
             await EraseState(state);
         await sequencer.Lanes.Chores.Run(records.EraseDocuments);
         await sequencer.Lanes.Chores.Run(records.EraseRejected);
+        await sequencer.Lanes.Chores.Run(records.EraseSetAside);
         NoteWhatIsShared(pack, log.Types);
         if (isDryRun)
             return _result;
@@ -94,7 +95,8 @@ internal sealed class Erasure(Sequencer sequencer, Person person, bool isDryRun)
                     (report.KeepsMembers || report.Holds.Contains(person.Field)) && !report.Per.Any(per => per.Name == person.Field)
                 )
                 .Select(report => report.Name),
-            names => $"the value in any open window of {names}, which may emit it once more; erase again when those have closed"
+            names =>
+                $"the value in any open window of {names}, which may emit it once more; when those have closed, erase again by the events' key"
         );
         Note(
             Ledger.Lists.Pack.Lists.Where(list => person.Values.Any(value => list.TryGet(value, out _))).Select(list => list.Name),

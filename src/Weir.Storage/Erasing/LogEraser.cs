@@ -90,8 +90,16 @@ internal sealed class LogEraser(IStore log, ActivePack active, Person person, Er
 
     private bool IsTheirs(DecisionRecord decision)
     {
-        if (_slots[decision.Shape] < 0 || decision.Is(DecisionMarks.Erased))
+        if (decision.Is(DecisionMarks.Erased))
             return false;
+        // The key may have had another name then.
+        if (_slots[decision.Shape] < 0)
+        {
+            return _types[decision.Shape] is { } type
+                && type.Fields[type.KeySlot].Name == person.Field
+                && person.Has(person.Field, decision.Key);
+        }
+
         _heap.Clear();
         var (fields, value) = (0, Value.Null);
         for (var input = new ByteReader(decision.Fields); fields <= _slots[decision.Shape]; fields++)

@@ -15,6 +15,8 @@ internal sealed class RecordEraser(IStore log, Pack pack, Person person, Erasure
     private const int BytesPerWrite = 4 << 20,
         ListedNumbers = 20;
 
+    private static readonly string[] Envelopes = ["", "before.", "after.", "payload.", "payload.before.", "payload.after."];
+
     private readonly WriteSet _writes = new();
 
     public void EraseDocuments()
@@ -24,7 +26,7 @@ internal sealed class RecordEraser(IStore log, Pack pack, Person person, Erasure
         var others = new ByteBuffer();
         log.Scan(Family.Documents, DocumentBlock.FirstKey, Keys.Last, backwards: false, (key, bytes) =>
         {
-            var (stream, isReport) = DocumentBlock.StreamOf(key);
+            var (stream, store) = DocumentBlock.StreamOf(key);
             int removed = 0;
             others.Clear();
             for (var block = new DocumentBlock(bytes); block.TryRead(out var document);)
@@ -36,12 +38,12 @@ internal sealed class RecordEraser(IStore log, Pack pack, Person person, Erasure
                 }
 
                 DocumentBlock.Append(others, block.WallClock, document.Bytes);
-                if (HoldsAny(document.Json, quoted))
+                if (store != DocumentStore.RowChanges && HoldsAny(document.Json, quoted))
                     mentions[stream] = mentions.GetValueOrDefault(stream) + 1;
             }
 
-            result.Removed.ReportRows += isReport ? removed : 0;
-            result.Removed.OutputDocuments += isReport ? 0 : removed;
+            result.Removed.ReportRows += store == DocumentStore.Rows ? removed : 0;
+            result.Removed.OutputDocuments += store == DocumentStore.Outputs ? removed : 0;
             if (removed > 0)
                 Replace(Family.Documents, key, others.Written);
             return true;
@@ -54,6 +56,25 @@ internal sealed class RecordEraser(IStore log, Pack pack, Person person, Erasure
         );
     }
 
+    /// <summary>They are copies, and nothing reads them, so a mention is enough.</summary>
+    public void EraseSetAside()
+    {
+        byte[][] quoted = [.. person.Values.Select(value => JsonText.Quote(value))];
+        log.Scan(Family.Records, Shelves.SetAside.First, Shelves.SetAside.End, backwards: false, (key, json) =>
+        {
+            if (
+                Shelf<SetAsideDocument>.Parse(json) is var document
+                && (person.Values.Contains(document.Key) || HoldsAny(document.Json, quoted))
+            )
+            {
+                Replace(Family.Records, key, default);
+            }
+
+            return true;
+        });
+        Flush();
+    }
+
     public void EraseRejected()
     {
         byte[][] values = [.. person.Values.Select(Encoding.UTF8.GetBytes)];
@@ -61,7 +82,10 @@ internal sealed class RecordEraser(IStore log, Pack pack, Person person, Erasure
             .Types.SelectMany(type => type.Fields)
             .Where(field => field.Name == person.Field)
             .SelectMany(field => field.From.Paths);
-        HashSet<string> names = [.. paths.Append(person.Field).Select(path => FieldSource.Loose(path.Split('.')[^1]))];
+        HashSet<string> names =
+        [
+            .. paths.DefaultIfEmpty(person.Field).SelectMany(path => Envelopes.Select(envelope => FieldSource.Loose(envelope + path))),
+        ];
         List<long> mentions = [];
         log.Scan(Family.Records, Shelves.Rejected.First, Shelves.Rejected.End, backwards: false, (key, json) =>
         {
@@ -98,14 +122,18 @@ internal sealed class RecordEraser(IStore log, Pack pack, Person person, Erasure
         return false;
     }
 
-    /// <summary>Whether a member of one of these names, at any depth, has the value. A broken record is read as far as it goes.</summary>
+    /// <summary>Whether a member at one of these paths has the value. A broken record is read as far as it goes.</summary>
     private bool Names(byte[] record, HashSet<string> names)
     {
         try
         {
+            List<string> path = [];
             for (var json = new Utf8JsonReader(record); json.Read();)
             {
-                if (json.TokenType != JsonTokenType.PropertyName || !names.Contains(FieldSource.Loose(json.GetString()!)) || !json.Read())
+                if (json.TokenType != JsonTokenType.PropertyName)
+                    continue;
+                path = [.. path.Take(json.CurrentDepth - 1), json.GetString()!];
+                if (!names.Contains(FieldSource.Loose(string.Join('.', path))) || !json.Read())
                     continue;
                 if (person.Has(person.Field, json.ValueIsEscaped ? Encoding.UTF8.GetBytes(json.GetString()!) : json.ValueSpan))
                     return true;

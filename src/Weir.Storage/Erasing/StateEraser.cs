@@ -3,6 +3,7 @@ using Weir.Engine.Reports;
 using Weir.Engine.Results;
 using Weir.Engine.State;
 using Weir.Engine.Views;
+using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Results;
 using Weir.Language.Values;
@@ -33,7 +34,22 @@ internal sealed class StateEraser(IStore store, Pack pack, EngineSetup setup, Pe
         foreach (var report in pack.Reports.Where(report => report.Per.Any(per => person.Names.Contains(per.Name))))
             result.Removed.OpenReportKeys += Find(setup.ResultTables[ResultRunner.TableOf(report)], [], (key, _) => IsTheirs(report, key));
         foreach (var view in pack.Views.Where(view => view.Kept.Any(kept => person.Names.Contains(kept.Name))))
-            result.Removed.ViewDocuments += Find(setup.ResultTables[ResultRunner.TableOf(view)], [], (_, state) => IsTheirs(view, state));
+        {
+            bool isErasable = pack.Types.Any(type => type.IsErasable && view.Feeds[type.Index] is not null);
+            long left = 0;
+            result.Removed.ViewDocuments += Find(setup.ResultTables[ResultRunner.TableOf(view)], [], (key, state) =>
+            {
+                bool goes = isErasable && person.Has(view.Per, key);
+                left += !goes && Mentions(view, state) ? 1 : 0;
+                return goes;
+            });
+            if (left > 0)
+            {
+                result.Kept.Add(
+                    $"the value in {Wording.Count(left, "document")} of `{view.Name}`, {(isErasable ? $"whose `{view.Per}` others may share; erase by that field too if it is theirs alone" : "since its events are not erasable")}"
+                );
+            }
+        }
     }
 
     /// <summary>On the deciding thread. The next checkpoint deletes the rows.</summary>
@@ -99,10 +115,8 @@ internal sealed class StateEraser(IStore store, Pack pack, EngineSetup setup, Pe
         return false;
     }
 
-    private bool IsTheirs(View view, ReadOnlySpan<byte> state) =>
+    private bool Mentions(View view, ReadOnlySpan<byte> state) =>
         view
             .Kept.Zip(ViewRunner.ValuesIn(KeyTable.OnlySection(state), _heap))
-            .Any(kept =>
-                (kept.First.Name == view.Per || kept.First.Name == person.Field) && person.Has(kept.First.Name, kept.Second, _heap)
-            );
+            .Any(kept => kept.First.Name == person.Field && person.Has(kept.First.Name, kept.Second, _heap));
 }

@@ -57,31 +57,38 @@ internal sealed class Intake(Func<Sequencer> current)
 
     private static void Parse(Submission submission, Tools tools)
     {
-        var (plan, spare) = tools.ReadersOf(submission.PinnedType);
-        var parser = spare.TryDequeue(out var found) ? found : new(plan);
         submission.Version = tools.Active.Version.Number;
         submission.Events.Clear();
-        foreach (ref var record in CollectionsMarshal.AsSpan(submission.Records))
-            Parse(ref record, submission.Text.Written[record.Text], parser, submission.Events);
-        spare.Enqueue(parser);
+        var records = CollectionsMarshal.AsSpan(submission.Records);
+        for (int i = 0; i < records.Length;)
+        {
+            string? topic = records[i].Origin?.Topic;
+            var (plan, spare) = topic is null ? tools.ReadersOf(submission.PinnedType) : tools.ReadersOfTopic(topic);
+            var parser = spare.TryDequeue(out var found) ? found : new(plan);
+            parser.IsRedacted = submission.Replays is not null;
+            for (; i < records.Length && records[i].Origin?.Topic == topic; i++)
+                Parse(ref records[i], submission.Text.Written[records[i].Text], parser, submission.Events);
+            spare.Enqueue(parser);
+        }
+        if (records.IsEmpty)
+            tools.ReadersOf(submission.PinnedType);
     }
 
     private static void Parse(ref SubmittedRecord record, ReadOnlySpan<byte> text, JsonRecordParser parser, ByteBuffer events)
     {
         int start = events.Length;
-        var result = text.Length > Limits.RecordBytes ? ReadResult.Rejected : parser.Parse(text, events);
+        string? unread =
+            text.Length > Limits.RecordBytes ? $"the record is longer than {Limits.RecordBytes >> 20} MiB" : record.Undecodable;
+        var result = unread is null ? parser.Parse(text, events) : ReadResult.Rejected;
         record.Event = start..events.Length;
-        if (parser.IsProtected && text.Length <= Limits.RecordBytes)
+        if (parser.IsProtected && unread is null)
             events.Append(parser.Redacted);
         record.Redacted = record.Event.End..events.Length;
         record.Fate =
             result == ReadResult.Event ? Fate.Waiting
             : result == ReadResult.Rejected ? Fate.Unreadable
             : Fate.Skipped;
-        record.Error =
-            result != ReadResult.Rejected ? null
-            : text.Length > Limits.RecordBytes ? $"the record is longer than {Limits.RecordBytes >> 20} MiB"
-            : parser.Error;
+        record.Error = result == ReadResult.Rejected ? unread ?? parser.Error : null;
     }
 
     private Tools ToolsFor(Ledger ledger) =>
@@ -96,13 +103,19 @@ internal sealed class Intake(Func<Sequencer> current)
     private sealed class Tools(ActivePack active, byte[]? maskKey)
     {
         private readonly (ReadPlan, ConcurrentQueue<JsonRecordParser>) _unpinned = (new(active.Pack, maskKey), []);
-        private readonly ConcurrentDictionary<string, (ReadPlan, ConcurrentQueue<JsonRecordParser>)> _pinned = [];
+        private readonly ConcurrentDictionary<string, (ReadPlan, ConcurrentQueue<JsonRecordParser>)> _pinned = [],
+            _byTopic = [];
 
         public ActivePack Active { get; } = active;
         public ConcurrentQueue<JsonDecisionFormat> Formats { get; } = [];
 
         public (ReadPlan Plan, ConcurrentQueue<JsonRecordParser> Spare) ReadersOf(string? type) =>
             type is null ? _unpinned : _pinned.GetOrAdd(type, Pin);
+
+        public (ReadPlan Plan, ConcurrentQueue<JsonRecordParser> Spare) ReadersOfTopic(string topic) =>
+            _byTopic.TryGetValue(topic, out var known)
+                ? known
+                : _byTopic.GetOrAdd(topic, (ReadPlan.ForTopic(Active.Pack, maskKey, topic), []));
 
         private (ReadPlan, ConcurrentQueue<JsonRecordParser>) Pin(string name) =>
             Active.Pack.TypeNamed(name) is { } type

@@ -42,6 +42,21 @@ internal sealed class Journal(IStore log, Ledger ledger, byte[]? givenMaskKey)
         Facts = Facts with { NextRejected = Facts.NextRejected + 1 };
     }
 
+    /// <summary>Stores a refused document under the next number.</summary>
+    public void SetAside(SetAsideDocument document)
+    {
+        Shelves.SetAside.Put(
+            Writes,
+            Shelves.SetAside.KeyOf(Facts.NextSetAside),
+            document with
+            {
+                Number = Facts.NextSetAside,
+                Time = ledger.Now,
+            }
+        );
+        Facts = Facts with { NextSetAside = Facts.NextSetAside + 1 };
+    }
+
     public void AdoptMaskKey()
     {
         if (Facts.MaskFingerprint is not null)

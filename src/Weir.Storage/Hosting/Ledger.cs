@@ -128,14 +128,17 @@ internal sealed class Ledger
             _counts.ByFate[(int)record.Fate]++;
             if (submission.Replays is { } number && record.Fate is Fate.Decided or Fate.Duplicate)
                 Log.Writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
-            else if (record.Fate.IsRejection() && submission is { IsImport: false, Replays: null })
+            else if (record.Fate.IsRejection() && submission.Replays is null && (!submission.IsImport || record.Origin is not null))
                 Journal.Reject(RejectionOf(submission, record));
         }
+        foreach (var position in submission.Positions)
+            Shelves.Positions.Put(Log.Writes, Shelves.Positions.KeyOf(position.Source), position);
 
         return true;
     }
 
-    public bool HasIdleWindows(long now) => Engine.Progress.IsIdle(now) && Engine.Results.IsAnyDueBy(Engine.Progress.IdleClock(now));
+    public bool HasIdleWindows(long now) =>
+        Engine.Progress.IsIdle(now) && !_options.HasBacklog() && Engine.Results.IsAnyDueBy(Engine.Progress.IdleClock(now));
 
     /// <summary>Closes the windows that the wall clock has passed since the last event.</summary>
     public bool CloseIdleWindows()
@@ -172,6 +175,7 @@ internal sealed class Ledger
         {
             IsDryRun = submission.IsDryRun,
             IsImport = submission.IsImport,
+            MayBeOldRepeat = submission.MayBeOldRepeat,
             FallbackId = record.FallbackId is null ? default : Encoding.UTF8.GetBytes(record.FallbackId),
         };
         record.Fate = (Fate)Engine.Decide(new(input), submission.Decisions, options);
@@ -218,7 +222,8 @@ internal sealed class Ledger
             record.Error!,
             text,
             submission.PinnedType,
-            record.FallbackId
+            record.FallbackId,
+            record.Origin
         );
     }
 }

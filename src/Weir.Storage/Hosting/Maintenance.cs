@@ -123,7 +123,7 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
     private async Task<bool> RemoveOldData()
     {
         var cutoff = new RetentionCutoff(
-            options.Now - options.RetainMicros,
+            Math.Min(options.Now - options.RetainMicros, options.DeliveredThrough()),
             Ledger.Engine.Progress.Clock - Ledger.Active.Pack.RememberMicros,
             Ledger.SavedHorizon,
             Ledger.Active.Version.Tables()

@@ -20,6 +20,7 @@ internal sealed class NodeCounts
     public ConcurrentDictionary<string, StrongBox<long>> ByRule { get; } = new();
     public long Late { get; private set; }
     public long CheckpointFailures { get; set; }
+    public long CheckpointFailuresInARow { get; set; }
     public long StorageFailures { get; set; }
     public long PackRefusals { get; set; }
 

@@ -13,6 +13,12 @@ internal sealed record NodeOptions
     /// <summary>False for a command that only visits the folder. Windows then do not close by the wall clock.</summary>
     public bool IsServing { get; init; }
 
+    /// <summary>Whether a source may have events that have not been read. Silence is then no idleness.</summary>
+    public Func<bool> HasBacklog { get; init; } = () => false;
+
+    /// <summary>The wall clock before which every sink has all that was logged. Retention goes no further.</summary>
+    public Func<long> DeliveredThrough { get; init; } = () => long.MaxValue;
+
     public byte[]? MaskKey { get; init; } = MaskKeys.FromEnvironment();
 
     public TimeProvider Time { get; init; } = TimeProvider.System;

@@ -85,23 +85,13 @@ internal static class Recovery
     {
         var (engine, stores) = (ledger.Engine, ledger.Stores);
         var replayer = new Replayer(ledger.Lists.Pack, engine.State, engine.Results, engine.Setup, computes: false);
-        var ticks = new Queue<IdleTick>(Shelves.Ticks.Read(stores.Log, Shelves.Ticks.KeyOf(ledger.Log.NextBlock)));
-        // The checkpoint may already have the first. Closing up to the same time again does nothing.
-        void TickUpTo(long block)
-        {
-            while (ticks.TryPeek(out var tick) && tick.Block <= block)
-            {
-                if (ticks.Dequeue().Version == ledger.Active.Version.Number)
-                    engine.Results.CloseUpTo(tick.Clock, ResultMode.Replay);
-            }
-        }
-
+        var ticks = new TickHistory(stores.Log, ledger.Log.NextBlock, engine.Results, ledger.Active.Version.Number);
         var lists = new ListHistory(stores.Log, ledger.Lists, ledger.Journal.NextListChange, ledger.Log.NextBlock);
         lists.ReadAhead();
         LogBlock.Scan(stores.Log, ledger.Log.NextBlock, end, block =>
         {
             lists.AdvanceTo(block.Number);
-            TickUpTo(block.Number);
+            ticks.AdvanceTo(block.Number);
             engine.Progress.WallClock = block.WallClock;
             ledger.Log.Recover(block);
             while (block.TryRead(out _, out var decision))
@@ -116,6 +106,6 @@ internal static class Recovery
             ledger.EndBatch();
         });
         lists.AdvanceTo(long.MaxValue);
-        TickUpTo(long.MaxValue);
+        ticks.AdvanceTo(long.MaxValue);
     }
 }

@@ -215,6 +215,7 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
             await Sync();
             await Lanes.Checkpoint.Run(() => checkpoint.Write(Ledger.Stores.State));
             checkpoint.End();
+            counts.CheckpointFailuresInARow = 0;
             Ledger.SavedHorizon = checkpoint.Horizon;
             Ledger.EndBatch();
             counts.Checkpointed?.Invoke(Stopwatch.GetElapsedTime(started).TotalSeconds);
@@ -222,7 +223,13 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
         catch (Exception error)
         {
             if (error is not UnavailableException)
-                counts.CheckpointFailures++;
+            {
+                (counts.CheckpointFailures, counts.CheckpointFailuresInARow) = (
+                    counts.CheckpointFailures + 1,
+                    counts.CheckpointFailuresInARow + 1
+                );
+            }
+
             Fail(error);
         }
 

@@ -1,5 +1,7 @@
 using Weir.Engine;
+using Weir.Language;
 using Weir.Language.Values;
+using Weir.Storage.Records;
 
 namespace Weir.Storage.Hosting;
 
@@ -26,6 +28,9 @@ internal static class Fates
     public static string Name(this Fate fate) => fate.ToString().ToLowerInvariant();
 }
 
+/// <summary>Where a connector found a record. Only the types of its <paramref name="Topic"/>, if it has one, may take it.</summary>
+internal sealed record Origin(string? Topic, string Place);
+
 /// <summary>One record of a <see cref="Submission"/>, as stretches of its buffers.</summary>
 internal struct SubmittedRecord
 {
@@ -40,6 +45,12 @@ internal struct SubmittedRecord
     public Fate Fate;
     public string? Error,
         FallbackId;
+
+    /// <summary>Why its connector could not turn it into JSON.</summary>
+    public string? Undecodable;
+
+    /// <summary>Null for a record of a request or a file.</summary>
+    public Origin? Origin;
 }
 
 /// <summary>Records that are decided together, in order, and answered once all of that is synced.</summary>
@@ -66,10 +77,34 @@ internal sealed class Submission
     /// <summary>The stored rejection that its one record replays. That goes once the record is taken, in the same write.</summary>
     public long? Replays { get; set; }
 
+    /// <summary>Rows of a snapshot, or changes that may be in one too.</summary>
+    public bool MayBeOldRepeat { get; set; }
+
+    /// <summary>How far a connector has read once these records are taken. They are stored in the same write.</summary>
+    public List<SourcePosition> Positions { get; } = [];
+
+    /// <summary>Adds a record by its text. One with an <paramref name="error"/> is rejected without being read.</summary>
+    public void Add(ReadOnlySpan<byte> text, Origin origin, string? fallbackId = null, string? error = null)
+    {
+        int start = Text.Length;
+        Text.Append(text[..Math.Min(text.Length, Limits.RecordBytes + 1)]);
+        Records.Add(
+            new()
+            {
+                Text = start..Text.Length,
+                Line = 1,
+                Origin = origin,
+                FallbackId = fallbackId,
+                Undecodable = error,
+            }
+        );
+    }
+
     public void Clear()
     {
         (Text.Length, Events.Length, Decisions.Length) = (0, 0, 0);
         Records.Clear();
+        Positions.Clear();
         (PinnedType, IsDryRun, IsImport, Replays) = (null, false, false, null);
     }
 }

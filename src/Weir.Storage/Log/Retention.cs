@@ -62,6 +62,14 @@ internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff 
                 (key, _) => Keys.NumberOf(key) < start.Block,
                 isOrdered: true
             ),
+            Sweep(
+                stores.Log,
+                Family.Records,
+                Shelves.SetAside.First,
+                Shelves.SetAside.End,
+                (_, json) => Shelf<SetAsideDocument>.Parse(json).Time < cutoff.LoggedBefore,
+                isOrdered: true
+            ),
             Sweep(stores.Log, Family.Documents, DocumentBlock.FirstKey, Keys.Last, (_, block) =>
                 new DocumentBlock(block).WallClock < cutoff.LoggedBefore
             ),

@@ -5,6 +5,7 @@ using Weir.Engine.Results;
 using Weir.Engine.State;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
+using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Storage.Checkpoints;
 using Weir.Storage.Lists;
@@ -36,6 +37,7 @@ internal sealed class FeatureFill
     private readonly StreamProgress _progress = new();
     private readonly ListHistory _lists;
     private readonly Replayer _replayer;
+    private readonly ResultRunner _results;
     private readonly string[][] _lacking;
     private long _unsavedEvents;
 
@@ -48,6 +50,7 @@ internal sealed class FeatureFill
         if (lists.FindMisfit() is { } misfit)
             Lose(misfit);
         CheckTypes(old.Pack);
+        CheckRows(old.Pack);
 
         var logged = old
             .Versions.Where(
@@ -72,7 +75,8 @@ internal sealed class FeatureFill
         var helpers = StateLayout.Of(_plan.Pack.Aggregations.Except(_targets.Aggregations), NextTable);
         var setup = new EngineSetup([.. added, .. helpers], old.Shapes, _rows, _progress) { ResultTables = results };
         _state = new(setup.Layout, new(proposal.Pack.Zone), _rows);
-        _replayer = new(_plan.Pack, _state, new(_plan.Pack, _state, setup), setup, computes: true);
+        _results = new(_plan.Pack, _state, setup);
+        _replayer = new(_plan.Pack, _state, _results, setup, computes: true);
         _lacking = [.. old.Shapes.Select(shape => _plan.FieldsLackingIn(shape).ToArray())];
         NextBlock = logStart.Block;
         _lists = new(stores.Log, lists, start.NextListChange, NextBlock);
@@ -88,16 +92,25 @@ internal sealed class FeatureFill
     /// <summary>What a forced change has lost.</summary>
     public List<string> Gaps { get; } = [];
 
-    private long NeededFrom => _start.Horizon - _plan.ReachMicros;
+    // A session has no longest length, so it takes all that the log has.
+    private long NeededFrom =>
+        _targets.Reports.Any(report => report.Window.GapMicros is not null) ? long.MinValue : _start.Horizon - _plan.ReachMicros;
 
     /// <summary>Reads some more of the log, which must be synced up to <paramref name="endBlock"/>. False once it is there.</summary>
     public bool Advance(long endBlock)
     {
-        if (Filled.Count == 0 || NextBlock >= endBlock)
+        if (Filled.Count == 0)
             return false;
         _lists.ReadAhead();
-        long end = Math.Min(endBlock, NextBlock + BlocksPerStep);
-        LogBlock.Scan(_stores.Log, NextBlock, end, Replay);
+        var (ticks, end) = (new TickHistory(_stores.Log, NextBlock, _results), Math.Clamp(endBlock, NextBlock, NextBlock + BlocksPerStep));
+        LogBlock.Scan(_stores.Log, NextBlock, end, block =>
+        {
+            ticks.AdvanceTo(block.Number);
+            Replay(block);
+        });
+        ticks.AdvanceTo(end);
+        if (end == NextBlock)
+            return false;
         NextBlock = end;
         if (_state.Caches.Sum(cache => cache.ChangedBytes) > _memoryBytes / 2 || _unsavedEvents > Hosting.Ledger.MostTailEvents)
             Save();
@@ -122,6 +135,18 @@ internal sealed class FeatureFill
             Lose(
                 $"the event type {Wording.List(after.Except(before))} would start without the history and ids of {Wording.List(before.Except(after))}"
             );
+        }
+    }
+
+    /// <summary>Rows go by their report's name, so other windows or keys under it would count the same events twice.</summary>
+    private void CheckRows(Pack old)
+    {
+        static object Shape(Report report) =>
+            (report.Window with { GraceMicros = 0 }, string.Join(' ', report.Per.Select(per => per.Name)));
+        foreach (var report in _start.HasDecided ? _proposal.Pack.Reports : [])
+        {
+            if (old.Reports.Any(before => before.Name == report.Name && !Shape(before).Equals(Shape(report))))
+                Lose($"the report `{report.Name}` would mix rows of other windows or keys with its earlier ones, unless it is renamed");
         }
     }
 

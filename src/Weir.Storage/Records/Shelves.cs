@@ -1,3 +1,4 @@
+using Weir.Storage.Hosting;
 using Weir.Storage.Lists;
 using Weir.Storage.Packs;
 
@@ -12,12 +13,33 @@ internal static class Shelves
     public static Shelf<PackFiles> PackFiles { get; } = new('f');
     public static Shelf<StoredKey> ApiKeys { get; } = new('k');
     public static Shelf<LogStart> LogStart { get; } = new('l');
+    public static Shelf<SourcePosition> Positions { get; } = new('p');
     public static Shelf<RejectedRecord> Rejected { get; } = new('r');
     public static Shelf<FolderFacts> Facts { get; } = new('s');
     public static Shelf<IdleTick> Ticks { get; } = new('t');
 
+    public static Shelf<SinkCursor> Cursors { get; } = new('u');
     public static Shelf<PackVersion> Versions { get; } = new('v');
+    public static Shelf<SetAsideDocument> SetAside { get; } = new('x');
 }
+
+/// <summary>How far something has been read, such as a partition by the offset of its next message.</summary>
+internal sealed record SourcePosition(string Source, long Position);
+
+/// <summary>A sink has all of a stream up to <paramref name="After"/>. <paramref name="Mark"/> is its own note of where it then stood.</summary>
+internal sealed record SinkCursor(long After, string? Mark = null, string? Swept = null);
+
+/// <summary>A document that a sink refused for good.</summary>
+internal sealed record SetAsideDocument(
+    long Number,
+    long Time,
+    string Sink,
+    string Stream,
+    string Id,
+    string Key,
+    string Error,
+    byte[] Json
+);
 
 internal sealed record AuditEntry(long Number, long Time, string Author, string Action, string Subject, string? Detail);
 
@@ -40,7 +62,8 @@ internal sealed record RejectedRecord(
     string Error,
     byte[] Text,
     string? Type,
-    string? FallbackId
+    string? FallbackId,
+    Origin? Origin = null
 );
 
 /// <summary>
@@ -53,5 +76,6 @@ internal sealed record FolderFacts(
     string? StartPack,
     long NextRejected,
     byte[]? MaskFingerprint = null,
-    byte[]? MaskKey = null
+    byte[]? MaskKey = null,
+    long NextSetAside = 1
 );

@@ -70,6 +70,37 @@ public class OutputAndViewTests
     }
 
     [Fact]
+    public void One_stray_time_does_not_roll_a_view_over()
+    {
+        using var rig = new EngineRig(
+            Packs.Pay + "features: {today: count() per user over calendar day}\nviews: {v: {per: user, fields: {today: today}}}"
+        );
+        rig.PassTo(0);
+        rig.Pay(1_000_000, "stray");
+        rig.Finish();
+        Assert.Equal("5 1", rig["v"].Column("today"));
+    }
+
+    [Fact]
+    public void A_fed_back_row_without_a_time_is_not_late_for_a_report()
+    {
+        using var rig = new EngineRig(
+            """
+            name: test
+            events:
+              total: {match: {kind: total}, key: kind, fields: {kind: text}}
+              pay: {time: at, key: user, fields: {at: time, user: text}}
+            reports: {hours: {of: pay, every: 1h, fields: {n: count()}}, totals: {of: total, every: 10m, fields: {n: count()}}}
+            outputs: {o: {report: hours, feed_back: total, fixed: {kind: total}}}
+            """
+        );
+        for (int hour = 0; hour < 4; hour++)
+            rig.PassTo(3600 * hour + 60);
+        rig.Finish();
+        Assert.Equal(4, rig["totals"].Sum(row => (int)row["n"]!));
+    }
+
+    [Fact]
     public void Run_writes_a_file_for_each_result_and_passes_records_through_byte_for_byte()
     {
         const string Record = """{ "id":"a", "at":"2026-03-01T12:00:00Z","user":"\u0075","amount":1.50e1, "note":["é",{}] }""";

@@ -89,6 +89,24 @@ public sealed class EraseTests : IDisposable
     }
 
     [Fact]
+    public async Task What_only_mentions_them_is_kept_and_a_renamed_key_is_followed()
+    {
+        string pack = Pack.Replace("views: {", "views: {prices: {of: pay, per: amount, fields: {buyer: user}}, ", StringComparison.Ordinal);
+        _server.Folder.Write("pack.yaml", pack);
+        await _server.Start();
+        await _server.PostMany([Pay("a", 0, Person), $$$"""{"id":"b","user":"{{{Other}}}","friend":{"user":"{{{Person}}}"}}"""]);
+        var erased = await _server.Send("POST", "/v1/erase", $$"""{"value":"{{Person}}","dry_run":true}""");
+        Assert.Matches("(?s)1 document of `prices`.*1 rejected record", erased.Text);
+        Assert.Equal((0, 2), ((int)erased.Json["removed"]!["rejected_records"]!, (int)erased.Json["removed"]!["view_documents"]!));
+
+        const string Renamed =
+            "name: test\nevents: {pay: {id: id, time: at, key: who, fields: {id: text, at: time, who: {type: text, from: user}}}}";
+        Assert.Equal(200, (await _server.Send("PUT", "/v1/pack", Renamed, "application/yaml")).Status);
+        await _server.Send("POST", "/v1/erase", $$"""{"value":"{{Person}}"}""");
+        Assert.Empty((await _server.Get("/v1/decisions")).Rows);
+    }
+
+    [Fact]
     public async Task A_change_of_pack_does_not_bring_an_erased_person_back()
     {
         await _server.Start();

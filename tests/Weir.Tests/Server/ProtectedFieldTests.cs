@@ -20,8 +20,9 @@ public sealed class ProtectedFieldTests : IDisposable
               amount: decimal
               number: {type: text, from: card.number, masked: true}
               pin: {type: "text?", from: card.pin, secret: true}
+        lists: {stolen: []}
         features: {uses: count() per number}
-        rules: {again: {when: uses > 1, outcome: FLAG, reason: "{number} again"}}
+        rules: {stolen: {when: number in @stolen, outcome: BLOCK}, again: {when: uses > 1, outcome: FLAG, reason: "{number} again"}}
         reports: {visits: {session: 1s, grace: 0s, per: number, fields: {n: count()}}}
         outputs: {copies: {record: true, log: true}, members: {report: visits, each: member, record: true}}
         views: {cards: {per: number, fields: {number: number}}}
@@ -70,6 +71,42 @@ public sealed class ProtectedFieldTests : IDisposable
 
         Assert.DoesNotMatch($"{Number}|{Pin}", shown + _server.Log);
         AssertHidden("data");
+    }
+
+    [Fact]
+    public async Task The_API_takes_a_masked_value_in_the_clear_and_does_not_keep_it()
+    {
+        await _server.Start();
+        Assert.Equal(200, (await _server.Send("PUT", $"/v1/lists/stolen/{Number}")).Status);
+        Assert.Equal("BLOCK", (await _server.Post(Records[0])).Lines.Column("outcome"));
+        Assert.Equal("1", (await _server.Get($"/v1/features?number={Number}")).Lines.Column("uses"));
+        Assert.Single((await _server.Get($"/v1/decisions?key={Number}")).Rows);
+        Assert.Equal(200, (await _server.Get($"/v1/views/cards/{Number}")).Status);
+        Assert.DoesNotContain(Number, (await _server.Post(Record("a", Number, Card))).Detail, StringComparison.Ordinal);
+        Assert.Equal(200, (await _server.Send("DELETE", $"/v1/lists/stolen/{Number}")).Status);
+        Assert.Equal("FLAG", (await _server.Post(Records[1])).Lines.Column("outcome"));
+    }
+
+    [Fact]
+    public async Task A_rejected_record_can_be_replayed_without_its_secret()
+    {
+        string strict = Pack.Replace("\"text?\", from: card.pin", "text, from: card.pin", StringComparison.Ordinal);
+        _server.Folder.Write("pack.yaml", strict);
+        await _server.Start();
+        await _server.Post(Record("a", "0", Card));
+        await _server.Send("PUT", "/v1/pack", strict.Replace("amount > 0", "amount >= 0", StringComparison.Ordinal), "application/yaml");
+        Assert.Equal("200", (await _server.Send("POST", "/v1/rejected/replay")).Rows.Column("status"));
+    }
+
+    [Fact]
+    public void A_secret_is_dropped_from_a_list_where_its_object_should_be()
+    {
+        using var rig = new EngineRig(
+            Packs.Pay.Replace("user: text", "user: text, pin: {type: 'text?', from: card.pin, secret: true}", StringComparison.Ordinal)
+                + "outputs: {o: {record: true}}"
+        );
+        rig.Send("""{"id":"a","at":1,"user":"u","card":[{"pin":"1234","kind":"debit"}]}""");
+        Assert.Equal("""[{"kind":"debit"}]""", rig["o"].Column("card"));
     }
 
     [Fact]

@@ -108,6 +108,41 @@ public sealed class ResultRouteTests : IDisposable
     }
 
     [Fact]
+    public async Task A_changed_session_report_has_its_whole_sessions_and_reopens_none()
+    {
+        const string Visits =
+            Packs.Pay
+            + """
+                outputs: {members: {report: short, each: member, fields: {id: id}}}
+                reports:
+                  short: {session: 1s, grace: 0s, fields: {n: count()}}
+                """;
+        _server.Folder.Write("pack.yaml", Visits);
+        await _server.Start();
+        await _server.PostMany(Enumerable.Range(0, 100).Select(i => Pay($"e{i}", 3600 * i)));
+        await Eventually(async () => (await _server.ReadAll("/v1/outputs/members")).Count == 100);
+        Task<Answer> Put(string yaml) => _server.Send("PUT", "/v1/pack", yaml, "application/yaml");
+        Assert.Contains(
+            "unless it is renamed",
+            (await Put(Visits.Replace("1s", "2s", StringComparison.Ordinal))).Detail,
+            StringComparison.Ordinal
+        );
+        Assert.Equal(
+            200,
+            (
+                await Put(
+                    Visits.Replace("n: count()", "n: count(), top: max(amount)", StringComparison.Ordinal)
+                        + "\n  long: {session: 2h, per: user, fields: {n: count()}}"
+                )
+            ).Status
+        );
+
+        await _server.PostMany(Enumerable.Range(0, 5).Select(i => Pay($"o{i}", 3600 * 200, "other")));
+        Assert.Equal("100", (await _server.Get("/v1/reports/long?user=u")).Rows.Column("n"));
+        Assert.Equal(100, (await _server.ReadAll("/v1/outputs/members?max.id=f")).Count);
+    }
+
+    [Fact]
     public async Task An_import_makes_rows_and_views_but_no_outputs()
     {
         _server.Folder.Write("old.jsonl", string.Join('\n', Enumerable.Range(0, 9).Select(i => Pay($"e{i}", 60 * i, amount: 10))));

@@ -61,7 +61,7 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
                     .Select((source, ordinal) => BindSource(name, ordinal, source.Section, source.Span, isLogged))
                     .OfType<OutputSource>(),
             ],
-            section.Scalar("topic") is { } topic ? inputs.Expand(topic)?.Actual : null
+            section.Scalar("topic") is { } topic ? inputs.ExpandTopic(topic) : null
         );
     }
 

@@ -23,8 +23,8 @@ internal sealed class ReportBinder
     private readonly List<RowValue> _named = [.. WindowValues];
     private readonly OrderedDictionary<string, (ReportTotal Total, Dictionary<TypeScope, TotalInput> Inputs)> _totals = [];
     private readonly List<string> _reads = [],
-        _holds = [],
-        _columns = [];
+        _holds = [];
+    private readonly List<Column> _columns = [];
     private int _slots = WindowValues.Length;
 
     public ReportBinder(PackScope pack, YamlEntry entry)
@@ -82,12 +82,18 @@ internal sealed class ReportBinder
             Fields = fields,
             SlotCount = _slots,
             Row = new([.. written.Select(value => new DocumentMember(value.Name, value.Type, Read(value).Evaluate))]),
-            Columns = ["window_start", "window_end", .. per.Select(key => key.Value.Name), .. _columns, "revision", "truncated"],
+            TypedColumns =
+            [
+                .. written[..(Report.RevisionSlot + per.Count)].Select(value => new Column(value.Name, value.Type)),
+                .. _columns,
+                new("revision", DataType.Int),
+                new("truncated", DataType.List),
+            ],
             Feeds = feeds,
             Signature = Bound.Sign([shape, .. events, .. _totals.Keys]),
             Reads = [.. _reads.Concat(_holds).Distinct()],
             Holds = [.. _holds.Distinct()],
-            Topic = _section.Scalar("topic") is { } topic ? inputs.Expand(topic)?.Actual : null,
+            Topic = _section.Scalar("topic") is { } topic ? inputs.ExpandTopic(topic) : null,
         };
     }
 
@@ -122,7 +128,10 @@ internal sealed class ReportBinder
                 ? new ExpressionBinder(_pack, null, scope: syntax => TryBind(syntax, field, entry.Key.Text)).Bind(field.Body)
                 : Bound.Error;
         var member = new DocumentBinder(_pack, BindValue).Bind(entry);
-        _columns.AddRange(new DocumentTemplate([member]).Columns);
+        bool sums = _totals.Values.Any(known =>
+            known.Total.Aggregation.Function == AggregateFunction.SumBy && known.Total.Readers.Contains(entry.Key.Text)
+        );
+        _columns.AddRange(new DocumentTemplate([member]).TypedColumns.Select(column => column with { HoldsDecimals = sums }));
         if (member.Nested is not { } nested)
             return Declare(entry.Key, member.Type, member.Value);
         return Declare(entry.Key, DataType.Document, frame =>
