@@ -3,10 +3,12 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
+source tests/tools.sh
+
 results=artifacts/test-results
 rm -rf "$results"
 status=0
-dotnet test Weir.slnx -c Release --logger trx --results-directory "$results" "$@" || status=$?
+dotnet test Weir.slnx -c Release --logger trx --results-directory "$results" "${filter[@]}" "$@" || status=$?
 
 count() { { grep -ho '<Counters [^>]*' "$results"/*.trx 2>/dev/null || true; } | sed -E "s/.* $1=\"([0-9]+)\".*/\1/" | awk '{ n += $1 } END { print n + 0 }'; }
 passed=$(count passed)

@@ -29,8 +29,11 @@ try
         case ["catch"]:
             CatchRates.Print(folder.FullName);
             break;
+        case ["cdc"]:
+            await CdcBenchmark.Latency(folder.FullName);
+            break;
         default:
-            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch");
+            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch|cdc");
             return 2;
     }
 

@@ -68,8 +68,8 @@ internal abstract class Server : IDisposable
     }
 }
 
-internal sealed class WeirServer(string folder, string pack = Programs.VelocityPack)
-    : Server(port => [Programs.Weir, "serve", pack, "--data", folder, "--urls", $"http://127.0.0.1:{port}"])
+internal sealed class WeirServer(string folder, string pack = Programs.VelocityPack, params string[] options)
+    : Server(port => [Programs.Weir, "serve", pack, "--data", folder, "--urls", $"http://127.0.0.1:{port}", .. options])
 {
     private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false })
     {
@@ -80,6 +80,12 @@ internal sealed class WeirServer(string folder, string pack = Programs.VelocityP
 
     public static IEnumerable<byte[]> InBatches(IEnumerable<string> events, int size) =>
         events.Chunk(size).Select(batch => Encoding.UTF8.GetBytes(string.Join('\n', batch)));
+
+    public async Task<bool> Has(string path)
+    {
+        using var response = await Client.GetAsync(Url + path);
+        return response.IsSuccessStatusCode;
+    }
 
     public async Task<byte[]> Post(byte[] batch)
     {

@@ -5,6 +5,7 @@ using Weir.Cli.Serving;
 using Weir.Cli.Simulating;
 using Weir.Cli.Terminal;
 using Weir.Cli.Testing;
+using Weir.Connectors;
 using Weir.Formats.Input;
 using Weir.Language.Loading;
 using Weir.Server;
@@ -48,7 +49,7 @@ try
     Messages.Note($"See `{help} --help`.");
     return ExitStatus.WrongUsage;
 }
-catch (Exception error) when (error is UsageException or PackSourceException or PackRefusedException)
+catch (Exception error) when (error is UsageException or PackSourceException or PackRefusedException or SettingsException)
 {
     Messages.Error(error.Message);
     return ExitStatus.WrongUsage;

@@ -8,6 +8,7 @@ using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Weir.Connectors;
 using Weir.Language.Diagnostics;
 using Weir.Server.Access;
 using Weir.Server.Api;
@@ -29,7 +30,14 @@ internal static class WeirServer
     public static JsonSerializerOptions Json { get; } = Configure(new(JsonSerializerDefaults.Web));
 
     /// <summary><paramref name="settings"/> may have ASP.NET Core's <c>Kestrel</c> and <c>Logging</c> sections.</summary>
-    public static WebApplication Build(Node node, KeyRing keys, ControlSocket control, IConfiguration settings, string? urls)
+    public static WebApplication Build(
+        Node node,
+        ConnectorSet connectors,
+        KeyRing keys,
+        ControlSocket control,
+        IConfiguration settings,
+        string? urls
+    )
     {
         var builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = typeof(WeirServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory }
@@ -46,6 +54,7 @@ internal static class WeirServer
             .ConfigureHttpJsonOptions(json => Configure(json.SerializerOptions))
             .AddSingleton(node)
             .AddSingleton(keys)
+            .AddSingleton(connectors)
             .AddSingleton(new Intake(() => node.Sequencer))
             .AddSingleton<PackService>()
             .AddSingleton<ListService>()
@@ -65,6 +74,7 @@ internal static class WeirServer
         ResultEndpoints.Map(app);
         ListEndpoints.Map(app);
         PackEndpoints.Map(app);
+        ConnectorEndpoints.Map(app);
         AdminEndpoints.Map(app);
         ApiDescription.Map(app);
         return app;

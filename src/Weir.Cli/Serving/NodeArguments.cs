@@ -31,11 +31,7 @@ internal sealed class NodeArguments
         HelpName = "DURATION",
     };
     private readonly Option<bool> _force = new("--force") { Description = "Change to this pack even if features would lose history" };
-    private readonly Option<string> _config = new("--config")
-    {
-        Description = "A JSON file with these options, and ASP.NET Core's Kestrel and Logging settings",
-        HelpName = "FILE",
-    };
+    private readonly Option<string> _config = ConfigOption();
 
     public NodeArguments(Command command)
     {
@@ -45,6 +41,8 @@ internal sealed class NodeArguments
 
     /// <summary>Only a server knows what its sinks still need, so no other command removes old data.</summary>
     public static NodeOptions ForVisit => new() { DeliveredThrough = () => long.MinValue };
+
+    public static Option<string> ConfigOption() => new("--config") { Description = "A JSON file of settings", HelpName = "FILE" };
 
     public static Option<string> DataOption() =>
         new("--data") { Description = $"The data folder; the default is {DefaultFolder}", HelpName = "DIR" };
@@ -86,7 +84,7 @@ internal sealed class NodeArguments
         );
     }
 
-    private static IConfigurationRoot ReadConfiguration(string? file)
+    public static IConfigurationRoot ReadConfiguration(string? file)
     {
         var builder = new ConfigurationBuilder();
         if (file is not null && !File.Exists(file))

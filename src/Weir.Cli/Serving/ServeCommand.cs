@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Weir.Connectors;
 using Weir.Language.Diagnostics;
 using Weir.Language.Values;
 using Weir.Server;
@@ -22,6 +23,7 @@ internal sealed class ServeCommand : Command
 
     private readonly PackArguments _pack;
     private readonly NodeArguments _node;
+    private readonly ConnectorArguments _connectors;
     private readonly Option<string> _urls = new("--urls")
     {
         Description = $"Where to listen, with ; between several; the default is {WeirServer.DefaultUrl}",
@@ -29,11 +31,12 @@ internal sealed class ServeCommand : Command
     };
 
     public ServeCommand()
-        : base("serve", "Decide events over HTTP, durably")
+        : base("serve", "Decide events from HTTP, Kafka and PostgreSQL, durably")
     {
         _pack = new(this, readsEnvironment: true);
         Add(_urls);
         _node = new(this);
+        _connectors = new(this);
         SetAction((parsed, _) => Serve(parsed));
     }
 
@@ -64,12 +67,15 @@ internal sealed class ServeCommand : Command
         string? environmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null;
         if (environmentKey is not null && !KeyRing.IsUsable(environmentKey))
             throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
+        using var connectors = _connectors.Read(parsed, settings.Configuration);
         var loaded = _pack.Load(parsed);
         var proposal = PackProposal.Of(loaded, _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced);
+        if (proposal is not null)
+            connectors.CheckStreams(proposal.Pack);
         Node node;
         try
         {
-            node = await (settings with { Options = settings.Options with { IsServing = true } }).Open(proposal);
+            node = await (settings with { Options = connectors.Adjust(settings.Options with { IsServing = true }) }).Open(proposal);
         }
         catch (NoPackException)
         {
@@ -83,6 +89,7 @@ internal sealed class ServeCommand : Command
             using var keys = new KeyRing(node, environmentKey);
             await using var app = WeirServer.Build(
                 node,
+                connectors,
                 keys,
                 control,
                 settings.Configuration,
@@ -105,10 +112,13 @@ internal sealed class ServeCommand : Command
             if (environmentKey is null)
                 await ShowFirstKey(keys);
 
+            await connectors.Prepare(node, app.Services.GetRequiredService<ILogger<ConnectorSet>>());
             await Listen(app);
+            connectors.Start(node);
             string urls = string.Join(';', app.Urls.Where(url => !control.Owns(url)));
             ServerLog.Serving(log, node.Active.Version.Pack, urls, node.Folder);
             await app.WaitForShutdownAsync();
+            await connectors.Stop();
             control.Dispose();
             bool wasHealthy = node.Trouble is null;
             await node.DisposeAsync();

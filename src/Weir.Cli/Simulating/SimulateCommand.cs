@@ -45,11 +45,24 @@ internal sealed class SimulateCommand : Command
         HelpName = "URL",
     };
 
+    private readonly Option<string> _kafka = new("--kafka")
+    {
+        Description = $"Write the events to the pack's topics; without a value, at {ConnectorArguments.KafkaVariable}",
+        HelpName = "HOST:PORT",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+    private readonly Option<string> _postgres = new("--postgres")
+    {
+        Description = "Insert the rows of the fintech pack, and create its tables if need be",
+        HelpName = "CONNECTION",
+    };
+    private readonly Option<string> _config = NodeArguments.ConfigOption();
+
     public SimulateCommand()
         : base("simulate", "Make labelled events for a built-in pack, or a copy of one")
     {
         _pack = new(this);
-        foreach (var option in new Option[] { _count, _seed, _rate, _fraudShare, _customers, _start, _url })
+        foreach (var option in new Option[] { _count, _seed, _rate, _fraudShare, _customers, _start, _url, _kafka, _postgres, _config })
             Add(option);
         SetAction((parsed, _) => Simulate(parsed));
     }
@@ -60,9 +73,23 @@ internal sealed class SimulateCommand : Command
             throw new UsageException($"{option.Name} takes {takes}");
     }
 
-    private TrafficOptions ReadOptions(ParseResult parsed)
+    /// <summary>The pace of the producer that the threshold pack's simulator replaces, unless a count asks for none.</summary>
+    private double? PaceOfThreshold(ParseResult parsed) =>
+        Environment.GetEnvironmentVariable("PRODUCER_INTERVAL_SECONDS") is not { Length: > 0 } text
+            ? parsed.GetValue(_count) is null
+                ? 0.5
+                : null
+            : double.TryParse(text, CultureInfo.InvariantCulture, out double seconds) && 1 / seconds is >= LeastRate and <= MostRate
+                ? 1 / seconds
+                : throw new UsageException("PRODUCER_INTERVAL_SECONDS takes a number of seconds above 0, and at most 1000");
+
+    private TrafficOptions ReadOptions(ParseResult parsed, bool isThresholdProducer)
     {
-        var (rate, share, customers) = (parsed.GetValue(_rate), parsed.GetValue(_fraudShare), parsed.GetValue(_customers));
+        var (rate, share, customers) = (
+            parsed.GetValue(_rate) ?? (isThresholdProducer ? PaceOfThreshold(parsed) : null),
+            parsed.GetValue(_fraudShare),
+            parsed.GetValue(_customers)
+        );
         Check(parsed.GetValue(_count) is null or >= 0, _count, "a number that is not negative");
         Check(rate is null or (>= LeastRate and <= MostRate), _rate, $"a number from {LeastRate} to {MostRate:N0}");
         Check(share is null or (>= 0 and <= 1), _fraudShare, "a number from 0 to 1, such as 0.05");
@@ -81,7 +108,15 @@ internal sealed class SimulateCommand : Command
     {
         if (_pack.Load(parsed).Pack is not { } pack)
             return ExitStatus.WrongUsage;
-        var options = ReadOptions(parsed);
+        if (new Option[] { _url, _kafka, _postgres }.Count(option => parsed.GetResult(option) is not null) > 1)
+            throw new UsageException("give only one of --url, --kafka and --postgres");
+        string? brokers = parsed.GetResult(_kafka) is null
+            ? null
+            : parsed.GetValue(_kafka) ?? Environment.GetEnvironmentVariable(ConnectorArguments.KafkaVariable) ?? "";
+        Check(brokers is not "", _kafka, $"HOST:PORT, unless {ConnectorArguments.KafkaVariable} is set");
+        Check(parsed.GetValue(_postgres) is null || pack.Name == "fintech", _postgres, "the fintech pack, since only its events are rows");
+        bool isThresholdProducer = brokers is not null && pack.Name == "threshold";
+        var options = ReadOptions(parsed, isThresholdProducer);
         var traffic = Traffic.For(pack.Name, options)
             ?? throw new UsageException(
                 $"there is no simulator for `{pack.Name}`; there is one for a pack named {Wording.List(Traffic.PackNames, "or")}"
@@ -92,6 +127,19 @@ internal sealed class SimulateCommand : Command
         if (parsed.GetValue(_url) is { } url)
             return await ServerFeed.Send(batches, url);
 
+        if (parsed.GetValue(_postgres) is { } database)
+            return await PostgresFeed.Send(batches, _pack.Source(parsed), database);
+        if (brokers is not null)
+        {
+            string? topic =
+                isThresholdProducer && Environment.GetEnvironmentVariable("KAFKA_TOPIC") is { Length: > 0 } named ? named : null;
+            return await KafkaFeed.Send(
+                batches,
+                pack,
+                new(brokers, NodeArguments.ReadConfiguration(NodeArguments.Setting(parsed, _config))),
+                topic
+            );
+        }
         Screen.EndWhenReaderLeaves();
         await using var output = Console.OpenStandardOutput();
         await foreach (var lines in batches)

@@ -69,7 +69,7 @@ internal static class ChangeUnwrapper
         row.Append((byte)'{');
         ConnectValues.WriteMembers(
             columns,
-            isEnvelope ? ConnectValues.SchemaOf(schema, side) : schema,
+            isEnvelope && ConnectValues.SchemaOf(schema, side) is { ValueKind: JsonValueKind.Object } ofRow ? ofRow : schema,
             isEnvelope ? value.Member("before") : default,
             row
         );

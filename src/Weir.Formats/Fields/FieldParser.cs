@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
@@ -11,6 +12,7 @@ namespace Weir.Formats.Fields;
 /// <summary>Reads one cell as a field's type. Each method gives null, or what is wrong as the rest of a sentence about the field.</summary>
 internal sealed class FieldParser(LocalCalendar calendar)
 {
+    private const int MostDays = 200_000;
     private const string NotUtf8 = "is not valid UTF-8; save the data as UTF-8";
 
     private static readonly string[] Truths = ["true", "1", "yes", "t", "y"],
@@ -94,6 +96,18 @@ internal sealed class FieldParser(LocalCalendar calendar)
 
     private string? ParseTime(Field field, CellKind kind, ReadOnlySpan<byte> text, out Value value)
     {
+        // Debezium sends a date as days, and never a time as seconds.
+        if (
+            IsReadingChange
+            && kind == CellKind.Literal
+            && field is { UnitNanos: null, TimeFormat: null }
+            && int.TryParse(text, CultureInfo.InvariantCulture, out int days)
+            && days is > -MostDays and < MostDays
+        )
+        {
+            value = Value.OfTime(days * Micros.Day);
+            return null;
+        }
         bool parsed = field.TimeFormat is { } format
             ? format.TryParse(text, calendar, out long micros)
             : EpochTime.TryParse(text, field.UnitNanos, out micros) || IsoTime.TryParse(text, calendar, out micros);

@@ -7,7 +7,7 @@ using Weir.Language;
 
 namespace Weir.Formats.Input;
 
-/// <summary>An open file of events. Its format is told from its content: JSON Lines start with a brace, and all else is CSV.</summary>
+/// <summary>An open file of events. Its format is told from its content: JSON starts with a brace or a bracket, and all else is CSV.</summary>
 internal sealed class InputFile : IDisposable
 {
     private const int BatchBytes = 256 << 10,
@@ -136,14 +136,10 @@ internal sealed class InputFile : IDisposable
         if (!_splitter.TryRead(mayWait: true, out var first))
             return null;
         var line = first.Text.Span[Ascii.Trim(first.Text.Span)];
-        if (line is [(byte)'['] || line.StartsWith("[{"u8) || line.StartsWith("[ {"u8) || line is [(byte)'{'] && !_splitter.IsObjectNext)
-        {
-            throw new InputException(
-                $"{Name} is a JSON array or indented JSON; Weir reads one object on each line, which `jq -c` can write"
-            );
-        }
-
-        if (line is [(byte)'{', ..] || IsNamedAsJson() || _splitter.IsObjectNext)
+        _splitter.IsIndentedJson =
+            line is [(byte)'[', .. var items] && items[Ascii.Trim(items)] is ([] or [(byte)']'] or [(byte)'{', ..])
+            || line is [(byte)'{'] && !_splitter.IsObjectNext;
+        if (_splitter.IsIndentedJson || line is [(byte)'{', ..] || IsNamedAsJson() || _splitter.IsObjectNext)
         {
             _splitter.Unread(first);
             return null;

@@ -1,5 +1,6 @@
 using System.Text;
 using Weir.Formats.Csv;
+using Weir.Formats.Json;
 using Weir.Language;
 
 namespace Weir.Formats.Input;
@@ -23,9 +24,13 @@ internal sealed class RecordSplitter(Stream text)
     private bool _isAll,
         _isDiscarding;
     private byte _newline;
+    private int _indent;
 
     /// <summary>Once set, a line break inside quotes does not end a record. The count is 0 until the header has been read.</summary>
     public (byte Separator, int Columns)? Csv { get; set; }
+
+    /// <summary>Once set, records are the objects of a JSON array, or a run of indented objects.</summary>
+    public bool IsIndentedJson { get; set; }
 
     /// <summary>
     /// The next record, whose text is valid until the next call. Without <paramref name="mayWait"/> it gives only what
@@ -33,7 +38,7 @@ internal sealed class RecordSplitter(Stream text)
     /// </summary>
     public bool TryRead(bool mayWait, out RawRecord record)
     {
-        while (!TryTake(out record))
+        while (!(IsIndentedJson ? TryTakeValue(out record) : TryTake(out record)))
         {
             if (_isAll || !mayWait)
                 return false;
@@ -91,6 +96,26 @@ internal sealed class RecordSplitter(Stream text)
         }
 
         return false;
+    }
+
+    private bool TryTakeValue(out RawRecord record)
+    {
+        record = default;
+        for (; _start < _end && JsonExtent.Between.Contains(_buffer[_start]); _start++)
+            (_line, _indent) = _buffer[_start] == '\n' ? (_line + 1, 0) : (_line, _indent + 1);
+        var data = _buffer.AsSpan(_start, Math.Min(_end - _start, LookAheadBytes));
+        int length = JsonExtent.LengthOf(data, _indent);
+        if (length > Limits.RecordBytes || length < 0 && data.Length > Limits.RecordBytes)
+            throw new IOException($"the JSON value at line {_line} is longer than {Limits.RecordBytes >> 20} MiB, or is never closed");
+        if (data.IsEmpty || length < 0 && !_isAll)
+            return false;
+        data = length < 0 ? data : data[..length];
+        record = new(_buffer.AsMemory(_start, data.Length), _line, _bufferOffset + _start, IsCut: false);
+        (_start, _line) = (_start + data.Length, _line + data.Count((byte)'\n'));
+        // An output that passes the record on has one on each line.
+        data.Replace((byte)'\n', (byte)' ');
+        data.Replace((byte)'\r', (byte)' ');
+        return true;
     }
 
     // 0x1A is the end-of-file mark that DOS programs write.

@@ -55,4 +55,16 @@ internal static class JsonMembers
 
     /// <summary>Null unless it is a string.</summary>
     public static string? Text(this JsonElement value) => value.ValueKind == JsonValueKind.String ? TextOf(value) : null;
+
+    public static string NameOf(JsonProperty member)
+    {
+        try
+        {
+            return member.Name;
+        }
+        catch (InvalidOperationException)
+        {
+            return Encoding.UTF8.GetString(System.Runtime.InteropServices.JsonMarshal.GetRawUtf8PropertyName(member));
+        }
+    }
 }

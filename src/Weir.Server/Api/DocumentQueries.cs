@@ -17,7 +17,6 @@ internal static class DocumentQueries
 
     private const int MostFilters = 20;
     private static readonly string[] Own = ["from", "to", "order", "format", "limit", "cursor"];
-    private static readonly string[] Prefixes = ["eq.", "min.", "max."];
 
     /// <summary>Without <paramref name="columns"/>, a filter may name any member.</summary>
     public static DocumentQuery Read(HttpRequest request, DocumentParameters given, string name, IReadOnlyList<string>? columns, Pack pack)
@@ -54,8 +53,8 @@ internal static class DocumentQueries
 
     private static MemberFilter ReadFilter(string name, string text, IReadOnlyList<string>? columns)
     {
-        int prefix = Array.FindIndex(Prefixes, known => name.StartsWith(known, StringComparison.Ordinal));
-        string path = prefix < 0 ? name : name[Prefixes[prefix].Length..];
+        var filter = MemberFilter.Parse(name, text);
+        string path = filter.Path;
         // A misspelt filter would otherwise match nothing, and that be taken for an answer. A path may go on into a map.
         if (columns?.Any(column => (path + ".").StartsWith(column + ".", StringComparison.Ordinal)) == false)
         {
@@ -64,6 +63,6 @@ internal static class DocumentQueries
             );
         }
 
-        return new(path, (Comparison)Math.Max(prefix, 0), text);
+        return filter;
     }
 }

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.DependencyInjection;
 using OpenTelemetry.Metrics;
+using Weir.Connectors;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Hosting;
@@ -23,7 +24,7 @@ internal sealed class ServerMetrics
     private readonly Histogram<double> _requests;
     private long _overloaded;
 
-    public ServerMetrics(IMeterFactory meters, Node node)
+    public ServerMetrics(IMeterFactory meters, Node node, ConnectorSet connectors)
     {
         _meter = meters.Create(MeterName);
         var counts = node.Counts;
@@ -31,6 +32,12 @@ internal sealed class ServerMetrics
         counts.Synced += Timing("weir.sync.duration", "Writing and syncing one batch of the log.").Record;
         counts.Checkpointed = Timing("weir.checkpoint.duration", "Capturing and writing one checkpoint.").Record;
 
+        ConnectorMetrics.Add(
+            _meter,
+            Timing("weir.connector.write.duration", "Deciding one batch of a source, or writing one to a sink."),
+            connectors,
+            node.Options
+        );
         var fates = Enum.GetValues<Fate>();
         CountBy("weir.events", "Records taken, by what became of them.", "result", () =>
             [

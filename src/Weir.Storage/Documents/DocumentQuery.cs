@@ -15,8 +15,16 @@ internal enum Comparison
 /// <summary>A condition on one member. Numbers and times are compared as such, and a list matches if an item does.</summary>
 internal sealed record MemberFilter(string Path, Comparison Comparison, string Text)
 {
+    private static readonly string[] Prefixes = ["eq.", "min.", "max."];
+
     private readonly decimal? _number = JsonMembers.NumberOf(Text);
     private readonly long? _time = TimeOf(Text);
+
+    /// <summary>A name is a member's path, after <c>eq.</c>, <c>min.</c> or <c>max.</c> if it has one.</summary>
+    public static MemberFilter Parse(string name, string text) =>
+        Array.FindIndex(Prefixes, known => name.StartsWith(known, StringComparison.Ordinal)) is >= 0 and var prefix
+            ? new(name[Prefixes[prefix].Length..], (Comparison)prefix, text)
+            : new(name, Comparison.Equal, text);
 
     public bool Holds(JsonElement document) =>
         JsonMembers.Find(document, Path) switch

@@ -20,6 +20,22 @@ internal sealed class ViewReader(Sequencer sequencer)
     /// <summary>Null if there is no such view or key.</summary>
     public Task<FoundDocument?> Find(string view, string key) => sequencer.Run(ledger => Read(ledger, view, Encoding.UTF8.GetBytes(key)));
 
+    /// <summary>The documents of those keys that have one.</summary>
+    public async Task<List<FoundDocument>> FindMany(string view, IEnumerable<string> keys)
+    {
+        List<FoundDocument> found = [];
+        foreach (string[] step in keys.Chunk(KeysPerStep))
+        {
+            found.AddRange(
+                (
+                    await sequencer.Run(ledger => Array.ConvertAll(step, key => Read(ledger, view, Encoding.UTF8.GetBytes(key))))
+                ).OfType<FoundDocument>()
+            );
+        }
+
+        return found;
+    }
+
     /// <summary>In the order in which state is stored. A cursor is the last key that was looked at, behind its group.</summary>
     public async Task<DocumentPage> Search(DocumentQuery query)
     {

@@ -22,8 +22,18 @@ public class InputFileTests
     [InlineData("user,note,,\nZoë,hi,,\nb,\n", 2)]
     [InlineData("{\"user\":\"Zoë\",\r\"note\":\"hi\"}\n{\"user\":\"b\"}", 1)]
     [InlineData("\n" + Json + " \n", 2)]
+    [InlineData("[{\"user\":\"Zoë\",\"note\":\"hi\",\"x\":[\"]}\\\"\"]},\r\n{\"user\":\n\"b\"}]", 1)]
     public void Layouts_give_the_same_events(string text, int firstLine) =>
         Assert.Equal([$"{firstLine}: Zoë|hi", $"{firstLine + 1}: b|null"], Read(Encoding.UTF8.GetBytes(text)));
+
+    [Fact]
+    public void In_indented_JSON_an_object_that_is_never_closed_costs_only_itself()
+    {
+        const string Text =
+            "{\n  \"user\": \"a\",\n  \"x\": [\n    {\"user\": \"inner\"}\n  ]\n}\n{\n  \"user\": \"broken\n{\n  \"user\": \"b\"\n}\n{\n";
+        const string Broken = "the record is not valid JSON: it ends too early";
+        Assert.Equal(["1: a|null", $"7: {Broken}", "9: b|null", $"12: {Broken}"], Read(new Trickle(Encoding.UTF8.GetBytes(Text))));
+    }
 
     [Theory]
     [InlineData("utf-8", true)]

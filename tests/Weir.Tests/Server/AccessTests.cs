@@ -16,8 +16,8 @@ public sealed partial class AccessTests : IDisposable
     [
         ("POST /v1/events$", "ingest admin"),
         ("POST /v1/events/dry-run", "ingest analyst admin"),
-        ("GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views))", "viewer analyst admin"),
-        (" /v1/(lists|rejected|pack/check)", "analyst admin"),
+        ("GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views|connectors|set-aside))", "viewer analyst admin"),
+        (" /v1/(lists|rejected|set-aside|pack/check)", "analyst admin"),
         (" /v1/(keys|audit|backup|pack|erase)", "admin"),
     ];
 

@@ -82,7 +82,7 @@ public sealed class DataFolderTests : IDisposable
     {
         string fixture = Repository.PathOf("tests/Weir.Tests/Fixtures/format-1");
         File.Copy($"{fixture}/pack.yaml", _server.Folder["pack.yaml"], overwrite: true);
-        _server.Tool(WeirProcess.Program, "restore", $"{fixture}/backup.tar", "--data", "data");
+        WeirProcess.Tool(WeirProcess.Program, ["restore", $"{fixture}/backup.tar", "--data", _server.Folder["data"]]);
         await _server.Start();
 
         string[] events = File.ReadAllLines($"{fixture}/events.jsonl");

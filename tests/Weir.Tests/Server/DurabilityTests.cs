@@ -93,7 +93,7 @@ public sealed class DurabilityTests : IDisposable
     {
         await _server.Start();
         await _server.Post(Pay("a"));
-        _server.Tool("prlimit", $"--pid={_server.ProcessId}", "--fsize=1:");
+        WeirProcess.Tool("prlimit", [$"--pid={_server.ProcessId}", "--fsize=1:"]);
         var refused = await _server.Post(Pay("b"));
         Assert.Equal((503, TimeSpan.FromSeconds(1)), (refused.Status, refused.Headers.RetryAfter?.Delta));
         Assert.Equal(
@@ -102,7 +102,7 @@ public sealed class DurabilityTests : IDisposable
         );
         Assert.Equal(1, _server.Command($"health --url {_server.Url}").Status);
 
-        _server.Tool("prlimit", $"--pid={_server.ProcessId}", "--fsize=unlimited:");
+        WeirProcess.Tool("prlimit", [$"--pid={_server.ProcessId}", "--fsize=unlimited:"]);
         await Eventually(async () => (await _server.Get("/readyz")).Status == 200);
         Assert.Equal("1 2 3", (await _server.PostMany([Pay("a"), Pay("b"), Pay("c")])).Lines.Column("hits"));
         Assert.Equal(1, await Metric("weir_storage_failures_total"));

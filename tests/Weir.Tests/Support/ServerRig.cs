@@ -106,17 +106,45 @@ internal sealed class ServerRig : IDisposable
     /// <summary>Sends SIGTERM, and gives the exit status.</summary>
     public async Task<int> Terminate()
     {
-        Tool("sh", "-c", $"kill -TERM {ProcessId}");
+        WeirProcess.Tool("sh", ["-c", $"kill -TERM {ProcessId}"]);
         await _process!.WaitForExitAsync().WaitAsync(WeirProcess.Patience);
         return _process.ExitCode;
     }
 
-    public void Tool(string program, params string[] arguments) =>
-        Assert.Equal(0, WeirProcess.Finish(WeirProcess.Start(Folder.Root, arguments, program: program)).Status);
-
     public Finished Command(string arguments) => WeirProcess.Run(Folder.Root, arguments, variables: Variables);
 
     public Task<Answer> Get(string path) => Send("GET", path);
+
+    public async Task<JsonNode> Connector(string name) => (await Get("/v1/connectors")).Rows.Single(row => $"{row["name"]}" == name);
+
+    /// <summary>Waits until a sink has all that has been decided.</summary>
+    public async Task Delivered(string sink)
+    {
+        // A follower that has not looked yet also shows no lag, so it must hold for a while.
+        int quiet = 0;
+        await Until(async () =>
+            await Connector(sink) is var now
+            && $"{now["status"]}" == "ok"
+            && now["streams"]!.AsArray() is { Count: > 0 } streams
+            && streams.All(stream => (double)stream!["lag_seconds"]! == 0)
+                ? ++quiet > 8
+                : (quiet = 0) > 0
+        );
+    }
+
+    /// <summary>As <see cref="Eventually"/>, and it shows the server's log if it gives up.</summary>
+    public async Task Until(Func<Task<bool>> holds)
+    {
+        for (long started = Stopwatch.GetTimestamp(); !await holds(); await Task.Delay(100))
+        {
+            Assert.True(
+                Stopwatch.GetElapsedTime(started) < WeirProcess.Patience,
+                $"it never came true:\n{string.Join('\n', _log.TakeLast(15))}"
+            );
+        }
+    }
+
+    public Task Says(string words) => Until(() => Task.FromResult(Log.Contains(words, StringComparison.Ordinal)));
 
     /// <summary>The rows of every page.</summary>
     public async Task<List<JsonNode>> ReadAll(string path)

@@ -34,6 +34,14 @@ internal static class WeirProcess
         return Process.Start(start)!;
     }
 
+    /// <summary>Runs another program, which must succeed, and gives its output.</summary>
+    public static string Tool(string program, IEnumerable<string> arguments, string input = "")
+    {
+        var run = Finish(Start(Path.GetTempPath(), arguments, program: program), input);
+        Assert.True(run.Status == 0, $"{program}: {run.Errors}{run.Output}");
+        return run.Output;
+    }
+
     /// <summary>The arguments are split at spaces.</summary>
     public static Finished Run(string folder, string arguments, string input = "", Dictionary<string, string>? variables = null) =>
         Finish(Start(folder, arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries), variables), input);

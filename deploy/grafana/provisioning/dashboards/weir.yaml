@@ -1,0 +1,3 @@
+apiVersion: 1
+providers:
+  - {name: Weir, folder: Weir, type: file, options: {path: /etc/dashboards}}

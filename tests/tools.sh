@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Sourced by test.sh. It puts the programs that the tests start on the PATH: on Debian it installs what is missing, and elsewhere names it.
+
+tools="$PWD/artifacts/tools"
+PATH="$PATH:$tools/prometheus/usr/bin:$tools/mongodb/bin"
+
+has() { command -v "$1" >/dev/null; }
+has_postgres() { compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || has initdb; }
+as_root() { if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi; }
+
+packages=()
+has_postgres || packages+=(postgresql)
+has kcat || packages+=(kcat)
+if [ "${#packages[@]}" -gt 0 ] || ! has promtool; then
+  if ! has apt-get; then
+    echo "The tests need these programs: ${packages[*]} $(has promtool || echo promtool)" >&2
+    exit 1
+  fi
+  as_root apt-get update -qq
+  [ "${#packages[@]}" -eq 0 ] || as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}" >/dev/null
+fi
+
+# It is unpacked and not installed, since the package would start a Prometheus that listens to the network.
+if ! has promtool; then
+  mkdir -p "$tools/prometheus"
+  package=$(apt-cache show promtool 2>/dev/null | grep -q '^Package: promtool' && echo promtool || echo prometheus)
+  (cd "$tools/prometheus" && apt-get download -qq "$package" 2>/dev/null && dpkg -x ./*.deb . && rm ./*.deb)
+fi
+
+# Debian has no MongoDB.
+filter=()
+if [ -z "${WEIR_TEST_MONGO:-}" ] && ! has mongod; then
+  if has micromamba; then
+    micromamba create -y -q -p "$tools/mongodb" -c conda-forge mongodb >/dev/null
+  elif [ -n "${CI:-}" ]; then
+    echo "The tests need mongod, micromamba to install it, or a server in WEIR_TEST_MONGO." >&2
+    exit 1
+  else
+    echo "MongoSinkTests are left out: they need mongod, micromamba to install it, or a server in WEIR_TEST_MONGO." >&2
+    [[ " $* " == *" --filter "* ]] || filter=(--filter 'FullyQualifiedName!~MongoSinkTests')
+  fi
+fi
