@@ -26,6 +26,9 @@ try
         case ["packs"]:
             PackBenchmark.Speed(folder.FullName);
             break;
+        case ["model", .. var handbook] when handbook.Length < 2:
+            ModelBenchmark.Speed(folder.FullName, handbook.SingleOrDefault());
+            break;
         case ["catch"]:
             CatchRates.Print(folder.FullName);
             break;
@@ -33,7 +36,7 @@ try
             await CdcBenchmark.Latency(folder.FullName);
             break;
         default:
-            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch|cdc");
+            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch|cdc|model [HANDBOOK_FILE]");
             return 2;
     }
 

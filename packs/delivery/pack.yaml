@@ -21,6 +21,10 @@ params:
   amount_score: 50
   amount_weight: 1
 
+  # The model, which is off until it has a weight
+  model_weight: 0
+  least_model_score: 1
+
   # Account takeover
   established_orders: 10
   habits_kept: 180d
@@ -210,6 +214,22 @@ features:
   all_deliveries: count(restaurant) of delivery over 1d
   restaurant_orders_1h: count() of order per restaurant_id over 1h
 
+# It was trained on simulated traffic. The README says how to train it on yours.
+models:
+  model_score:
+    of: order
+    enabled: model_weight > 0
+    file: models/orders.onnx
+    scale: 100
+    url: ${DELIVERY_SCORER_URL:-}   # where this is set, that service scores in place of the file
+    inputs:
+      amount: amount
+      velocity_count: recent_orders
+      device_users: device_users
+      hour_of_day: hour(event_time)
+      is_cod: is_cod ?? false
+    train: {trees: 60, leaves: 12, rate: 0.1}
+
 rules:
   velocity:
     of: order
@@ -226,6 +246,11 @@ rules:
     when: amount > spike_factor * usual_amount
     score: amount_score * amount_weight
     reason: "{amount} is {round(amount / usual_amount, 1)} times the usual {round(usual_amount, 2)}"
+  model:
+    of: order
+    when: model_score >= least_model_score
+    score: round(model_score * model_weight, 2)
+    reason: "the model gives {round(model_score)} of 100"
 
   account_takeover:
     of: order

@@ -11,6 +11,7 @@ params:
 
   # Markers of harm, and what each adds to the risk
   harm_alert_at: 0.80
+  use_harm_model: false
   break_length: 24h
   long_play_a_day: 4h
   long_play_a_week: 20h
@@ -32,16 +33,10 @@ params:
   many_excluded_attempts: 1
   excluded_attempts_weight: 0.30
 
-  # Signs of fraud, and what each adds to the score
+  # Levels of the fraud model's score
   fraud_alert_above: 0.75
   critical_above: 0.9
   medium_above: 0.5
-  device_change_weight: 0.30
-  location_change_weight: 0.25
-  large_amount_factor: 3
-  large_amount_weight: 0.25
-  burst_transactions: 3
-  burst_weight: 0.20
 
   documents_kept: 90d
 
@@ -235,11 +230,6 @@ features:
   device_changed: deviceId != previous_device
   location_changed: location != previous_location
   since_previous: least(greatest(timestamp - previous_at, 0s), 24h) ?? 24h
-  fraud_score: >
-    (if device_changed then device_change_weight else 0)
-    + (if location_changed then location_change_weight else 0)
-    + (if amount > large_amount_factor * mean_amount_28d then large_amount_weight else 0)
-    + (if earlier_1m + 1 >= burst_transactions then burst_weight else 0)
 
   # Marker: time in session
   played_24h: sum(least(session_length, longest_session)) of session_started, session_ended per playerId over 24h
@@ -285,7 +275,7 @@ features:
      if late_night_play then "LATE_NIGHT_PLAY" else null,
      if limit_increases_7d >= many_limit_increases then "LIMIT_INCREASES" else null,
      if excluded_attempts_7d >= many_excluded_attempts then "ATTEMPTS_WHILE_EXCLUDED" else null]
-  harm_risk: >
+  marker_risk: >
     least(1,
       (if "LONG_SESSIONS" in harm_markers then long_play_weight else 0)
       + (if "CHASING_LOSSES" in harm_markers then chasing_weight else 0)
@@ -294,6 +284,43 @@ features:
       + (if "LATE_NIGHT_PLAY" in harm_markers then late_night_weight else 0)
       + (if "LIMIT_INCREASES" in harm_markers then limit_increases_weight else 0)
       + (if "ATTEMPTS_WHILE_EXCLUDED" in harm_markers then excluded_attempts_weight else 0))
+  harm_risk: harm_model ?? marker_risk
+
+# Both were trained on simulated traffic. The README says how to train them on yours.
+models:
+  fraud_score:
+    of: transaction_authorized
+    file: models/fraud.onnx
+    inputs:
+      amount: amount / 10000
+      hour: hour(timestamp) / 24
+      weekday: weekday(timestamp) / 7
+      earlier_1h: earlier_1h
+      earlier_24h: earlier_24h / 100
+      mean_amount_24h: (mean_amount_24h ?? 0) / 10000
+      device_changed: device_changed
+      location_changed: location_changed
+      since_previous: ln(seconds(since_previous) * 1000 + 1) / 10
+    train: {trees: 100, leaves: 12, rate: 0.1}
+
+  harm_model:
+    enabled: use_harm_model
+    when: event.type in ["transaction_authorized", "transaction_rejected", "bet_settled"]
+    file: models/harm.onnx
+    inputs:
+      played_24h: played_24h + time_in_session
+      played_7d: played_7d + time_in_session
+      raises_after_loss: raises_after_loss
+      rising_payments: rising_payments
+      day_against_usual: spent_24h * days_played_before / spent_before
+      week_against_last: spent_7d / spent_week_before
+      payment_against_first: latest_amount / first_amount_24h
+      transactions_1h: transactions_1h
+      night_plays_24h: night_plays_24h
+      night_plays_7d: night_plays_7d
+      limit_increases_7d: limit_increases_7d
+      excluded_attempts_7d: excluded_attempts_7d
+    train: {trees: 100, leaves: 12, rate: 0.1}
 
 rules:
   DAILY_LIMIT_EXCEEDED:
@@ -338,7 +365,7 @@ rules:
     of: transaction_authorized
     when: fraud_score > fraud_alert_above
     outcome: FLAG
-    reason: "a fraud score of {fraud_score}"
+    reason: "a fraud score of {round(fraud_score, 3)}"
   PROBLEM_GAMBLING:
     of: [transaction_authorized, transaction_rejected, bet_settled]
     when: harm_risk >= harm_alert_at and not is_on_break

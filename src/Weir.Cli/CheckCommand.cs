@@ -61,8 +61,17 @@ internal sealed class CheckCommand : Command
         if (_pack.Load(parsed) is not { Pack: { } pack, Diagnostics.Count: var warnings })
             return ExitStatus.WrongUsage;
         string parts =
-            $"{Wording.Count(pack.Types.Count, "event type")}, {Wording.Count(pack.FeatureNames.Count, "feature")}, {Wording.Count(pack.Rules.Count, "rule")}";
-        foreach (var (count, noun) in new[] { (pack.Reports.Count, "report"), (pack.Outputs.Count, "output"), (pack.Views.Count, "view") })
+            $"{Wording.Count(pack.Types.Count, "event type")}, {Wording.Count(pack.FeatureNames.Count - pack.Models.Count - pack.Experiments.Count, "feature")}, {Wording.Count(pack.Rules.Count, "rule")}";
+        foreach (
+            var (count, noun) in new[]
+            {
+                (pack.Models.Count, "model"),
+                (pack.Experiments.Count, "experiment"),
+                (pack.Reports.Count, "report"),
+                (pack.Outputs.Count, "output"),
+                (pack.Views.Count, "view"),
+            }
+        )
             parts += count == 0 ? "" : $", {Wording.Count(count, noun)}";
         Console.WriteLine($"{pack.Version} is valid: {parts}{(warnings == 0 ? "" : $"; {Wording.Count(warnings, "warning")}")}.");
         return parsed.GetValue(_connect) ? await Connect(parsed, pack) : ExitStatus.Done;

@@ -2,6 +2,9 @@ using System.CommandLine;
 using Weir.Cli.Terminal;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
+using Weir.Language.Models;
+using Weir.Language.Results;
+using Weir.Scoring;
 
 namespace Weir.Cli;
 
@@ -58,9 +61,9 @@ internal sealed class PackArguments
         Pairs(parsed, _set, _readsEnvironment ? Environment.GetEnvironmentVariable("WEIR_SET") : null);
 
     /// <summary>Loads the pack, and shows its errors and warnings.</summary>
-    public LoadedPack Load(ParseResult parsed)
+    public LoadedPack Load(ParseResult parsed, ScorerOpener? open = null)
     {
-        var loaded = PackLoader.Load(Source(parsed), Overrides(parsed));
+        var loaded = PackLoader.Load(Source(parsed), open ?? Scorers.Open, Overrides(parsed));
         Report(loaded.Diagnostics);
         return loaded;
     }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Weir.Cli;
+using Weir.Cli.Measuring;
 using Weir.Cli.Running;
 using Weir.Cli.Serving;
 using Weir.Cli.Simulating;
@@ -8,6 +9,7 @@ using Weir.Cli.Testing;
 using Weir.Connectors;
 using Weir.Formats.Input;
 using Weir.Language.Loading;
+using Weir.Learning;
 using Weir.Server;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
@@ -18,6 +20,9 @@ RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and i
     new CheckCommand(),
     new TestCommand(),
     new SimulateCommand(),
+    new BacktestCommand(),
+    new TrainCommand(),
+    new TuneCommand(),
 };
 foreach (
     var command in new Command[]
@@ -54,9 +59,16 @@ catch (Exception error) when (error is UsageException or PackSourceException or 
     Messages.Error(error.Message);
     return ExitStatus.WrongUsage;
 }
-catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException or UnavailableException or ApiException)
+catch (Exception error)
+    when (error is InputException or IOException or UnauthorizedAccessException or UnavailableException or ApiException or LearningException
+    )
 {
     Messages.Error(error.Message);
+    return ExitStatus.Failed;
+}
+catch (OperationCanceledException stopped) when (stopped.CancellationToken.IsCancellationRequested)
+{
+    Messages.Error("stopped before the end of the input");
     return ExitStatus.Failed;
 }
 catch (Exception error)

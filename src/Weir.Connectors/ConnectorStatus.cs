@@ -16,6 +16,7 @@ internal sealed partial class ConnectorStatus(string name, string type, bool isS
         CauseChars = 1000;
 
     private readonly ConcurrentQueue<string> _warnings = [];
+    private readonly ConcurrentDictionary<string, string> _notes = [];
     private long _records,
         _errors,
         _setAside,
@@ -29,7 +30,7 @@ internal sealed partial class ConnectorStatus(string name, string type, bool isS
     /// <summary>What is failing now, by the part that it stops: a sink's stream, or nothing for the whole.</summary>
     public ConcurrentDictionary<string, Trouble> Troubles { get; } = new();
 
-    public IReadOnlyList<string> Warnings => [.. _warnings];
+    public IReadOnlyList<string> Warnings => [.. _warnings, .. _notes.Values];
     public long Records => Interlocked.Read(ref _records);
     public long Errors => Interlocked.Read(ref _errors);
     public long SetAside => Interlocked.Read(ref _setAside);
@@ -88,6 +89,15 @@ internal sealed partial class ConnectorStatus(string name, string type, bool isS
         if (_warnings.Count > KeptWarnings)
             _warnings.TryDequeue(out _);
         Warned(Log, name, warning);
+    }
+
+    /// <summary>A warning that stands only until the next about its subject. Null takes it back.</summary>
+    public void Note(string subject, string? warning)
+    {
+        if (warning is null)
+            _notes.TryRemove(subject, out _);
+        else if (_notes.GetValueOrDefault(subject) != warning)
+            Warned(Log, name, _notes[subject] = warning);
     }
 
     public void LostRecords(string what)

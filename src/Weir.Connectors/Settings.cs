@@ -36,7 +36,9 @@ internal sealed class Settings(IConfigurationSection section)
 
     public Uri Url(string key, string? fallback = null) =>
         Uri.TryCreate(Text(key) ?? fallback ?? Required(key), UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
-            ? url
+            ? url.UserInfo == ""
+                ? url
+                : throw Wrong(key, "cannot have a login, since none would be sent")
             : throw Wrong(key, "takes a URL that starts with https:// or http://");
 
     /// <summary>A map whose keys the user chooses.</summary>

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Weir.Engine.State;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
 using Weir.Storage.Records;
@@ -29,6 +30,18 @@ internal sealed class SourceFeed(Node node, ConnectorStatus status)
         return Shelves.Positions.Get(_sequencer.Ledger.Stores.Log, Shelves.Positions.KeyOf(source))?.Position;
     }
 
+    /// <summary>All whose names start so.</summary>
+    public async Task<List<SourcePosition>> PositionsOf(string prefix)
+    {
+        await _sequencer.Run(_ => true);
+        return
+        [
+            .. Shelves
+                .Positions.Read(_sequencer.Ledger.Stores.Log, Shelves.Positions.KeyOf(prefix))
+                .Where(found => found.Source.StartsWith(prefix, StringComparison.Ordinal)),
+        ];
+    }
+
     public Submission NewBatch() => new() { Author = status.Name };
 
     /// <summary>Completes once all of it is synced.</summary>
@@ -37,8 +50,10 @@ internal sealed class SourceFeed(Node node, ConnectorStatus status)
         long started = Stopwatch.GetTimestamp();
         _sequencer.ThrowIfFailed();
         await _intake.Decide(batch);
-        if (batch.Records.Count > 0)
-            status.Wrote(batch.Records.Count, Stopwatch.GetElapsedTime(started));
+        if (batch.Records.Count == 0)
+            return;
+        status.Wrote(batch.Records.Count, Stopwatch.GetElapsedTime(started));
+        status.Works();
     }
 
     public Task Store(params IEnumerable<SourcePosition> positions)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Weir.Engine.Features;
+using Weir.Engine.Models;
 using Weir.Engine.Records;
 using Weir.Engine.Results;
 using Weir.Engine.Rules;
@@ -41,7 +42,9 @@ internal sealed class DecisionEngine
     private readonly FeatureRunner[] _features;
     private readonly RuleRunner _rules;
     private readonly Frame _frame;
+    private readonly Forecast? _forecast;
     private readonly bool _timelessMovesClock,
+        _hasModels,
         _hidesValues;
     private readonly int _firstShape;
 
@@ -52,7 +55,10 @@ internal sealed class DecisionEngine
         _frame = new(_types.Max(type => type.SlotCount), new(pack.Zone), pack.Lists);
         State = new(setup.Layout, _frame.Calendar, setup.Backend);
         _features = [.. _types.Select(type => new FeatureRunner(type, State))];
-        LookAhead = new(pack, State, archive);
+        _forecast = Forecast.For(pack, State, archive, Progress);
+        _frame.Models = Models = new(pack) { Forecast = _forecast };
+        _hasModels = pack.Models.Any(model => model.Scorer is not null);
+        LookAhead = new(pack, State, archive, _forecast);
         Results = new(pack, State, Setup = setup);
         (_rules, _hidesValues) = (new(pack.Policy), pack.IsProtected);
         (_timelessMovesClock, _firstShape) = (!pack.HasRequiredTime, _shapes.Count - _types.Length);
@@ -65,6 +71,10 @@ internal sealed class DecisionEngine
     public ResultRunner Results { get; }
 
     public EngineSetup Setup { get; }
+    public ModelRunner Models { get; }
+
+    /// <summary>The fields and features of the event that was last decided.</summary>
+    public Frame LastEvent => _frame;
 
     /// <summary>Why the last event was rejected.</summary>
     public string Error { get; private set; } = "";
@@ -76,10 +86,7 @@ internal sealed class DecisionEngine
         var type = _types[input.TypeIndex];
         var frame = _frame;
         frame.Text.Clear();
-        var fields = new ByteReader(input.Fields);
-        foreach (ref var slot in frame.Slots.AsSpan(0, type.Fields.Length))
-            slot = ValueCodec.Read(ref fields, frame.Text);
-        frame.Record = fields.AtEnd ? Value.Null : ValueCodec.Read(ref fields, frame.Text);
+        input.Fill(frame, type);
 
         var id = type.IdSlot < 0 ? Value.Null : ValueText.AsText(frame.Slots[type.IdSlot], frame.Text);
         if (id.IsNull && !options.FallbackId.IsEmpty)
@@ -101,7 +108,14 @@ internal sealed class DecisionEngine
         var step = Progress.Preview(input.Time, movesClock, _pack.LatenessMicros);
         frame.EventId = id = hasId ? id : AssignId();
         (frame.Time, frame.IsFedBack) = (step.Time, options.IsFedBack);
-        frame.IsLate = step.Time < step.Horizon && !input.IsTimeless;
+        frame.IsLate = step.Time < step.Horizon && !input.IsTimeless && type.Labels is null;
+        if (_hasModels)
+        {
+            Models.Reset();
+            if (!options.IsFedBack && !Models.IsOff)
+                _forecast?.Reach(input);
+        }
+
         var verdict = Evaluate(type, step.Horizon);
         int start = output.Length;
         long knownSince = Math.Max(step.Time, step.Clock);
@@ -151,7 +165,7 @@ internal sealed class DecisionEngine
                 return Reject(Verdict.Unmet, Rejections.Unmet(requirement, _frame, _hidesValues));
             if (!readsFeatures)
                 features.Evaluate(_frame, horizon);
-            _rules.Run(type.Rules, _frame);
+            _rules.Run(type, _frame);
             features.PrepareCommit(_frame, horizon);
             return Verdict.Decided;
         }
@@ -215,5 +229,7 @@ internal sealed class DecisionEngine
         ValueCodec.Write(output, frame.Score, frame.Text);
         foreach (var feature in type.Features)
             ValueCodec.Write(output, frame.Slots[feature.Slot], frame.Text);
+        if (_hasModels)
+            Models.WriteNotes(_rules.Reasons, frame, output);
     }
 }

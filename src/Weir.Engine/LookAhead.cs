@@ -1,3 +1,4 @@
+using Weir.Engine.Models;
 using Weir.Engine.Records;
 using Weir.Engine.State;
 using Weir.Language.Packs;
@@ -12,7 +13,7 @@ namespace Weir.Engine;
 internal sealed class LookAhead
 {
     /// <summary>Enough to fill the processor's queue of reads, and few enough to stay in its nearest cache.</summary>
-    public const int Events = 32;
+    private const int UsualEvents = 32;
 
     private const int KeysThatStayCached = 1000;
 
@@ -21,10 +22,12 @@ internal sealed class LookAhead
     private readonly (EventType Type, (int Field, Upcoming Keys)[] Keys)[] _types;
     private readonly Upcoming[] _tables;
     private readonly Value[] _fields;
+    private readonly Forecast? _forecast;
     private readonly TextHeap _heap = new();
 
-    public LookAhead(Pack pack, FeatureState state, IDecisionArchive archive)
+    public LookAhead(Pack pack, FeatureState state, IDecisionArchive archive, Forecast? forecast)
     {
+        _forecast = forecast;
         (_archive, _pool) = (archive, state.Pool);
         _fields = new Value[pack.Types.Max(type => type.Fields.Length)];
         _tables = [.. state.Tables.Select(table => new Upcoming(table, []))];
@@ -40,8 +43,12 @@ internal sealed class LookAhead
         _types = [.. pack.Types.Select(type => (type, KeysOf(type)))];
     }
 
+    /// <summary>How many events are worth expecting at a time.</summary>
+    public int Events => _forecast is null ? UsualEvents : Forecast.MostRows;
+
     public void Expect(EventRecord input)
     {
+        _forecast?.Expect(input);
         var (type, keys) = _types[input.TypeIndex];
         var fields = new ByteReader(input.Fields);
         int needed = type.IdSlot;
@@ -61,6 +68,7 @@ internal sealed class LookAhead
     /// <summary>Reads the state of all the events expected since the last call.</summary>
     public void Fetch()
     {
+        _forecast?.Begin();
         _archive.Fetch();
         foreach (var (table, keys) in _tables)
         {

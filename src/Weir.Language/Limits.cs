@@ -21,6 +21,11 @@ internal static class Limits
     public const int FieldsPerType = 1000;
     public const int Features = 1000;
     public const int Rules = 2000;
+    public const int Models = 32;
+    public const int ModelInputs = 500;
+    public const int ModelFileBytes = 64 << 20;
+    public const int Experiments = 32;
+    public const int Variants = 16;
     public const int LastCount = 1_000_000;
     public const int DurationDays = 36_500;
     public const int ResultsPerKind = 200;

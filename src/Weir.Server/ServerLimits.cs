@@ -1,3 +1,5 @@
+using Weir.Server.Services;
+
 namespace Weir.Server;
 
 /// <summary>The bounds on what callers may ask of a server. docs/limits.md lists them for users.</summary>
@@ -23,6 +25,11 @@ internal static class ServerLimits
     public const int ListEditsPerRequest = 10_000,
         ListEdits = 1_000_000,
         ListValueChars = 1024;
+    public const int LabelsPerRequest = 100_000;
+
+    /// <summary>How many measurements of the log run at once, and how long another waits for its turn.</summary>
+    public const int Analyses = 2;
+    public static readonly TimeSpan AnalysisPatience = TimeSpan.FromSeconds(10);
     public const int ApiKeys = 1000,
         NameChars = 100,
         CommentChars = 1000;

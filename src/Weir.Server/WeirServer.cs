@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
@@ -59,6 +60,9 @@ internal static class WeirServer
             .AddSingleton<PackService>()
             .AddSingleton<ListService>()
             .AddSingleton<RejectionService>()
+            .AddSingleton<LabelService>()
+            .AddSingleton<AnalysisService>()
+            .AddSingleton<ChallengerService>()
             .AddSingleton<EventHandling>();
         ServerMetrics.Register(builder.Services);
         ApiDescription.Register(builder.Services);
@@ -74,6 +78,7 @@ internal static class WeirServer
         ResultEndpoints.Map(app);
         ListEndpoints.Map(app);
         PackEndpoints.Map(app);
+        LearningEndpoints.Map(app);
         ConnectorEndpoints.Map(app);
         AdminEndpoints.Map(app);
         ApiDescription.Map(app);

@@ -6,11 +6,12 @@ defaults:
   metadata: {timestamp: 2026-03-02T12:00:00Z}
 
 tests:
-  a large amount from a new device and place is suspected fraud:
+  a score above 0.75 is suspected fraud:
     defaults: &authorized {eventType: TransactionAuthorized, eventData: {amount: 100, deviceId: d1, location: Novi Sad}}
     events:
       - send: {eventData: {transactionId: t1}}
       - send: {eventData: {transactionId: t2, amount: 301, deviceId: d2, location: Nis, timestamp: 2026-03-02T12:30:00Z}}
+        scores: {fraud_score: 0.8}
         expect:
           fires: SUSPECTED_FRAUD
           emits:
@@ -21,12 +22,31 @@ tests:
                 detectedAt: 2026-03-02T12:30:00Z
                 features: {hourOfDay: 13, dayOfWeek: 1, transactionCountLast1h: 1, avgAmountLast24h: 100, timeSinceLastTransaction: 1800000}
 
-  a usual amount from there is not:
+  a score of 0.75 is not:
     defaults: *authorized
     events:
       - send: {eventData: {transactionId: t1}}
-      - send: {eventData: {transactionId: t2, amount: 300, deviceId: d2, location: Nis}}
-        expect: {fires: [], features: {fraud_score: 0.55}, emits: {fraud_alerts: []}}
+        scores: {fraud_score: 0.75}
+        expect: {fires: [], emits: {fraud_alerts: []}}
+
+  the model passes a player's usual payments, and suspects a large one from a new device and place:
+    defaults: *authorized
+    events:
+      - times: 3
+        send: {eventData: {transactionId: "t{n}", amount: 1000, timestamp: "2026-03-02T1{n}:00:00Z"}}
+        expect: {fires: []}
+      - send: {eventData: {transactionId: t4, amount: 9000, deviceId: d2, location: Nis, timestamp: 2026-03-02T15:00:00Z}}
+        expect: {fires: SUSPECTED_FRAUD}
+
+  the harm model takes the place of the markers' sum once it is on:
+    params: {use_harm_model: true}
+    defaults: *authorized
+    events:
+      - send: {eventData: {transactionId: t1}}
+        expect: {fires: []}
+      - send: {eventData: {transactionId: t2}}
+        scores: {harm_model: 0.9}
+        expect: {fires: PROBLEM_GAMBLING, features: {marker_risk: 0, harm_risk: 0.9}}
 
   quickly rising payments lead to one alert, and to a break that ends:
     events:

@@ -1,6 +1,8 @@
 using Weir.Engine;
+using Weir.Engine.Records;
 using Weir.Formats.Input;
 using Weir.Formats.Json;
+using Weir.Learning.Labels;
 using Weir.Storage.Scratch;
 
 namespace Weir.Cli.Running;
@@ -15,14 +17,18 @@ internal sealed class FileRun : IDisposable
     private readonly ResultFiles? _results;
     private readonly DecisionEngine _engine;
     private readonly FeedbackDecider _feedback;
+    private readonly LabelSet _labels;
+    private readonly LabelSchedule? _schedule;
 
     /// <summary>Without <paramref name="results"/>, only the reports and outputs that feed back are run.</summary>
-    public FileRun(InputSet inputs, DecisionWriter decisions, RejectionWriter rejections, ResultFiles? results)
+    public FileRun(InputSet inputs, DecisionWriter decisions, RejectionWriter rejections, ResultFiles? results, LabelSet labels)
     {
         var pack = results is null ? inputs.Plan.Pack.ForDecisionsOnly() : inputs.Plan.Pack;
         (_inputs, _decisions, _rejections, _results) = (inputs, decisions, rejections, results);
         _engine = new(pack, _archive, EngineSetup.InMemory(pack, results));
         _feedback = new(pack, _engine, inputs.Plan.MaskKey);
+        _labels = labels;
+        _schedule = labels.Count == 0 ? null : new(pack, _engine, null);
     }
 
     /// <summary>False if it was stopped early, and then open windows have no rows. Even after a failure, all that was decided has been written.</summary>
@@ -32,6 +38,7 @@ internal sealed class FileRun : IDisposable
         {
             foreach (var block in OrderedEntries.Of(_inputs, tally, stop))
                 Decide(block.Written);
+            DecideLabels(long.MaxValue, default);
             _engine.Results.Finish(() => FeedBack(default));
             return true;
         }
@@ -55,7 +62,7 @@ internal sealed class FileRun : IDisposable
         while (!entries.IsEmpty)
         {
             var ahead = entries;
-            for (int count = 0; count < LookAhead.Events && InputEntry.TryTake(ref ahead, out var next); count++)
+            for (int count = 0; count < _engine.LookAhead.Events && InputEntry.TryTake(ref ahead, out var next); count++)
             {
                 if (!next.Event.IsEmpty)
                     _engine.LookAhead.Expect(new(next.Event));
@@ -64,10 +71,13 @@ internal sealed class FileRun : IDisposable
             _engine.LookAhead.Fetch();
             while (entries.Length > ahead.Length && InputEntry.TryTake(ref entries, out var entry))
             {
+                if (_schedule is not null && !entry.Event.IsEmpty)
+                    DecideLabels(new EventRecord(entry.Event).Time, entry);
+                int start = _decisions.Pending.Length;
                 if (entry.Event.IsEmpty)
                     _rejections.Write(entry, null);
                 else if (_engine.Decide(new(entry.Event), _decisions.Pending) is Verdict.Decided or Verdict.Duplicate)
-                    _decisions.EndDecision();
+                    EndDecision(start);
                 else
                     _rejections.Write(entry, _engine.Error);
                 if (_engine.Results.IsNeeded)
@@ -81,12 +91,38 @@ internal sealed class FileRun : IDisposable
         _results?.Flush();
     }
 
+    private void EndDecision(int start)
+    {
+        if (
+            _schedule is not null
+            && new DecisionRecord(_decisions.Pending.Written[start..]) is var decision
+            && !decision.Is(DecisionMarks.Duplicate)
+        )
+            _schedule.Add(
+                _decisions.Pending.Written[start..],
+                _labels.Find(_engine.Setup.Shapes[decision.Shape].Type, decision.Id)?.All ?? []
+            );
+        _decisions.EndDecision();
+    }
+
+    private void DecideLabels(long time, InputEntry next)
+    {
+        while (_schedule?.DecideNext(time, _decisions.Pending) is { } verdict)
+        {
+            if (verdict is Verdict.Decided or Verdict.Duplicate)
+                _decisions.EndDecision();
+            else
+                _rejections.Write(null, [], $"a label cannot be counted: {_engine.Error}");
+            FeedBack(next);
+        }
+    }
+
     private void FeedBack(InputEntry cause)
     {
-        while (_feedback.DecideNext(_decisions.Pending) is { } fed)
+        for (int start = _decisions.Pending.Length; _feedback.DecideNext(_decisions.Pending) is { } fed; start = _decisions.Pending.Length)
         {
             if (fed.Error is null)
-                _decisions.EndDecision();
+                EndDecision(start);
             else
                 _rejections.Write(cause.Bytes.IsEmpty ? null : cause.Describe().Origin, fed.Document.Json, fed.Error);
         }

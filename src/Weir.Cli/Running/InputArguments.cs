@@ -8,11 +8,7 @@ namespace Weir.Cli.Running;
 /// <summary>The <c>FILE</c> arguments, and the options that say how to read them.</summary>
 internal sealed class InputArguments
 {
-    private readonly Argument<string[]> _files = new("FILE")
-    {
-        Description = "JSON Lines or CSV, plain or gzipped; - is standard input",
-        Arity = ArgumentArity.OneOrMore,
-    };
+    private readonly Argument<string[]> _files = new("FILE") { Description = "JSON Lines or CSV, plain or gzipped; - is standard input" };
     private readonly Option<string[]> _map = new("--map")
     {
         Description = "Reads a field from another column or path; may be repeated",
@@ -25,36 +21,45 @@ internal sealed class InputArguments
         Description = "The order in which events are decided. The default is time for files, and arrival with standard input",
     }.AcceptOnlyFromAmong("time", "arrival");
 
-    public InputArguments(Command command)
+    public InputArguments(Command command, bool isOptional = false)
     {
+        _files.Arity = isOptional ? ArgumentArity.ZeroOrMore : ArgumentArity.OneOrMore;
         command.Add(_files);
         command.Add(_order);
         command.Add(_map);
         command.Add(_type);
     }
 
-    public InputSet Open(ParseResult parsed, Pack pack, byte[]? maskKey)
+    public string[] Files(ParseResult parsed)
     {
-        string[] files = parsed.GetRequiredValue(_files);
+        string[] files = parsed.GetValue(_files) ?? [];
         if (files.FirstOrDefault(file => file is ['-', _, ..] && !File.Exists(file)) is { } unknown)
         {
             string[] options = [.. parsed.CommandResult.Command.Options.Select(option => option.Name)];
             throw new UsageException($"no option `{unknown}`; {Wording.Choose(unknown.Split('=')[0], options)}");
         }
 
+        return files;
+    }
+
+    public InputSet Open(ParseResult parsed, Pack pack, byte[]? maskKey)
+    {
+        string[] files = Files(parsed);
         if (files.Contains(""))
             throw new UsageException("a file's name is empty");
         if (files.Count(file => file == InputSet.StandardInput) > 1)
             throw new UsageException("standard input can be read only once");
         var pinned = parsed.GetValue(_type) is not { } name
             ? null
-            : pack.TypeNamed(name)
-                ?? throw new UsageException($"no event type `{name}`; {Wording.Choose(name, [.. pack.Types.Select(type => type.Name)])}");
+            : pack.InputTypeNamed(name)
+                ?? throw new UsageException(
+                    $"no event type `{name}`; {Wording.Choose(name, [.. pack.InputTypes.Select(type => type.Name)])}"
+                );
         bool sorts = parsed.GetValue(_order) is { } order ? order == "time" : !files.Contains(InputSet.StandardInput);
-        return new(files, new ReadPlan(pack, maskKey, pinned, Mappings(parsed, pack)), sorts);
+        return new(files, new ReadPlan(pack, maskKey, pinned, Mapped(parsed, pack)), sorts);
     }
 
-    private Dictionary<string, FieldSource> Mappings(ParseResult parsed, Pack pack)
+    public Dictionary<string, FieldSource> Mapped(ParseResult parsed, Pack pack)
     {
         string[] fields = [.. pack.Types.SelectMany(type => type.Fields.Concat(type.Secrets)).Select(field => field.Name).Distinct()];
         return PackArguments

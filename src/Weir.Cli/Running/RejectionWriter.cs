@@ -16,6 +16,8 @@ internal sealed class RejectionWriter(InputSet inputs, Stream? file, RunTally ta
 
     private readonly ByteBuffer _lines = new();
 
+    public long MostShown { get; init; } = file is null ? long.MaxValue : ShownBesideFile;
+
     /// <summary>Without an <paramref name="error"/> from the engine, the entry has its own.</summary>
     public void Write(InputEntry entry, string? error)
     {
@@ -29,7 +31,7 @@ internal sealed class RejectionWriter(InputSet inputs, Stream? file, RunTally ta
         string name = origin is { } known ? inputs.NameOf(known.File) : "the end of the input",
             decoded = Encoding.UTF8.GetString(text);
         long line = origin?.Line ?? 0;
-        if (++tally.Rejected <= ShownBesideFile || file is null)
+        if (++tally.Rejected <= MostShown)
         {
             Messages.Note($"{name}:{line}: rejected: {error}");
             if (text.Length > 0)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Weir.Cli.Measuring;
 using Weir.Cli.Terminal;
 using Weir.Engine.Records;
 using Weir.Formats;
@@ -16,6 +17,7 @@ internal sealed class RunCommand : Command
 
     private readonly PackArguments _pack;
     private readonly InputArguments _input;
+    private readonly LabelFiles _labels;
     private readonly Option<string> _out = new("--out")
     {
         Description = "Write decisions.jsonl, rejected.jsonl and a file for each report, output and view into this folder",
@@ -31,6 +33,7 @@ internal sealed class RunCommand : Command
     {
         _pack = new(this);
         _input = new(this);
+        _labels = new(this);
         Add(_out);
         Add(_format);
         SetAction(Run);
@@ -64,6 +67,11 @@ internal sealed class RunCommand : Command
         bool showsTable = format == "table" || !Console.IsOutputRedirected && (format is null || folder is not null);
         string decisionsFile = format == "csv" ? "decisions.csv" : "decisions.jsonl";
         var inputs = _input.Open(parsed, pack, MaskKeys.For(pack));
+        var labels = _labels.Load(parsed, pack);
+        if (labels.Count > 0 && (!labels.HasTimes || pack.Types.All(type => type.Labels is null)))
+            throw new UsageException(
+                "--labels changes a run only if they have `labelled_at`, and the pack has an event type with `labels`; to measure against them, use `weir backtest`"
+            );
         string[] files = [decisionsFile, RejectedFile, .. pack.ResultNames.Select(ResultFiles.FileOf)];
         if (folder is not null)
             PrepareFolder(folder, files, inputs);
@@ -85,7 +93,7 @@ internal sealed class RunCommand : Command
         )
         {
             var writer = new DecisionWriter(decisions, FormatOf(format, pack, shapes), tally);
-            using var run = new FileRun(inputs, writer, new(inputs, rejected, tally), results);
+            using var run = new FileRun(inputs, writer, new(inputs, rejected, tally), results, labels);
             isComplete = run.Decide(tally, interruption.Token);
         }
 
@@ -103,7 +111,9 @@ internal sealed class RunCommand : Command
     }
 
     private static IDecisionFormat FormatOf(string? format, Pack pack, DecisionShape[] shapes) =>
-        format == "csv" ? new CsvDecisionFormat(shapes, pack.FeatureNames) : new JsonDecisionFormat(shapes);
+        format == "csv"
+            ? new CsvDecisionFormat(shapes, pack.FeatureNames, pack.Models.Any(model => model.Scorer is not null))
+            : new JsonDecisionFormat(shapes);
 
     private static void PrepareFolder(string folder, string[] outputs, InputSet inputs)
     {

@@ -1,11 +1,17 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Weir.Cli.Measuring;
 using Weir.Cli.Running;
 using Weir.Cli.Terminal;
 using Weir.Formats.Input;
+using Weir.Formats.Labels;
+using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
+using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Operations;
 using Weir.Storage.Hosting;
+using Weir.Storage.Labels;
 using Weir.Storage.Packs;
 
 namespace Weir.Cli.Serving;
@@ -14,6 +20,7 @@ internal sealed class ImportCommand : Command
 {
     private readonly PackArguments _pack;
     private readonly InputArguments _input;
+    private readonly LabelFiles _labels;
     private readonly NodeArguments _node;
 
     public ImportCommand()
@@ -21,6 +28,7 @@ internal sealed class ImportCommand : Command
     {
         _pack = new(this, readsEnvironment: true);
         _input = new(this);
+        _labels = new(this);
         _node = new(this);
         SetAction((parsed, _) => Import(parsed));
     }
@@ -31,7 +39,7 @@ internal sealed class ImportCommand : Command
         // The entries are kept as the text, since they know where each record came from.
         submission.Text.Append(entries.Written);
         int at = 0;
-        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry);)
+        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry); )
         {
             int start = submission.Events.Length;
             submission.Events.Append(entry.Event);
@@ -99,6 +107,7 @@ internal sealed class ImportCommand : Command
         }
         // The files are checked before the folder is touched. Its key for masked fields is known only later.
         _input.Open(parsed, pack, maskKey: []);
+        List<GivenLabel> labels = [.. _labels.Read(parsed, pack)];
         await using var node = await settings.Open(proposal);
         // Noting a pack that is in force already as the start pack would make the next start undo a change made over the API.
         if (node.Active.Version.Pack != pack.Version)
@@ -124,6 +133,15 @@ internal sealed class ImportCommand : Command
         using (Screen.ShowsProgress ? new RunProgress(inputs, tally) : null)
             isComplete = await Feed(node, inputs, tally, interruption.Token);
         RunSummary.Show(pack, tally, Stopwatch.GetElapsedTime(started));
+        if (isComplete && labels.Count > 0)
+        {
+            using var book = new LabelBook(node);
+            var fates = await book.Add(labels, ControlSocket.LocalUser, isImport: true);
+            Messages.Note(
+                $"Stored {fates.Count(fate => fate == LabelFate.Stored):N0} of {Wording.Count(labels.Count, "label")}; {fates.Count(fate => fate == LabelFate.NoDecision):N0} match no event."
+            );
+        }
+
         if (!isComplete)
             Messages.Error("stopped before the end of the input; events with ids count once if you import them again");
         return !isComplete ? ExitStatus.Failed

@@ -7,7 +7,10 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Weir.Connectors;
 using Weir.Language.Diagnostics;
+using Weir.Language.Loading;
+using Weir.Language.Packs;
 using Weir.Language.Values;
+using Weir.Scoring;
 using Weir.Server;
 using Weir.Server.Access;
 using Weir.Server.Operations;
@@ -30,11 +33,18 @@ internal sealed class ServeCommand : Command
         HelpName = "URL",
     };
 
+    private readonly Option<string> _challenger = new("--challenger")
+    {
+        Description = "Another pack to run in shadow, and compare with the live one",
+        HelpName = "PACK",
+    };
+
     public ServeCommand()
         : base("serve", "Decide events from HTTP, Kafka and PostgreSQL, durably")
     {
         _pack = new(this, readsEnvironment: true);
         Add(_urls);
+        Add(_challenger);
         _node = new(this);
         _connectors = new(this);
         SetAction((parsed, _) => Serve(parsed));
@@ -72,6 +82,13 @@ internal sealed class ServeCommand : Command
         var proposal = PackProposal.Of(loaded, _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced);
         if (proposal is not null)
             connectors.CheckStreams(proposal.Pack);
+        var challenger = NodeArguments.Setting(parsed, _challenger, settings.Configuration) is { } other
+            ? PackLoader.Load(PackSource.Find(other), Scorers.Open)
+            : null;
+        PackArguments.Report(challenger?.Diagnostics ?? []);
+        if (challenger is { Pack: null })
+            return ExitStatus.WrongUsage;
+
         Node node;
         try
         {
@@ -100,6 +117,10 @@ internal sealed class ServeCommand : Command
                 await packs.AdoptAtStart(proposal);
             else
                 packs.NoteRefusal(loaded.Diagnostics.First(found => found.Severity == Severity.Error).ToString().Split('\n')[0]);
+            if (challenger is { Pack: { } shadow })
+                await app
+                    .Services.GetRequiredService<ChallengerService>()
+                    .Set(shadow, PackFiles.Of(challenger, new Dictionary<string, string>()), ControlSocket.LocalUser);
             if (settings.Options.RetainMicros < node.Active.Pack.RememberMicros)
             {
                 ServerLog.RetainsForRemember(

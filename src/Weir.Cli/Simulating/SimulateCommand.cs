@@ -4,6 +4,7 @@ using Weir.Cli.Running;
 using Weir.Cli.Serving;
 using Weir.Cli.Terminal;
 using Weir.Language.Diagnostics;
+using Weir.Scoring;
 using Weir.Simulation;
 
 namespace Weir.Cli.Simulating;
@@ -106,7 +107,7 @@ internal sealed class SimulateCommand : Command
 
     private async Task<int> Simulate(ParseResult parsed)
     {
-        if (_pack.Load(parsed).Pack is not { } pack)
+        if (_pack.Load(parsed, Scorers.None).Pack is not { } pack)
             return ExitStatus.WrongUsage;
         if (new Option[] { _url, _kafka, _postgres }.Count(option => parsed.GetResult(option) is not null) > 1)
             throw new UsageException("give only one of --url, --kafka and --postgres");

@@ -1,5 +1,6 @@
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
+using Weir.Language.Values;
 using Weir.Language.Yaml;
 
 namespace Weir.Cli.Testing;
@@ -14,7 +15,11 @@ internal sealed record PackTest(
 );
 
 /// <summary>One record, or one repeated, of which the last is checked. <paramref name="Type"/> is the event type that it is pinned to, if any.</summary>
-internal sealed record TestStep(SourceSpan Span, IReadOnlyList<byte[]> Records, string? Type, Expectation Expect);
+internal sealed record TestStep(SourceSpan Span, IReadOnlyList<byte[]> Records, string? Type, Expectation Expect)
+{
+    /// <summary>Scores that stand in for those of some models, by their places in the pack.</summary>
+    public IReadOnlyDictionary<int, Value> Scores { get; init; } = new Dictionary<int, Value>();
+}
 
 /// <summary>What must hold for one record. Unless it says otherwise, the record must get a decision.</summary>
 internal sealed record Expectation

@@ -110,7 +110,7 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
 
     private TestStep ReadStep(YamlNode node, IReadOnlyList<YamlEntry> defaults)
     {
-        var section = new YamlSection(node, node.Span, "this event", ["send", "type", "times", "expect"], diagnostics);
+        var section = new YamlSection(node, node.Span, "this event", ["send", "type", "times", "scores", "expect"], diagnostics);
         section.Require("send", "give the record as `send: {field: value}`");
         var json = new ByteBuffer();
         if (section.Node("send") is YamlScalar { IsNull: false } text)
@@ -123,7 +123,25 @@ internal sealed class PackTestReader(Pack pack, DiagnosticBag diagnostics)
             Repeat(json.ToString(), section.Scalar("times")),
             type,
             section.Entry("expect") is { } expect ? ReadExpectation(expect) : new()
-        );
+        )
+        {
+            Scores = ReadScores(section.Entries("scores")),
+        };
+    }
+
+    private Dictionary<int, Value> ReadScores(IReadOnlyList<YamlEntry> entries)
+    {
+        Dictionary<int, Value> scores = [];
+        string[] models = [.. pack.Models.Select(model => model.Name)];
+        foreach (var entry in entries)
+        {
+            var (text, score) = (YamlSection.ScalarOf(entry, diagnostics), Value.Null);
+            if (text is { IsNull: false } && NumberText.ParseFloat(Encoding.UTF8.GetBytes(text.Text), out score) != NumberProblem.None)
+                diagnostics.Error(text.Span, "a score is a number, or null");
+            scores[Array.IndexOf(models, Known(entry.Key, "model", models))] = score;
+        }
+
+        return scores;
     }
 
     /// <summary>Each copy has its number in place of <c>{n}</c>, and that with two digits in place of <c>{nn}</c>.</summary>

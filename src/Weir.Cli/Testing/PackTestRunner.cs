@@ -1,6 +1,8 @@
+using Weir.Engine.Records;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Packs;
+using Weir.Scoring;
 
 namespace Weir.Cli.Testing;
 
@@ -13,7 +15,7 @@ internal sealed class PackTestRunner(PackSource source, Pack basePack, IReadOnly
         var pack = basePack;
         if (test.Params.Count > 0)
         {
-            var loaded = PackLoader.Load(source, test.Params.UnionBy(overrides, param => param.Key).ToDictionary());
+            var loaded = PackLoader.Load(source, Scorers.Open, test.Params.UnionBy(overrides, param => param.Key).ToDictionary());
             if (loaded.Pack is null)
             {
                 return
@@ -52,6 +54,7 @@ internal sealed class PackTestRunner(PackSource source, Pack basePack, IReadOnly
 
     private static List<string> Send(Pack pack, TestEngine engine, TestStep step)
     {
+        engine.Give(step.Scores);
         List<string> Check(byte[] record, Expectation expect) =>
             engine.Send(record, step.Type) switch
             {

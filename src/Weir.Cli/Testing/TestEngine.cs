@@ -56,6 +56,13 @@ internal sealed class TestEngine : IDocumentSink, IDisposable
         return new(new(record, _engine.Setup.Shapes[record.Shape]), null);
     }
 
+    /// <summary>The scores stand until the next call.</summary>
+    public void Give(IReadOnlyDictionary<int, Value> scores)
+    {
+        for (int model = 0; model < _pack.Models.Count; model++)
+            _engine.Models.Given[model] = scores.TryGetValue(model, out var score) ? score : null;
+    }
+
     public void Finish() => _engine.Results.Finish(FeedBack);
 
     public void Take(in Document document) => Documents.Add((document.Stream, document.Json.ToArray()));

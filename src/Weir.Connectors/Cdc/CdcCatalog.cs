@@ -2,6 +2,7 @@ using Npgsql;
 using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
+using Weir.Language.Results;
 using static Weir.Connectors.Postgres.PostgresAddress;
 
 namespace Weir.Connectors.Cdc;
@@ -77,10 +78,9 @@ internal sealed class CdcCatalog(NpgsqlConnection connection, CdcSettings settin
         }
     }
 
-    /// <summary>The statements that the publications still need.</summary>
-    public async Task<List<string>> PendingStatements(CancellationToken stop)
+    /// <summary>The tables that are not in the publication that they need, and whether at least their inserts are published.</summary>
+    public async Task<List<(FollowedTable Table, bool HasInserts)>> Unpublished(CancellationToken stop)
     {
-        var existing = await connection.Query("SELECT pubname::text FROM pg_publication", row => row.GetString(0), stop);
         var published = await connection.Query(
             "SELECT pubname::text, tablename::text FROM pg_publication_tables WHERE schemaname = $1",
             row => (row.GetString(0), row.GetString(1)),
@@ -89,15 +89,27 @@ internal sealed class CdcCatalog(NpgsqlConnection connection, CdcSettings settin
         );
         return
         [
+            .. Tables
+                .Select(table => (table, HasInserts: published.Contains((Publications[1], table.Name))))
+                .Where(found => !published.Contains((Slot, found.table.Name)) && (found.table.TakesChanges || !found.HasInserts)),
+        ];
+    }
+
+    /// <summary>The statements that the publications still need.</summary>
+    public async Task<List<string>> PendingStatements(CancellationToken stop)
+    {
+        var existing = await connection.Query("SELECT pubname::text FROM pg_publication", row => row.GetString(0), stop);
+        var unpublished = await Unpublished(stop);
+        return
+        [
             .. Publications
                 .Except(existing)
                 .Select(name =>
                     $"CREATE PUBLICATION {Quote(name)} WITH (publish = '{(name == Slot ? "insert, update, delete" : "insert")}', publish_via_partition_root = true)"
                 ),
-            .. Tables
-                .Select(table => (table, Publication: Publications[table.TakesChanges ? 0 : 1]))
-                .Where(need => !published.Contains((need.Publication, need.table.Name)) && !published.Contains((Slot, need.table.Name)))
-                .Select(need => $"ALTER PUBLICATION {Quote(need.Publication)} ADD TABLE {need.table.Sql}"),
+            .. unpublished.Select(need =>
+                $"ALTER PUBLICATION {Quote(Publications[need.Table.TakesChanges ? 0 : 1])} ADD TABLE {need.Table.Sql}"
+            ),
         ];
     }
 
@@ -126,17 +138,12 @@ internal sealed class CdcCatalog(NpgsqlConnection connection, CdcSettings settin
         var found = await connection.Query(
             """
             SELECT a.attname::text, a.atttypid, EXISTS (SELECT FROM pg_index WHERE indrelid = c.oid AND indisprimary AND a.attnum = ANY(indkey)),
-                   has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE'), c.relreplident::text
+                   has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE')
             FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace JOIN pg_attribute a ON a.attrelid = c.oid
             WHERE n.nspname = $1 AND c.relname = $2 AND c.relkind IN ('r', 'p') AND a.attnum > 0 AND NOT a.attisdropped AND a.attgenerated = ''
             ORDER BY a.attnum
             """,
-            row =>
-                (
-                    Column: new TableColumn(row.GetString(0), row.GetFieldValue<uint>(1), row.GetBoolean(2)),
-                    MayRead: row.GetBoolean(3),
-                    Identity: row.GetString(4)
-                ),
+            row => (Column: new TableColumn(row.GetString(0), row.GetFieldValue<uint>(1), row.GetBoolean(2)), MayRead: row.GetBoolean(3)),
             stop,
             settings.Schema,
             name
@@ -154,13 +161,7 @@ internal sealed class CdcCatalog(NpgsqlConnection connection, CdcSettings settin
             );
         }
 
-        if (takesChanges && (found[0].Identity == "n" || found[0].Identity == "d" && !columns.Exists(column => column.IsKey)))
-        {
-            throw new ConnectorException(
-                $"the pack follows the changes of {sql}, which has no key; give it a primary key, or run: ALTER TABLE {sql} REPLICA IDENTITY FULL;"
-            );
-        }
-
+        await CheckShape(sql, takesChanges, user, stop);
         var times = types
             .Where(type => type.TimeSlot >= 0)
             .SelectMany(type => type.Fields[type.TimeSlot].From.Paths)
@@ -168,5 +169,37 @@ internal sealed class CdcCatalog(NpgsqlConnection connection, CdcSettings settin
             .Select(FieldSource.Loose)
             .ToList();
         Tables.Add(new(name, sql, columns, columns.Find(column => times.Contains(FieldSource.Loose(column.Name))), takesChanges));
+    }
+
+    // Publishing the updates of a table that cannot name its rows would make them fail in the application.
+    private async Task CheckShape(string sql, bool takesChanges, string user, CancellationToken stop)
+    {
+        var (hidesRows, hasHeirs, keyless) = (
+            await connection.Query(
+                """
+                SELECT row_security_active(t.oid),
+                       t.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = t.oid),
+                       (SELECT c.relkind::text FROM pg_class c
+                        WHERE (c.oid = t.oid OR c.oid IN (SELECT relid FROM pg_partition_tree(t.oid)))
+                          AND (c.relreplident <> 'f' OR c.relkind = 'p')
+                          AND NOT EXISTS (
+                              SELECT FROM pg_index WHERE indrelid = c.oid AND indimmediate
+                                AND CASE c.relreplident WHEN 'n' THEN false WHEN 'i' THEN indisreplident ELSE indisprimary END)
+                        LIMIT 1)
+                FROM pg_class t WHERE t.oid = $1::text::regclass
+                """,
+                row => (row.GetBoolean(0), row.GetBoolean(1), row.IsDBNull(2) ? null : row.GetString(2)),
+                stop,
+                sql
+            )
+        )[0];
+        string? problem =
+            hidesRows ? $"row security hides rows of {sql} from {user}; run as a superuser: ALTER ROLE {user} BYPASSRLS;"
+            : hasHeirs ? $"other tables inherit from {sql}, and their changes come under their own names; follow those, or use partitions"
+            : !takesChanges || keyless is null ? null
+            : $"the pack follows the changes of {sql}, which has no key; give it a primary key that is not deferrable"
+                + (keyless == "r" ? $", or run: ALTER TABLE {sql} REPLICA IDENTITY FULL;" : "");
+        if (problem is not null)
+            throw new ConnectorException(problem);
     }
 }

@@ -27,14 +27,14 @@ internal static class CdcSnapshot
 
         var selects = tables.Select(
             (table, index) =>
-                $"SELECT {index}, ARRAY[{string.Join(", ", table.Columns.Select(column => $"{Quote(column.Name)}::text"))}], {OrderOf(table.Time)} FROM {table.Sql}"
+                $"SELECT {index}, ARRAY[{string.Join(", ", table.Columns.Select(column => RowRecords.TextOf(column.Name)))}], {OrderOf(table.Time)} FROM {table.Sql}"
         );
         await using var command = new NpgsqlCommand(
             $"{string.Join(" UNION ALL ", selects)} ORDER BY 3 NULLS FIRST, 4 NULLS FIRST, 1",
             connection
         );
         await using var reader = await command.ExecuteReaderAsync(stop);
-        for (bool hasMore = true; hasMore;)
+        for (bool hasMore = true; hasMore; )
         {
             var batch = feed.NewBatch();
             (batch.MayBeOldRepeat, batch.IsImport) = (true, isImport);
@@ -45,7 +45,7 @@ internal static class CdcSnapshot
                 [
                     .. table.Columns.Zip(reader.GetFieldValue<string?[]>(1), (column, text) => new RowCell(column.Name, column.Type, text)),
                 ];
-                records.Add(batch, table, "r", cells, "in the snapshot", mayRepeat: true);
+                records.Add(batch, table, "r", cells, "in the snapshot");
             }
             await feed.Send(batch);
         }

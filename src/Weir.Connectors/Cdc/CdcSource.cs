@@ -18,6 +18,13 @@ internal sealed class CdcSource(CdcSettings settings) : Connector(new("cdc", "po
     /// <summary>The changes of transactions up to here may have been in a snapshot too.</summary>
     public const string Overlap = "cdc overlap";
 
+    private const string Snapshots = "cdc snapshot ";
+
+    // A slot decodes its log with the catalog of the time, so it cannot get past a time when a publication was gone.
+    private bool _isSlotStuck;
+
+    private string Remedy => settings.Snapshot == "never" ? "Weir goes on from now" : "the tables are read again";
+
     public static async Task<long> EndOfLog(NpgsqlConnection connection, CancellationToken stop) =>
         (
             await connection.Query(
@@ -44,7 +51,7 @@ internal sealed class CdcSource(CdcSettings settings) : Connector(new("cdc", "po
     private static long NumberIn(NpgsqlDataReader row, int column) =>
         row.IsDBNull(column) ? 0 : (long)(ulong)row.GetFieldValue<NpgsqlLogSequenceNumber>(column);
 
-    private static string SnapshotOf(FollowedTable table) => $"cdc snapshot {table.Name}";
+    private static string SnapshotOf(FollowedTable table) => Snapshots + table.Name;
 
     private async Task<bool> Follow(Node node, CancellationToken stop)
     {
@@ -55,12 +62,12 @@ internal sealed class CdcSource(CdcSettings settings) : Connector(new("cdc", "po
         await catalog.Read(stop);
         if (catalog.Missing.Count > 0)
             Status.Warn($"the schema {settings.Schema} has no table {Wording.List(catalog.Missing)}; restart Weir once it has");
+        await ForgetStaleSnapshots(catalog, feed, stop);
         await catalog.Publish(keeps: true, stop);
 
         await using var replication = new LogicalReplicationConnection(settings.Connection);
         await replication.Open(stop);
         string? exported = await OpenSlot(connection, replication, catalog, feed, stop);
-        Status.Works();
 
         var arrayTypes = await connection.Query(
             "SELECT oid FROM pg_type WHERE typcategory = 'A' AND typlen = -1 AND typname LIKE '\\_%'",
@@ -82,8 +89,31 @@ internal sealed class CdcSource(CdcSettings settings) : Connector(new("cdc", "po
                 new(Overlap, exported is null ? through : 0),
             ]);
         }
-        await new CdcStream(connection, replication, catalog, records, feed, Status).Run(stop);
+        try
+        {
+            await new CdcStream(connection, replication, catalog, records, feed, Status).Run(stop);
+        }
+        catch (PostgresException error)
+            when (error.SqlState == PostgresErrorCodes.UndefinedObject
+                && error.Routine?.Contains("Publication", StringComparison.Ordinal) == true
+            )
+        {
+            _isSlotStuck = true;
+        }
+
         return false;
+    }
+
+    // A table's changes are missed while it is not followed or not published. That is stored before it is published again.
+    private async Task ForgetStaleSnapshots(CdcCatalog catalog, SourceFeed feed, CancellationToken stop)
+    {
+        HashSet<string> taken = [.. (await feed.PositionsOf(Snapshots)).Where(found => found.Position != 0).Select(found => found.Source)];
+        var unpublished = (await catalog.Unpublished(stop)).FindAll(found => taken.Contains(SnapshotOf(found.Table)));
+        foreach (var (table, _) in unpublished.Where(found => !found.HasInserts))
+            await feed.ReportGap($"{table.Sql} had left the publication, so some of its changes may be missing; {Remedy}");
+        string[] stale = [.. taken.Except(catalog.Tables.Select(SnapshotOf)), .. unpublished.Select(found => SnapshotOf(found.Table))];
+        if (stale.Length > 0)
+            await feed.Store(stale.Select(source => new SourcePosition(source, 0)));
     }
 
     /// <summary>Makes the slot if it has to, and then gives its snapshot. Where changes may have been missed, the tables are read again.</summary>
@@ -122,11 +152,12 @@ internal sealed class CdcSource(CdcSettings settings) : Connector(new("cdc", "po
         }
 
         long done = await feed.PositionOf(Done) ?? 0;
-        bool isUsable = slots is [{ IsLost: false }];
+        bool isUsable = slots is [{ IsLost: false }] && !_isSlotStuck;
         string? gap =
             done == 0 ? null
             : !isUsable
                 ? slots.Count == 0 ? "is gone"
+                    : _isSlotStuck ? "cannot get past the time when its publication was dropped"
                     : "has lost the log that it needed"
             : slots[0].Confirmed > done ? "is ahead of Weir's data"
             : done > await EndOfLog(connection, stop) ? "is in a database whose log ends before Weir's position"
@@ -134,7 +165,7 @@ internal sealed class CdcSource(CdcSettings settings) : Connector(new("cdc", "po
         if (gap is not null)
         {
             await feed.ReportGap(
-                $"the slot {catalog.Slot} {gap}, so changes after {new NpgsqlLogSequenceNumber((ulong)done)} may be missing; {(settings.Snapshot == "never" ? "Weir goes on from now" : "the tables are read again")}"
+                $"the slot {catalog.Slot} {gap}, so changes after {new NpgsqlLogSequenceNumber((ulong)done)} may be missing; {Remedy}"
             );
             await feed.Store([new(Done, 0), .. catalog.Tables.Select(table => new SourcePosition(SnapshotOf(table), 0))]);
         }
@@ -146,6 +177,7 @@ internal sealed class CdcSource(CdcSettings settings) : Connector(new("cdc", "po
         }
         if (slots.Count > 0)
             await replication.DropReplicationSlot(catalog.Slot, cancellationToken: stop);
+        _isSlotStuck = false;
         var slot = await replication.CreatePgOutputReplicationSlot(
             catalog.Slot,
             slotSnapshotInitMode: LogicalSlotSnapshotInitMode.Export,

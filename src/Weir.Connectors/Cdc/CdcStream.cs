@@ -3,6 +3,9 @@ using Npgsql.Replication;
 using Npgsql.Replication.PgOutput;
 using Npgsql.Replication.PgOutput.Messages;
 using NpgsqlTypes;
+using Weir.Engine.Features.Timelines;
+using Weir.Formats.Fields;
+using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using static Weir.Connectors.Postgres.PostgresAddress;
 
@@ -21,20 +24,26 @@ internal sealed class CdcStream(
     // A transaction may be larger than a batch, so how many of its rows are decided is stored too.
     private const string PartOf = "cdc part of",
         PartRows = "cdc part rows";
+    private const int MeasuresPerCatalogCheck = 5;
+
     private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(1);
 
+    private bool _lacksTable;
     private Submission _batch = feed.NewBatch();
     private long _done,
         _stored,
         _overlap,
         _caughtUpAt,
-        _measuredAt;
+        _measuredAt,
+        _measures;
 
     // The transaction being read, by the place of its commit, and the one that an earlier try left in the middle.
     private (long Commit, long Rows)? _open;
     private (long Commit, long Rows) _resumed;
 
-    /// <summary>Ends when another pack is in force.</summary>
+    private bool IsOutdated => feed.IsOutdated || _lacksTable;
+
+    /// <summary>Ends when another pack is in force, or a table has left its publication.</summary>
     public async Task Run(CancellationToken stop)
     {
         _done = _stored = await feed.PositionOf(CdcSource.Done) ?? 0;
@@ -50,12 +59,12 @@ internal sealed class CdcStream(
         Task<bool> next = Task.FromResult(true);
         try
         {
-            while (!feed.IsOutdated)
+            while (!IsOutdated)
             {
                 next = messages.MoveNextAsync().AsTask();
                 if (!next.IsCompleted || SourceFeed.IsFull(_batch))
                     await Flush(stop);
-                while (!await Arrives(next, stop) && !feed.IsOutdated)
+                while (!await Arrives(next, stop) && !IsOutdated)
                     await PassQuietLog(next, stop);
                 if (next.IsCompleted)
                     await Take(await next ? messages.Current : throw new ConnectorException("PostgreSQL ended the replication"), stop);
@@ -105,6 +114,7 @@ internal sealed class CdcStream(
         _done = Math.Max(_done, seen);
         await Flush(stop);
         status.HasBacklog = _done < _caughtUpAt;
+        status.Works();
     }
 
     private async Task Flush(CancellationToken stop)
@@ -121,6 +131,8 @@ internal sealed class CdcStream(
             return;
         _measuredAt = Environment.TickCount64;
         status.LagBytes = Math.Max(0, await CdcSource.EndOfLog(connection, stop) - _stored);
+        if (++_measures % MeasuresPerCatalogCheck == 0)
+            _lacksTable = (await catalog.Unpublished(stop)).Count > 0;
     }
 
     private async Task Take(PgOutputReplicationMessage message, CancellationToken stop)
@@ -137,7 +149,13 @@ internal sealed class CdcStream(
                 await Add(insert.Relation, "c", null, insert.NewRow, stop);
                 break;
             case UpdateMessage update:
-                await Add(update.Relation, "u", (update as FullUpdateMessage)?.OldRow, update.NewRow, stop);
+                await Add(
+                    update.Relation,
+                    "u",
+                    (update as FullUpdateMessage)?.OldRow ?? (update as IndexUpdateMessage)?.Key,
+                    update.NewRow,
+                    stop
+                );
                 break;
             case DeleteMessage delete:
                 await Add(delete.Relation, "d", null, (delete as FullDeleteMessage)?.OldRow ?? ((KeyDeleteMessage)delete).Key, stop);
@@ -156,7 +174,7 @@ internal sealed class CdcStream(
         foreach (var cell in table.TakesChanges ? unchanged : [])
         {
             cells.Add(
-                before.Find(old => old.Name == cell.Name) is { Name: not null } kept
+                before.Find(old => old.Name == cell.Name) is { Text: not null } kept
                     ? kept
                     : cell with
                     {
@@ -165,9 +183,16 @@ internal sealed class CdcStream(
             );
         }
 
-        bool mayRepeat = commit <= _overlap;
-        _batch.MayBeOldRepeat |= mayRepeat;
-        records.Add(_batch, table, op, cells, $"at {Place(commit)}, row {rows}", mayRepeat);
+        _batch.MayBeOldRepeat |= commit <= _overlap;
+        string place = $"at {Place(commit)}, row {rows}";
+
+        // A row whose key changes is another row, as Debezium has it.
+        bool isMoved = before.Exists(old =>
+            table.Columns.Any(column => column.IsKey && column.Name == old.Name) && !cells.Contains(old) && old.Text is not null
+        );
+        if (isMoved)
+            records.Add(_batch, table, "d", before, place);
+        records.Add(_batch, table, op, cells, place);
     }
 
     /// <summary>Reads an unchanged large value from the table. If it has changed since, that change is still to come.</summary>
@@ -191,7 +216,7 @@ internal sealed class CdcStream(
                 keys.Count == 0
                     ? []
                     : await connection.Query(
-                        $"SELECT {Quote(column)}::text FROM {table.Sql} WHERE {string.Join(" AND ", keys.Select((key, index) => $"{Quote(key.Name)} = ${index + 1}"))}",
+                        $"SELECT {RowRecords.TextOf(column)} FROM {table.Sql} WHERE {string.Join(" AND ", keys.Select((key, index) => $"{Quote(key.Name)} = ${index + 1}"))}",
                         row => row.IsDBNull(0) ? null : row.GetString(0),
                         stop,
                         [.. keys.Select(key => new NpgsqlParameter { Value = key.Text, NpgsqlDbType = NpgsqlDbType.Unknown })]

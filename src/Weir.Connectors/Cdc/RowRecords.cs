@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Weir.Connectors.Postgres;
 using Weir.Formats.Fields;
 using Weir.Formats.Json;
 using Weir.Language.Packs;
@@ -25,10 +26,14 @@ internal sealed class RowRecords(CdcSettings settings, ActivePack active, byte[]
 
     private readonly Dictionary<string, ReadPlan?> _routes = [];
 
+    /// <summary>SQL for a column as replication spells it. A cast to text would trim a <c>char</c>, and add a mask to an <c>inet</c>.</summary>
+    public static string TextOf(string column) =>
+        $"CASE WHEN num_nulls({PostgresAddress.Quote(column)}) = 0 THEN format('%s', {PostgresAddress.Quote(column)}) END";
+
     public static bool IsNumber(uint type) => type is 20 or 21 or 23 or 700 or 701 or 1700;
 
-    /// <summary>A row that <paramref name="mayRepeat"/> gets an id from its key, in case its type has none.</summary>
-    public void Add(Submission batch, FollowedTable table, string op, IReadOnlyList<RowCell> cells, string place, bool mayRepeat)
+    /// <summary>A row gets an id from its key, in case its type has none, unless its changes count: then an old value may come back.</summary>
+    public void Add(Submission batch, FollowedTable table, string op, IReadOnlyList<RowCell> cells, string place)
     {
         string? Cell(string name) => cells.FirstOrDefault(cell => FieldSource.Loose(cell.Name) == FieldSource.Loose(name)).Text;
         var keys = table
@@ -36,7 +41,7 @@ internal sealed class RowRecords(CdcSettings settings, ActivePack active, byte[]
             .Select(column => cells.FirstOrDefault(cell => cell.Name == column.Name).Text)
             .ToList();
         string? fallbackId =
-            mayRepeat && keys.Count > 0 && op is ("r" or "c")
+            !table.TakesChanges && keys.Count > 0 && op is ("r" or "c")
                 ? Intake.FallbackId(JsonSerializer.Serialize(keys.Prepend(table.Name)), 0)
                 : null;
 

@@ -14,6 +14,9 @@ internal sealed class KafkaAssignment(
 {
     // Stored once the first partitions have their starts. One that appears later is new, and is read from its beginning.
     private const string Begun = "kafka begun";
+
+    // Their answering is a part of its own, since it does not show that reading works.
+    private const string Brokers = "brokers";
     private const int RetryMillis = 1000;
 
     private readonly IAdminClient _admin = new DependentAdminClientBuilder(consumer.Handle).Build();
@@ -43,12 +46,12 @@ internal sealed class KafkaAssignment(
                 false,
                 Environment.TickCount64 + (_known.Count == 0 ? RetryMillis : (long)settings.Discovery.TotalMilliseconds)
             );
-            status.Works();
+            status.Works(Brokers);
         }
         catch (KafkaException error)
         {
             (merge.IsCutOff, _dueAt) = (true, Environment.TickCount64 + RetryMillis);
-            status.Fails(error.Error.IsLocalError ? KafkaCluster.Unreachable(settings, _lastError) : error.Error.Reason);
+            status.Fails(error.Error.IsLocalError ? KafkaCluster.Unreachable(settings, _lastError) : error.Error.Reason, Brokers);
         }
     }
 
@@ -59,8 +62,7 @@ internal sealed class KafkaAssignment(
     private void Refresh()
     {
         var topics = KafkaSource.InputTopics(_admin.GetMetadata(KafkaSettings.Patience), settings, feed.Active.Pack);
-        if (KafkaSource.DescribeMissing(topics, settings, feed.Active.Pack) is { } missing)
-            status.Warn(missing);
+        status.Note("topics", KafkaSource.DescribeMissing(topics, settings, feed.Active.Pack));
         var places = topics
             .SelectMany(topic =>
                 topic.Partitions.Select(partition =>
@@ -83,7 +85,7 @@ internal sealed class KafkaAssignment(
             }
             else if (bounds is not null)
             {
-                added.Add((place, isFirst ? FirstStart(place, bounds) : bounds.Low, bounds.High));
+                added.Add((place, isFirst && !settings.HasFoundNoTopic ? FirstStart(place, bounds) : bounds.Low, bounds.High));
             }
             else if (isFirst)
             {
@@ -92,7 +94,9 @@ internal sealed class KafkaAssignment(
                 );
             }
         }
-        if (added.Count == 0 && !isFirst)
+        // A start that finds nothing may have had a wrong name, so `start` still holds for the next.
+        settings.HasFoundNoTopic |= isFirst && added.Count == 0;
+        if (added.Count == 0)
             return;
         feed.Store([.. added.Select(one => new SourcePosition(SourceOf(one.Place), one.Start)), new(Begun, 1)]).GetAwaiter().GetResult();
         consumer.IncrementalAssign(added.Select(one => new TopicPartitionOffset(one.Place, one.Start)));

@@ -41,7 +41,7 @@ internal sealed class KafkaReader : IDisposable
     {
         try
         {
-            for (bool isBusy = false; !stop.IsCancellationRequested && !_feed.IsOutdated;)
+            for (bool isBusy = false; !stop.IsCancellationRequested && !_feed.IsOutdated; )
             {
                 _assignment.RefreshIfDue();
                 bool hasFetched = Fetch(
@@ -58,6 +58,8 @@ internal sealed class KafkaReader : IDisposable
                 if (batch.Positions.Count > 0)
                     Send(batch);
                 _status.HasBacklog = _merge.HasBacklog || !_deciding.IsCompleted;
+                if (!_status.HasBacklog)
+                    _status.Works();
             }
         }
         finally

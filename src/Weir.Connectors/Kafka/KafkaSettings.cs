@@ -67,6 +67,20 @@ internal sealed class KafkaSettings
 
         if (Registry.Count > 0 && !Registry.ContainsKey("url"))
             throw settings.Wrong("registry:url", "is missing");
+        if (Registry.GetValueOrDefault("url", "").Contains('@', StringComparison.Ordinal))
+            throw settings.Wrong(
+                "registry:url",
+                "must hold no login, which errors would show; put that in Kafka:registry:basic.auth.user.info"
+            );
+        try
+        {
+            new SchemaRegistry(this).Dispose();
+        }
+        catch (ArgumentException error)
+        {
+            throw settings.Wrong("registry", $"is wrong: {error.Message}");
+        }
+
         if (_client.Keys.FirstOrDefault(Fixed.Contains) is { } taken)
             throw settings.Wrong($"client:{taken}", "cannot be changed");
         try
@@ -86,6 +100,9 @@ internal sealed class KafkaSettings
     public string OutputPrefix { get; }
     public string Start { get; }
     public DateTimeOffset? StartTime { get; }
+
+    /// <summary>This process has looked and found none, so any that it finds later is new.</summary>
+    public bool HasFoundNoTopic { get; set; }
 
     /// <summary>Of topics that Weir creates. -1 leaves it to the broker.</summary>
     public int Partitions { get; }

@@ -3,6 +3,7 @@ using System.Text;
 using Confluent.Kafka;
 using Weir.Connectors.Sinks;
 using Weir.Connectors.Streams;
+using Weir.Language.Values;
 
 namespace Weir.Connectors.Kafka;
 
@@ -42,9 +43,12 @@ internal sealed class TopicWriter(KafkaCluster cluster, string topic, string str
         var documents = batch.Documents.Where(document => !_arrived.Remove((document.Number, document.MessageId))).ToList();
         _arrived.RemoveWhere(found => found.Number <= batch.Documents[^1].Number);
         var reports = await Deliver(documents, stop);
+        // A broker refuses all the messages that were sent together, so each is tried alone before it is blamed.
+        for (int i = 0; documents.Count > 1 && i < documents.Count; i++)
+            reports[i] = IsRefusal(reports[i].Error) ? (await Deliver([documents[i]], stop))[0] : reports[i];
         foreach (var (document, (error, place)) in documents.Zip(reports))
         {
-            if (error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.InvalidRecord or ErrorCode.RecordListTooLarge)
+            if (IsRefusal(error))
                 batch.Refusals.Add((document, error.Reason));
             else if (error.IsError)
                 throw new ConnectorException($"the topic {topic} cannot be written: {error.Reason}");
@@ -55,6 +59,9 @@ internal sealed class TopicWriter(KafkaCluster cluster, string topic, string str
         if (_arrived.Count == 0)
             batch.Mark = Mark();
     }
+
+    private static bool IsRefusal(Error error) =>
+        error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.InvalidRecord or ErrorCode.RecordListTooLarge;
 
     private static string? HeaderOf(Message<byte[]?, byte[]?> message, string name) =>
         message.Headers.TryGetLastBytes(name, out byte[]? value) && value is not null ? Encoding.UTF8.GetString(value) : null;

@@ -22,7 +22,10 @@ internal sealed record Digest(string Id, string Title, IReadOnlyList<string> Doc
     {
         string route = stream.Kind is StreamKind.Outputs or StreamKind.Reports ? $"/v1/{stream.Group}/{stream.Name}" : $"/v1/{stream.Name}";
         return new(
-            IdOf(stream, documents[0]),
+            // A retry may have more documents, and must not be dropped as a repeat then.
+            documents.Count == 1
+                ? IdOf(stream, documents[0])
+                : IdOf(stream, documents[^1] with { MessageId = $"{documents[0].MessageId} {documents[^1].MessageId}" }),
             $"Weir {pack.Name}: {documents.Count:N0} new in {stream.Name}",
             [
                 .. documents

@@ -53,7 +53,7 @@ internal sealed class EmailSink : NotificationSink
         using var body = new TextPart("plain") { Text = string.Join("\n\n", digest.Documents.Append(digest.Rest)) };
         using var message = new MimeMessage([_from], _to, digest.Title, body) { MessageId = $"{digest.Id}@{_from.Domain}" };
         message.Headers.Add("Auto-Submitted", "auto-generated");
-        using var client = new SmtpClient();
+        using var client = new Client(_host);
         await Connect(client, stop);
         try
         {
@@ -63,6 +63,8 @@ internal sealed class EmailSink : NotificationSink
         {
             return $"{_host} answered {(int)error.StatusCode} {error.Message}";
         }
+        Status.Note("recipients", client.Refused.Count == 0 ? null : string.Join("; ", client.Refused));
+
         // It has been taken, whatever becomes of the goodbye.
         await client.DisconnectAsync(quit: true, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return null;
@@ -74,5 +76,20 @@ internal sealed class EmailSink : NotificationSink
         await client.ConnectAsync(_host, _port, _security, stop);
         if (_login is var (name, password))
             await client.AuthenticateAsync(name, password, stop);
+    }
+
+    // One address that is gone must not keep the mail from the others.
+    private sealed class Client(string host) : SmtpClient
+    {
+        public List<string> Refused { get; } = [];
+
+        protected override void OnRecipientNotAccepted(MimeMessage message, MailboxAddress mailbox, SmtpResponse response)
+        {
+            Refused.Add($"{host} refuses {mailbox.Address}: {(int)response.StatusCode} {response.Response}");
+            if ((int)response.StatusCode < 500)
+                throw new ConnectorException(Refused[^1]);
+        }
+
+        protected override void OnNoRecipientsAccepted(MimeMessage message) => throw new ConnectorException(string.Join("; ", Refused));
     }
 }

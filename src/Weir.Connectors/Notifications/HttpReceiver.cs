@@ -1,12 +1,14 @@
 using System.Net.Sockets;
 using System.Text;
+using Weir.Language.Values;
 
 namespace Weir.Connectors.Notifications;
 
 /// <summary>Posts JSON to one URL. The URL is often a secret itself, so messages name only its host.</summary>
 internal sealed class HttpReceiver(Uri url) : IDisposable
 {
-    private const int ShownAnswerBytes = 300;
+    private const int ShownAnswerBytes = 300,
+        ShortestSecret = 8;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
 
     private readonly HttpClient _client = new(
@@ -51,7 +53,8 @@ internal sealed class HttpReceiver(Uri url) : IDisposable
                 throwOnEndOfStream: false,
                 patience.Token
             );
-            string answer = $"{url.Authority} answered {(int)response.StatusCode} {Encoding.UTF8.GetString(body, 0, length)}".Trim();
+            string answer =
+                $"{url.Authority} answered {(int)response.StatusCode} {WithoutSecrets(Encoding.UTF8.GetString(body, 0, length))}".Trim();
             return (int)response.StatusCode is 400 or 413 or 422
                 ? answer
                 : throw new ConnectorException(answer)
@@ -66,4 +69,11 @@ internal sealed class HttpReceiver(Uri url) : IDisposable
     }
 
     public void Dispose() => _client.Dispose();
+
+    // An error page may quote the path that was asked for.
+    private string WithoutSecrets(string answer) =>
+        url
+            .PathAndQuery.Split('/', '?', '&', '=')
+            .Where(part => part.Length >= ShortestSecret)
+            .Aggregate(answer, (text, part) => text.Replace(part, "…", StringComparison.Ordinal));
 }

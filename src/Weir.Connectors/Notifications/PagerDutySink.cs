@@ -15,7 +15,7 @@ internal sealed class PagerDutySink(ConnectorStatus status, Settings settings) :
 
     protected override void Close() => _receiver.Dispose();
 
-    protected override Task<string?> Send(Digest digest, CancellationToken stop)
+    protected override async Task<string?> Send(Digest digest, CancellationToken stop)
     {
         var message = new JsonObject
         {
@@ -34,6 +34,9 @@ internal sealed class PagerDutySink(ConnectorStatus status, Settings settings) :
                 },
             },
         };
-        return _receiver.Post(JsonSerializer.SerializeToUtf8Bytes(message), stop);
+        string? refusal = await _receiver.Post(JsonSerializer.SerializeToUtf8Bytes(message), stop);
+
+        // A wrong key gets 400 too, and is no fault of the message.
+        return refusal?.Contains("routing", StringComparison.OrdinalIgnoreCase) == true ? throw new ConnectorException(refusal) : refusal;
     }
 }

@@ -1,8 +1,11 @@
+using System.Text.RegularExpressions;
 using Npgsql;
+using Weir.Language.Diagnostics;
+using Weir.Language.Values;
 
 namespace Weir.Connectors.Postgres;
 
-internal static class PostgresAddress
+internal static partial class PostgresAddress
 {
     /// <summary>Takes a URL, Npgsql's <c>Host=…;</c> form or libpq's <c>host=… dbname=…</c>. <paramref name="what"/> names it in an error.</summary>
     public static NpgsqlConnectionStringBuilder Parse(string address, string what)
@@ -25,8 +28,13 @@ internal static class PostgresAddress
                     "sslrootcert" => "Root Certificate",
                     "sslcert" => "SSL Certificate",
                     "connect_timeout" => "Timeout",
+                    "target_session_attrs" => "Target Session Attributes",
                     _ => name.Replace('_', ' '),
                 };
+                if (!settings.ContainsKey(key))
+                    throw new SettingsException(
+                        $"{what} has an option that Weir does not know{(name.All(c => char.IsAsciiLetter(c) || c is '_' or ' ') ? $", `{Wording.Shorten(name)}`" : "")}"
+                    );
                 settings[key] = name == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
             }
             return settings.Host is { Length: > 0 } ? settings : throw new FormatException();
@@ -81,8 +89,21 @@ internal static class PostgresAddress
             return parts.Where(part => part.Value != "").Select(part => (part.Name, Uri.UnescapeDataString(part.Value)));
         }
         if (!address.Contains(';', StringComparison.Ordinal))
-            return address.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(Pair);
+        {
+            return LibpqPair().Replace(address, "").Trim() != ""
+                ? throw new FormatException()
+                : LibpqPair()
+                    .Matches(address)
+                    .Select(pair => (pair.Groups["name"].Value, Escape().Replace(pair.Groups["value"].Value, "$1")));
+        }
+
         var given = new System.Data.Common.DbConnectionStringBuilder { ConnectionString = address };
         return given.Keys.Cast<string>().Select(key => (key, (string)given[key]));
     }
+
+    [GeneratedRegex(@"(?<name>\w+)\s*=\s*('(?<value>([^'\\]|\\.)*)'|(?<value>([^\s\\]|\\.)*))")]
+    private static partial Regex LibpqPair();
+
+    [GeneratedRegex(@"\\(.)")]
+    private static partial Regex Escape();
 }

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Weir.Connectors.Streams;
+using Weir.Engine.Results;
+using Weir.Engine.State;
 using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using Weir.Storage.Records;
@@ -41,8 +43,8 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
         while (ReferenceEquals(active, node.Active))
         {
             var (changed, readAt) = (signal.Next, node.Options.Now);
-            var page = await _stream.Read(node, cursor, sink.BatchDocuments);
-            var documents = page.Documents.FindAll(sink.Takes);
+            var page = await sink.Read(_stream, node, cursor);
+            var documents = page.Documents;
             Status.WaitingSince[_stream.Name] = documents.Count == 0 && page.IsAll ? null : page.LoggedAt;
             if (documents.Count > 0 && sink.Pace?.TakeTurn() is { } wait)
             {
@@ -85,7 +87,21 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
         {
             Shelves.Cursors.Put(ledger.Log.Writes, _key, cursor);
             foreach (var (document, cause) in refusals)
-                ledger.Journal.SetAside(new(0, 0, Status.Name, _stream.Name, document.MessageId, document.Key, cause, document.Json));
+                ledger.Journal.SetAside(
+                    new(
+                        0,
+                        0,
+                        Status.Name,
+                        _stream.Name,
+                        document.MessageId,
+                        document.Key,
+                        cause,
+                        document.Json,
+                        document.Id,
+                        document.Time,
+                        document.Number
+                    )
+                );
             return true;
         });
         refusals.ForEach(refusal => Status.Refused(_stream.Name, refusal.Document.MessageId, refusal.Cause));

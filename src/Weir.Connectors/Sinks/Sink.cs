@@ -1,4 +1,5 @@
 using Weir.Connectors.Streams;
+using Weir.Engine.Results;
 using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
@@ -34,10 +35,13 @@ internal sealed class SinkBatch(IReadOnlyList<SinkDocument> documents, SinkCurso
 /// <summary>Somewhere that documents go. It follows each of its streams from a cursor of its own.</summary>
 internal abstract class Sink : Connector
 {
+    private const int PagesPerBatch = 200;
+
     private static readonly TimeSpan PackCheckInterval = TimeSpan.FromMilliseconds(200);
 
     private readonly IReadOnlyList<string> _wanted;
     private readonly List<MemberFilter[]> _filters = [];
+    private readonly string[] _filtered;
     private readonly bool _startsAtEnd;
     private volatile Follower[]? _followers;
 
@@ -49,6 +53,7 @@ internal abstract class Sink : Connector
             ?? (IReadOnlyList<string>?)usualStreams
             ?? throw settings!.Wrong("streams", "is missing; name the outputs or reports to send, or `decisions`");
         _startsAtEnd = settings?.Choice("start", usualStreams is null ? ["latest", "earliest"] : ["earliest", "latest"]) == "latest";
+        _filtered = [.. settings?.Entries("where").Select(entry => entry.Key) ?? []];
         foreach (var entry in settings?.Entries("where") ?? [])
             _filters.Add([.. (Settings.ItemsOf(entry) ?? []).Select(text => MemberFilter.Parse(entry.Key, text))]);
     }
@@ -94,13 +99,51 @@ internal abstract class Sink : Connector
         }
     }
 
-    /// <summary>Each filter must hold, for one of its values.</summary>
-    public bool Takes(SinkDocument document)
+    /// <summary>The next batch of a stream. It is filled with what the filters take, however much they pass over.</summary>
+    public async Task<StreamPage> Read(SinkStream stream, Node node, SinkCursor cursor)
     {
-        if (_filters.Count == 0 || document.IsRetracted)
-            return true;
-        using var json = JsonMembers.Parse(document.Json);
-        return _filters.TrueForAll(anyOf => Array.Exists(anyOf, filter => filter.Holds(json.RootElement)));
+        var page = await stream.Read(node, cursor, BatchDocuments);
+        if (_filters.Count == 0)
+            return page;
+
+        // A row or a view's document that no longer fits must leave a sink that has it.
+        bool retracts = Replaces && stream.Kind is StreamKind.Reports or StreamKind.Views;
+        for (int i = 0; retracts && i < page.Documents.Count; i++)
+            page.Documents[i] = Takes(page.Documents[i]) ? page.Documents[i] : page.Documents[i] with { IsRetracted = true };
+        page.Documents.RemoveAll(document => !Takes(document));
+        for (int pages = 1; !retracts && !page.IsAll && page.Documents.Count < BatchDocuments && pages < PagesPerBatch; pages++)
+        {
+            var more = await stream.Read(node, page.Cursor, Math.Max(BatchDocuments, 1 << Math.Min(pages, 10)));
+            var taken = more.Documents.FindAll(Takes);
+            page.Documents.AddRange(taken.Take(BatchDocuments - page.Documents.Count));
+            bool isCut = taken.Count > 0 && page.Documents[^1] != taken[^1];
+            (page.Cursor, page.IsAll) = isCut ? (more.Cursor with { After = page.Documents[^1].Number }, false) : (more.Cursor, more.IsAll);
+            if (page.Documents.Sum(document => (long)document.Json.Length) >= StreamPage.MostBytes)
+                break;
+        }
+
+        return page;
+    }
+
+    /// <summary>Writes a document that was set aside once more. Gives null, or why it is refused again.</summary>
+    public async Task<string?> Resend(Node node, SinkStream stream, SinkWriter write, SetAsideDocument old, CancellationToken stop)
+    {
+        var document = new SinkDocument(old.Place, old.DocumentId ?? old.Id, old.Key, old.DocumentTime ?? old.Time, old.Json)
+        {
+            MessageId = old.Id,
+        };
+        if (stream.Kind == StreamKind.Views)
+        {
+            if (await new ViewReader(node.Sequencer).FindMany(stream.Name, [old.Key]) is not [var current])
+                return null;
+            document = document with { Json = current.Json, Time = current.Time };
+        }
+
+        while (Pace?.TakeTurn() is { } wait)
+            await Task.Delay(wait, stop);
+        var batch = new SinkBatch([document], new(0), _ => Task.CompletedTask);
+        await write(batch, stop);
+        return batch.Refusals.FirstOrDefault().Cause;
     }
 
     /// <summary>Without a stream, it is the key of the cursor from which a new stream of that kind starts.</summary>
@@ -115,6 +158,15 @@ internal abstract class Sink : Connector
             {
                 Shelves.Cursors.Put(ledger.Log.Writes, CursorKey(kind), new(_startsAtEnd ? SinkStream.EndOf(kind, ledger) : 0));
             }
+
+            // A stream that the settings have gained since the last start begins with what is new, too.
+            byte[] wantedKey = Shelves.Cursors.KeyOf($"{Status.Name} wanted");
+            string[]? before = _startsAtEnd ? Shelves.Cursors.Get(ledger.Stores.Log, wantedKey)?.Mark?.Split('\n') : null;
+            foreach (
+                var stream in StreamsOf(ledger.Active.Pack).Where(stream => before?.Intersect([stream.Name, stream.Group]).Any() == false)
+            )
+                Shelves.Cursors.Put(ledger.Log.Writes, CursorKey(stream.Kind, stream.Name), new(SinkStream.EndOf(stream.Kind, ledger)));
+            Shelves.Cursors.Put(ledger.Log.Writes, wantedKey, new(0, string.Join('\n', _wanted)));
 
             return true;
         });
@@ -138,7 +190,26 @@ internal abstract class Sink : Connector
                 all.Add((follower, Task.Run(() => follower.Run(stop), CancellationToken.None)));
             }
             _followers = [.. all.Select(one => one.Follower)];
+            Status.Note("where", DescribeUnknownFilters(known.Pack));
         }
         await Task.WhenAll(all.Select(one => one.Running));
+    }
+
+    // Each filter must hold, for one of its values.
+    private bool Takes(SinkDocument document)
+    {
+        if (document.IsRetracted)
+            return true;
+        using var json = JsonMembers.Parse(document.Json);
+        return _filters.TrueForAll(anyOf => Array.Exists(anyOf, filter => filter.Holds(json.RootElement)));
+    }
+
+    private string? DescribeUnknownFilters(Pack pack)
+    {
+        var streams = StreamsOf(pack);
+        bool IsKnown(string member) => streams.Exists(stream => member.Split('.').Any(stream.MayHave));
+        return _filtered.Where(member => !IsKnown(member)).ToList() is { Count: > 0 } unknown
+            ? $"`where` names {Wording.List(unknown)}, which its streams do not have, so nothing is sent"
+            : null;
     }
 }

@@ -39,7 +39,7 @@ internal sealed class DecisionStream : SinkStream
         long after = page.Cursor.After;
         log.Scan(Family.Blocks, Keys.Number(LogBlock.BlockOf(after)), Keys.Last, backwards: false, (key, bytes) =>
         {
-            for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out var decision);)
+            for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out var decision); )
             {
                 if (position <= after)
                     continue;
@@ -52,6 +52,10 @@ internal sealed class DecisionStream : SinkStream
         });
         return found;
     }
+
+    public override bool MayHave(string member) =>
+        member is "features" or "shadow" or "late" or "fed_back" or "explanations" or "fallbacks"
+        || Columns.Any(column => column.Path == member);
 
     public override Task<StreamPage> Read(Node node, SinkCursor cursor, int most)
     {

@@ -1,3 +1,4 @@
+using Weir.Engine.Features.Timelines;
 using Weir.Language.Packs;
 using Weir.Language.Results;
 using Weir.Storage.Hosting;
@@ -28,7 +29,7 @@ internal sealed record SinkDocument(long Number, string Id, string Key, long Tim
 /// <summary>The next documents of a stream, and the cursor behind them.</summary>
 internal sealed class StreamPage(SinkCursor cursor, int most)
 {
-    private const int MostBytes = 4 << 20;
+    public const int MostBytes = 4 << 20;
 
     private long _bytes;
 
@@ -89,6 +90,9 @@ internal abstract class SinkStream(string name, StreamKind kind)
             _ => LogBlock.Position(ledger.Log.NextBlock),
         };
     }
+
+    public virtual bool MayHave(string member) =>
+        IsOpenEnded || Columns.Count == 0 || Columns.Any(column => column.Path.Split('.')[0] == member);
 
     public abstract Task<StreamPage> Read(Node node, SinkCursor cursor, int most);
 }

@@ -13,7 +13,8 @@ internal sealed class FeatureRunner
 
     private readonly TextPool _pool;
     private readonly Step[] _steps;
-    private readonly KeyLookup[] _keys;
+    private readonly KeyLookup[] _keys,
+        _fedKeys;
     private readonly Feed[] _feeds;
     private readonly Step[] _priorSums;
 
@@ -39,7 +40,7 @@ internal sealed class FeatureRunner
         }
 
         _steps = [.. type.EvaluationOrder.Select(Plan)];
-        (_keys, _feeds) = ([.. keys], [.. feeds]);
+        (_keys, _feeds, _fedKeys) = ([.. keys], [.. feeds], [.. feeds.Select(feed => feed.Key).Distinct()]);
         _priorSums = Array.FindAll(_steps, step =>
             step is { Feed: not null, Feature.Use.Aggregation: { Function: AggregateFunction.Sum, IsPrior: true } }
         );
@@ -97,6 +98,24 @@ internal sealed class FeatureRunner
         {
             throw RejectionException.Overflow($"feature `{name}`");
         }
+    }
+
+    /// <summary>After <see cref="Evaluate"/>: false if the event has read a key of the set, and otherwise adds those that it may change.</summary>
+    public bool TryClaimKeys(HashSet<(KeyTable, Value)> changed)
+    {
+        foreach (var key in _keys)
+        {
+            if (changed.Contains(key.Place))
+                return false;
+        }
+
+        foreach (var key in _fedKeys)
+        {
+            if (!key.Place.Key.IsNull)
+                changed.Add(key.Place);
+        }
+
+        return true;
     }
 
     public void Commit(long time, long horizon)

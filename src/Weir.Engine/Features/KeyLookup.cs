@@ -14,6 +14,8 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
     /// <summary>-1 for a key that the table does not have.</summary>
     public int Slot { get; private set; }
 
+    public (KeyTable Table, Value Key) Place => (table, _key);
+
     public bool Is(KeyTable otherTable, int[] otherFields) => table == otherTable && fields.SequenceEqual(otherFields);
 
     public void Reset() => _isResolved = false;

@@ -1,4 +1,5 @@
 using Weir.Engine.Records;
+using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Language.Results;
 using Weir.Language.Values;
@@ -45,6 +46,12 @@ internal sealed class FillPlan
         while (waiting.TryPop(out string? name))
             Need(_computed.Add(name) ? Named(name).First().Feature.Reads : []);
 
+        RemoteModels =
+        [
+            .. pack
+                .Models.Where(model => model is { Url: not null, Scorer: not null } && _computed.Contains(model.Name))
+                .Select(model => model.Name),
+        ];
         Pack = pack with
         {
             Types =
@@ -52,7 +59,9 @@ internal sealed class FillPlan
                 .. pack.Types.Select(type =>
                     type with
                     {
-                        EvaluationOrder = Array.FindAll(type.EvaluationOrder, feature => _computed.Contains(feature.Name)),
+                        EvaluationOrder = Array.FindAll(type.EvaluationOrder, feature =>
+                            _computed.Contains(feature.Name) && !RemoteModels.Contains(feature.Name)
+                        ),
                     }
                 ),
             ],
@@ -75,6 +84,9 @@ internal sealed class FillPlan
 
     /// <summary>How far before the horizon an event can still matter.</summary>
     public long ReachMicros { get; }
+
+    /// <summary>The scorers whose answers are needed and were not logged. They are not asked about the past, so those are null.</summary>
+    public IReadOnlyList<string> RemoteModels { get; }
 
     /// <summary>The fields that are needed, and that decisions of this shape did not keep.</summary>
     public IEnumerable<string> FieldsLackingIn(DecisionShape shape) =>

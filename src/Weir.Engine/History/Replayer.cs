@@ -1,4 +1,5 @@
 using Weir.Engine.Features;
+using Weir.Engine.Models;
 using Weir.Engine.Records;
 using Weir.Engine.Results;
 using Weir.Engine.State;
@@ -14,6 +15,7 @@ internal sealed class Replayer(Pack pack, FeatureState state, ResultRunner resul
 {
     private readonly DecisionFrames _frames = new(pack, setup.Shapes, widens: computes);
     private readonly FeatureRunner[] _features = [.. pack.Types.Select(type => new FeatureRunner(type, state))];
+    private readonly ModelRunner _models = new(pack);
     private readonly StreamProgress _progress = setup.Progress;
     private readonly bool _timelessMovesClock = !pack.HasRequiredTime;
 
@@ -29,6 +31,7 @@ internal sealed class Replayer(Pack pack, FeatureState state, ResultRunner resul
     {
         var decision = new DecisionRecord(bytes);
         var frame = _frames.Frame;
+        frame.Models = _models;
         frame.Text.Clear();
         if (decision.Is(DecisionMarks.Erased) || _frames.Fill(decision) is not { } type)
         {

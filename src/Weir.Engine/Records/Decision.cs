@@ -14,7 +14,7 @@ internal sealed class Decision
         (Shape, Time, Outcome) = (shape, record.Time, record.Outcome);
         (Id, Key) = (Encoding.UTF8.GetString(record.Id), Encoding.UTF8.GetString(record.Key));
         (IsLate, IsDuplicate) = (record.Is(DecisionMarks.Late), record.Is(DecisionMarks.Duplicate));
-        for (var input = new ByteReader(record.Reasons); !input.AtEnd;)
+        for (var input = new ByteReader(record.Reasons); !input.AtEnd; )
         {
             var reason = Reason.Read(ref input, Text);
             Fired.Add(new(shape.Rules[reason.Rule], reason.Score, Encoding.UTF8.GetString(reason.Text)));
@@ -24,6 +24,7 @@ internal sealed class Decision
         Score = ValueCodec.Read(ref results, Text);
         foreach (var feature in shape.Features)
             Features.Add(feature.Name, ValueCodec.Read(ref results, Text));
+        Notes = results.AtEnd ? null : ModelNotes.Parse(results.Rest);
     }
 
     public DecisionShape Shape { get; }
@@ -34,6 +35,7 @@ internal sealed class Decision
     public Value Score { get; }
     public bool IsLate { get; }
     public bool IsDuplicate { get; }
+    public ModelNotes? Notes { get; }
 
     /// <summary>Shadow rules included.</summary>
     public List<FiredRule> Fired { get; } = [];

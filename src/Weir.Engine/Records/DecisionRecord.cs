@@ -60,7 +60,7 @@ internal readonly ref struct DecisionRecord
     /// <summary>A <see cref="Reason"/> for each rule that fired, shadow rules included.</summary>
     public ReadOnlySpan<byte> Reasons { get; }
 
-    /// <summary>The score, and then the features' values.</summary>
+    /// <summary>The score, the features' values, and then any notes on models, as members of JSON that each follow a comma.</summary>
     public ReadOnlySpan<byte> Results { get; }
 
     public Outcome Outcome => (Outcome)(_marks & OutcomeMask);

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using Weir.Language.Compilation;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 
@@ -23,6 +24,16 @@ internal readonly ref struct EventRecord(ReadOnlySpan<byte> bytes)
 
     public int TypeIndex => _bytes[TypeAt];
     public ReadOnlySpan<byte> Fields => _bytes[FieldsAt..];
+    public ReadOnlySpan<byte> Bytes => _bytes;
+
+    /// <summary>Puts the fields and the record into a frame, adding to its heap.</summary>
+    public void Fill(Frame frame, EventType type)
+    {
+        var fields = new ByteReader(Fields);
+        foreach (ref var slot in frame.Slots.AsSpan(0, type.Fields.Length))
+            slot = ValueCodec.Read(ref fields, frame.Text);
+        frame.Record = fields.AtEnd ? Value.Null : ValueCodec.Read(ref fields, frame.Text);
+    }
 
     public static void SetTime(Span<byte> record, long time) => BinaryPrimitives.WriteInt64LittleEndian(record, time);
 

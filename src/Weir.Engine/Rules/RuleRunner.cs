@@ -15,14 +15,14 @@ internal sealed class RuleRunner(DecisionPolicy policy)
     /// <summary>The last event's reasons, as a <see cref="DecisionRecord"/> holds them.</summary>
     public ReadOnlySpan<byte> Reasons => _reasons.Written;
 
-    public void Run(Rule[] rules, Frame frame)
+    public void Run(EventType type, Frame frame)
     {
         _reasons.Clear();
         var total = Value.Null;
         bool allows = false,
             flags = false,
             blocks = false;
-        foreach (var rule in rules)
+        foreach (var rule in type.Rules)
         {
             try
             {
@@ -55,8 +55,8 @@ internal sealed class RuleRunner(DecisionPolicy policy)
         frame.Outcome =
             blocks ? Outcome.Block
             : allows ? Outcome.Allow
-            : Reaches(total, policy.BlockAt) ? Outcome.Block
-            : flags || Reaches(total, policy.FlagAt) ? Outcome.Flag
+            : Reaches(total, type.Thresholds.Block is { } block ? frame.EvaluateOrNull(block) : policy.BlockAt) ? Outcome.Block
+            : flags || Reaches(total, type.Thresholds.Flag is { } flag ? frame.EvaluateOrNull(flag) : policy.FlagAt) ? Outcome.Flag
             : Outcome.Allow;
     }
 

@@ -28,5 +28,18 @@ internal static class CsvCells
             AppendText(output, value is null or { ValueKind: JsonValueKind.Null } ? "" : JsonMembers.TextOf(value.Value));
     }
 
+    public static void AppendValue(ByteBuffer output, Value value, TextHeap heap)
+    {
+        if (value.IsShortText || value.IsOnHeap)
+        {
+            AppendText(output, ValueText.ToString(value, heap));
+            return;
+        }
+
+        if (!value.IsNull)
+            ValueText.Append(output, value.Kind == ValueKind.Duration ? ValueText.Seconds(value.Long) : value, heap);
+        output.Append((byte)',');
+    }
+
     public static void EndRow(ByteBuffer output) => output.Written[^1] = (byte)'\n';
 }

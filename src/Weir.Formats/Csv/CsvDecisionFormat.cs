@@ -26,11 +26,16 @@ internal sealed class CsvDecisionFormat : IDecisionFormat
     private readonly IReadOnlyList<DecisionShape> _shapes;
     private readonly IReadOnlyList<string> _features;
     private readonly byte[] _header;
+    private readonly bool _hasNotes;
 
-    public CsvDecisionFormat(IReadOnlyList<DecisionShape> shapes, IReadOnlyList<string> features)
+    public CsvDecisionFormat(IReadOnlyList<DecisionShape> shapes, IReadOnlyList<string> features, bool hasModels = false)
     {
         (_shapes, _features) = (shapes, features);
-        var columns = Members.Concat(features.Select(name => Members.Contains(name) ? $"features.{name}" : name));
+        _hasNotes = hasModels;
+        string[] notes = hasModels ? ["explanations", "fallbacks"] : [];
+        var columns = Members
+            .Concat(features.Select(name => Members.Contains(name) || notes.Contains(name) ? $"features.{name}" : name))
+            .Concat(notes);
         _header = Encoding.UTF8.GetBytes(string.Join(',', columns) + "\n");
     }
 
@@ -41,31 +46,27 @@ internal sealed class CsvDecisionFormat : IDecisionFormat
         var row = new Decision(decision, _shapes[decision.Shape]);
         CsvCells.AppendText(output, row.Id);
         CsvCells.AppendText(output, row.Shape.Type);
-        AppendValue(output, Value.OfTime(row.Time), row.Text);
+        CsvCells.AppendValue(output, Value.OfTime(row.Time), row.Text);
         CsvCells.AppendText(output, row.Key);
         CsvCells.AppendText(output, row.Outcome.Name());
-        AppendValue(output, row.Score, row.Text);
+        CsvCells.AppendValue(output, row.Score, row.Text);
         CsvCells.AppendText(output, string.Join("; ", row.Reasons.Select(reason => reason.Rule.Name)));
         CsvCells.AppendText(output, string.Join("; ", row.Reasons.Select(reason => reason.Text)));
         CsvCells.AppendText(output, string.Join("; ", row.Fired.Where(fired => fired.Rule.IsShadow).Select(fired => fired.Rule.Name)));
-        AppendValue(output, Value.Of(row.IsLate), row.Text);
-        AppendValue(output, Value.Of(row.IsDuplicate), row.Text);
+        CsvCells.AppendValue(output, Value.Of(row.IsLate), row.Text);
+        CsvCells.AppendValue(output, Value.Of(row.IsDuplicate), row.Text);
         CsvCells.AppendText(output, row.Shape.Pack);
         foreach (string name in _features)
-            AppendValue(output, row.Features.GetValueOrDefault(name), row.Text);
-        CsvCells.EndRow(output);
-    }
-
-    private static void AppendValue(ByteBuffer output, Value value, TextHeap heap)
-    {
-        if (value.IsShortText || value.IsOnHeap)
+            CsvCells.AppendValue(output, row.Features.GetValueOrDefault(name), row.Text);
+        if (_hasNotes)
         {
-            CsvCells.AppendText(output, ValueText.ToString(value, heap));
-            return;
+            CsvCells.AppendText(
+                output,
+                string.Join("; ", row.Notes?.Explanations?.Select(model => $"{model.Key}: {string.Join(", ", model.Value)}") ?? [])
+            );
+            CsvCells.AppendText(output, string.Join("; ", row.Notes?.Fallbacks?.Select(model => $"{model.Key}: {model.Value}") ?? []));
         }
 
-        if (!value.IsNull)
-            ValueText.Append(output, value.Kind == ValueKind.Duration ? ValueText.Seconds(value.Long) : value, heap);
-        output.Append((byte)',');
+        CsvCells.EndRow(output);
     }
 }

@@ -80,7 +80,8 @@ internal sealed class CsvHeader
             .. lacking.SelectMany(field => field.Paths).Where(path => Columns[path] < 0).Select(path => _plan.Paths[path]).Distinct(),
         ];
         string column = Wording.Nearest(missing[0], Names.Where((_, index) => !Columns.Contains(index))) ?? "COLUMN";
-        return $"has no column {Wording.List(missing, "or")}; {has}. To read a field from another column, add --map {lacking[0].Field.Name}={column}";
+        string fix = _plan.CanBeMapped ? $". To read a field from another column, add --map {lacking[0].Field.Name}={column}" : "";
+        return $"has no column {Wording.List(missing, "or")}; {has}{fix}";
     }
 
     private bool Lacks(FieldPlan field) =>

@@ -76,7 +76,7 @@ internal sealed class FieldParser(LocalCalendar calendar)
             DataType.Decimal => NumberText.ParseDecimal(plain, out value),
             _ => NumberText.ParseFloat(plain, out value),
         };
-        if (problem == NumberProblem.NotANumber && field.Scale is { } scale)
+        if (problem == NumberProblem.NotANumber && field.Scale is { } scale && (IsReadingChange || !NumberSpelling.IsPlaceholder(text)))
             problem = NumberSpelling.ParseBase64(text, scale, out value);
         return problem == NumberProblem.None
             ? null
@@ -150,7 +150,7 @@ internal sealed class FieldParser(LocalCalendar calendar)
         try
         {
             var json = new Utf8JsonReader(array);
-            for (json.Read(); json.Read() && json.TokenType != JsonTokenType.EndArray;)
+            for (json.Read(); json.Read() && json.TokenType != JsonTokenType.EndArray; )
             {
                 if (json.TokenType is JsonTokenType.StartArray or JsonTokenType.StartObject)
                     return false;

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
 using System.Numerics;
+using System.Text;
 using Weir.Language.Values;
 
 namespace Weir.Formats.Fields;
@@ -14,7 +15,7 @@ internal static class NumberSpelling
         plain.Clear();
         int digits = 0;
         bool grouped = false;
-        for (; !text.IsEmpty && text[0] != decimalMark && text[0] is not ((byte)'e' or (byte)'E');)
+        for (; !text.IsEmpty && text[0] != decimalMark && text[0] is not ((byte)'e' or (byte)'E'); )
         {
             int mark = GroupMarkLength(text);
             // The last group has three digits, and earlier ones may have two, as in India. So 1.5 is never taken for 15.
@@ -46,7 +47,12 @@ internal static class NumberSpelling
     {
         Span<byte> bytes = stackalloc byte[32];
         value = Value.Null;
-        if (Base64.DecodeFromUtf8(text, bytes, out _, out int length) != OperationStatus.Done || length == 0)
+        if (
+            text.ContainsAny(" \t\r\n"u8)
+            || text.SequenceEqual("Infinity"u8)
+            || Base64.DecodeFromUtf8(text, bytes, out _, out int length) != OperationStatus.Done
+            || length == 0
+        )
             return NumberProblem.NotANumber;
         var whole = new BigInteger(bytes[..length], isBigEndian: true);
         if (BigInteger.Abs(whole) > NumberText.MaxMantissa)
@@ -54,6 +60,21 @@ internal static class NumberSpelling
         value = Value.OfDecimal((UInt128)BigInteger.Abs(whole), scale, whole.Sign < 0);
         return NumberProblem.None;
     }
+
+    /// <summary>Words that programs write for a missing number, and that happen to be base64.</summary>
+    public static bool IsPlaceholder(ReadOnlySpan<byte> text) =>
+        text.Length == 4
+        && Encoding.ASCII.GetString(text)
+            is "null"
+                or "NULL"
+                or "Null"
+                or "None"
+                or "none"
+                or "NONE"
+                or "true"
+                or "True"
+                or "TRUE"
+                or "void";
 
     private static int GroupMarkLength(ReadOnlySpan<byte> text) =>
         text[0] is (byte)'.' or (byte)',' or (byte)' ' or (byte)'\'' ? 1

@@ -59,12 +59,14 @@ internal sealed class ReadPlan
 
         Types =
         [
-            .. (pinned is null ? pack.Types.Where(type => among?.Contains(type.Index) != false) : [pinned]).Select(type => new TypePlan(
-                type,
-                pinned is null ? [.. type.Match.Select(condition => PlanMatch(condition))] : [],
-                [.. type.Fields.Select((field, slot) => PlanField(type, field, slot))],
-                [.. type.Secrets.Select(field => PlanField(type, field, int.MaxValue))]
-            )),
+            .. (pinned is null ? pack.InputTypes.Where(type => among?.Contains(type.Index) != false) : [pinned]).Select(
+                type => new TypePlan(
+                    type,
+                    pinned is null ? [.. type.Match.Select(condition => PlanMatch(condition))] : [],
+                    [.. type.Fields.Select((field, slot) => PlanField(type, field, slot))],
+                    [.. type.Secrets.Select(field => PlanField(type, field, int.MaxValue))]
+                )
+            ),
         ];
     }
 
@@ -74,6 +76,8 @@ internal sealed class ReadPlan
     public static ReadPlan ForTopic(Pack pack, byte[]? maskKey, string topic) =>
         new(pack, maskKey, among: Topics.TypesOn(pack, topic).ConvertAll(type => type.Index), isTableKnown: true);
 
+    /// <summary>False where the user has no way to name other columns.</summary>
+    public bool CanBeMapped { get; init; } = true;
     public TypePlan[] Types { get; }
 
     public byte[] MaskKey { get; }

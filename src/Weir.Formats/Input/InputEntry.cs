@@ -20,6 +20,16 @@ internal readonly ref struct InputEntry(Span<byte> bytes)
     /// <summary>An <see cref="Engine.Records.EventRecord"/>; empty for a record that could not be read.</summary>
     public Span<byte> Event => Bytes.Slice(HeadBytes, BinaryPrimitives.ReadInt32LittleEndian(Bytes[sizeof(int)..]));
 
+    /// <summary>A number of its own among a run's records: its file, its line, and its offset to tell those on one line apart.</summary>
+    public long Place
+    {
+        get
+        {
+            var input = new ByteReader(Bytes[(HeadBytes + Event.Length)..]);
+            return (long)(input.ReadVarint() << 52 ^ input.ReadVarint() * 0x9E3779B97F4A7C15 ^ input.ReadVarint());
+        }
+    }
+
     public static bool TryTake(scoped ref Span<byte> entries, out InputEntry first)
     {
         first = new(entries.IsEmpty ? default : entries[..BinaryPrimitives.ReadInt32LittleEndian(entries)]);

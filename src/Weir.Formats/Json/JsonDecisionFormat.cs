@@ -43,6 +43,7 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
         }
 
         output.Append(shape.Pack);
+        output.Append(results.Rest);
         if (decision.Is(DecisionMarks.Late))
             output.Append(",\"late\":true"u8);
         if (decision.Is(DecisionMarks.FedBack))
@@ -57,7 +58,7 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
     {
         bool leftOut = false;
         int start = output.Length;
-        for (var input = new ByteReader(reasons); !input.AtEnd;)
+        for (var input = new ByteReader(reasons); !input.AtEnd; )
         {
             var reason = Reason.Read(ref input, _heap);
             var (opening, isShadow) = shape.Rules[reason.Rule];

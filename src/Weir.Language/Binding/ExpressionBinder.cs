@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Weir.Language.Binding.Results;
 using Weir.Language.Compilation;
@@ -5,6 +6,7 @@ using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Syntax;
 using Weir.Language.Values;
+using Weir.Language.Yaml;
 
 namespace Weir.Language.Binding;
 
@@ -76,6 +78,23 @@ internal sealed class ExpressionBinder(
         if (micros < least || micros > Limits.DurationDays * Micros.Day)
             Fail(syntax, $"this duration must be {(least == 0 ? "at least" : "above")} 0s and at most {Limits.DurationDays}d");
         return micros;
+    }
+
+    /// <summary>Null without a text, and after an error.</summary>
+    public decimal? BindNumberIn(YamlScalar? text, decimal least = decimal.MinValue, decimal most = decimal.MaxValue)
+    {
+        if (
+            ExpressionParser.Parse(text, Pack.Diagnostics) is not { } syntax
+            || BindConstant(syntax, "a number", "use a literal or a param", DataType.Int, DataType.Decimal) is not { } value
+        )
+        {
+            return null;
+        }
+
+        if (Numbers.ToDecimal(value) is var number && number >= least && number <= most)
+            return number;
+        Fail(syntax, string.Create(CultureInfo.InvariantCulture, $"this must be from {least} to {most}"));
+        return null;
     }
 
     public Value ValueOf(Bound constant) => constant.Evaluate(Pack.Constants);
@@ -162,9 +181,9 @@ internal sealed class ExpressionBinder(
     public static string? MismatchFix(DataType left, DataType right) =>
         (left < right ? (left, right) : (right, left)) switch
         {
-            ( >= DataType.Int and <= DataType.Float, DataType.Duration or DataType.Time) =>
+            (>= DataType.Int and <= DataType.Float, DataType.Duration or DataType.Time) =>
                 "give the number a unit, as in `60s`, or use `seconds(…)`",
-            ( >= DataType.Int and <= DataType.Float, DataType.Text) => "put the number in quotes, or declare the field as a number",
+            (>= DataType.Int and <= DataType.Float, DataType.Text) => "put the number in quotes, or declare the field as a number",
             (DataType.Bool, DataType.Text) => "write `true` or `false` without quotes, or declare the field as `bool`",
             (DataType.Bool, >= DataType.Int and <= DataType.Float) => "write `if … then 1 else 0`",
             (DataType.Text, DataType.List) => "use `in`",
@@ -185,7 +204,9 @@ internal sealed class ExpressionBinder(
 
     /// <summary>A param's literal in place of its name, so that a list in a param is seen as a list.</summary>
     public ExpressionSyntax Expand(ExpressionSyntax syntax) =>
-        syntax.Kind == SyntaxKind.Name && Pack.Params.GetValueOrDefault(syntax.Text) is { } literal ? literal : syntax;
+        syntax.Kind == SyntaxKind.Name && Pack.IsConstant(syntax.Text) && Pack.Params.GetValueOrDefault(syntax.Text) is { } literal
+            ? literal
+            : syntax;
 
     private Bound BindNumber(ExpressionSyntax syntax)
     {
@@ -222,7 +243,12 @@ internal sealed class ExpressionBinder(
     {
         string name = syntax.Text;
         if (Pack.Params.TryGetValue(name, out var literal))
-            return literal is null ? Bound.Error : Bind(literal);
+        {
+            return literal is null ? Bound.Error
+                : Pack.Varied.TryGetValue(name, out var experiment) ? VariantBinder.BindParam(this, syntax, experiment, type)
+                : Bind(literal);
+        }
+
         if (Pack.Secrets.Contains(name))
             return Fail(syntax, $"`{name}` is secret, so nothing can read it", "declare it as `masked` to compare and count its values");
         if (DecisionNames.Covers(name))
@@ -242,7 +268,13 @@ internal sealed class ExpressionBinder(
             return found.Read;
         if (BuiltInNames.Contains(name))
             return BindBuiltIn(syntax, type);
-        return type.Unreadable.TryGetValue(name, out string? lacking)
+        if (type.Unreadable.TryGetValue(name, out string? lacking) && Pack.FeatureNames.Contains(lacking))
+            return Fail(
+                syntax,
+                $"event type `{type.Type.Name}` cannot read `{name}`, since the model `{lacking}` is not for it",
+                "change an `of`"
+            );
+        return lacking is not null
             ? Fail(
                 syntax,
                 $"event type `{type.Type.Name}` cannot read `{name}`, since it has no field `{lacking}`",

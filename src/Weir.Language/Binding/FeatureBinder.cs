@@ -1,4 +1,5 @@
 using Weir.Language.Diagnostics;
+using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Language.Syntax;
 using Weir.Language.Values;
@@ -10,33 +11,50 @@ namespace Weir.Language.Binding;
 internal sealed class FeatureBinder(PackScope pack)
 {
     private readonly Dictionary<string, (YamlScalar Name, FeatureSyntax? Syntax)> _declared = [];
+    private readonly Dictionary<string, ModelBinder> _models = [];
     private readonly HashSet<string> _bound = [];
 
     public List<Aggregation> Aggregations { get; } = [];
+    public List<Model> Models { get; } = [];
 
     /// <summary>Where the first budget is declared.</summary>
     public SourceSpan? FirstBudget { get; private set; }
 
-    public void Bind(IEnumerable<YamlEntry> entries)
+    public void Bind(IEnumerable<YamlEntry> entries, IEnumerable<ModelBinder> models, IEnumerable<Experiment> experiments)
     {
         foreach (var entry in entries)
-        {
-            _declared[entry.Key.Text] = (
+            Declare(
                 entry.Key,
                 YamlSection.ScalarOf(entry, pack.Diagnostics) is { } text ? FeatureParser.Parse(text, pack.Diagnostics) : null
             );
-            pack.FeatureNames.Add(entry.Key.Text);
-            pack.FeatureReads[entry.Key.Text] = [.. _declared[entry.Key.Text].Syntax?.Names().Select(read => read.Text).Distinct() ?? []];
+        foreach (var model in models)
+            Declare(model.Name, (_models[model.Name.Text] = model).Syntax);
+        foreach (var experiment in experiments)
+        {
+            pack.FeatureNames.Add(experiment.Name);
+            pack.FeatureReads[experiment.Name] = [];
+            foreach (var type in pack.Types)
+            {
+                var variant = VariantBinder.BindName(new(pack, type), experiment, type);
+                type.AddFeature(experiment.Name, variant.Type, variant.Signature, variant.Evaluate);
+            }
         }
 
-        foreach (string name in pack.FeatureNames)
+        foreach (string name in _declared.Keys)
             Visit(name);
+    }
+
+    private void Declare(YamlScalar name, FeatureSyntax? syntax)
+    {
+        _declared[name.Text] = (name, syntax);
+        pack.FeatureNames.Add(name.Text);
+        pack.FeatureReads[name.Text] = [.. syntax?.Names().Select(read => read.Text).Distinct() ?? []];
     }
 
     // Depth first with a stack of its own, since a chain of features may be as long as the pack.
     private void Visit(string root)
     {
-        for (List<string> path = [root]; path.Count > 0 && !_bound.Contains(root);)
+        for (List<string> path = [root]; path.Count > 0 && !_bound.Contains(root); )
         {
             var (name, syntax) = _declared[path[^1]];
             var waiting = syntax?.Names().FirstOrDefault(read => _declared.ContainsKey(read.Text) && !_bound.Contains(read.Text));
@@ -77,6 +95,14 @@ internal sealed class FeatureBinder(PackScope pack)
                 readers.Add(type);
             else
                 type.Unreadable[name.Text] = type.Unreadable.GetValueOrDefault(lacking.Text, lacking.Text);
+        }
+
+        if (_models.TryGetValue(name.Text, out var binder))
+        {
+            if (binder.Bind(Models.Count, readers) is not { } model)
+                return false;
+            Models.Add(model);
+            return true;
         }
 
         if (syntax.Aggregation is { } clauses)

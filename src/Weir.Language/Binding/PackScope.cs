@@ -1,5 +1,6 @@
 using Weir.Language.Compilation;
 using Weir.Language.Diagnostics;
+using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Language.Syntax;
 using Weir.Language.Values;
@@ -27,7 +28,13 @@ internal sealed class PackScope(DiagnosticBag diagnostics, LocalCalendar calenda
 
     public HashSet<string> Secrets { get; } = [];
 
+    /// <summary>The experiment of each param that one varies.</summary>
+    public Dictionary<string, Experiment> Varied { get; } = [];
+
     public bool ReadsLate { get; set; }
+
+    /// <summary>Whether it is a param with one value for all keys.</summary>
+    public bool IsConstant(string name) => Params.ContainsKey(name) && !Varied.ContainsKey(name);
 
     public bool Declares(string name) =>
         Params.ContainsKey(name) || FeatureNames.Contains(name) || Types.Any(type => type.Names.ContainsKey(name));
@@ -60,8 +67,8 @@ internal sealed class PackScope(DiagnosticBag diagnostics, LocalCalendar calenda
         string[] known = [.. Types.Select(type => type.Type.Name)];
         if (names.Count == 0)
         {
-            if (Types.Count <= 1)
-                return Types;
+            if (Types.FindAll(type => type.Type.Labels is null) is { Count: <= 1 } only)
+                return only;
             Diagnostics.Error(
                 owner,
                 $"{what} must say which event types it is for, since the pack has several",
@@ -97,6 +104,8 @@ internal sealed class TypeScope
     public List<Feature> Features { get; } = [];
     public List<Rule> Rules { get; } = [];
 
+    public List<ModelUse> Models { get; } = [];
+    public (Evaluator? Flag, Evaluator? Block) Thresholds { get; set; }
     public bool KeepsRecord { get; set; }
 
     public Feature AddFeature(string name, DataType type, string signature, Evaluator? expression = null, AggregationUse? use = null)

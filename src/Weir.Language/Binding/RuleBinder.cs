@@ -18,6 +18,9 @@ internal sealed class RuleBinder(PackScope pack)
 
     public List<RuleName> Names { get; } = [];
 
+    /// <summary>See <see cref="Pack.RuleReads"/>.</summary>
+    public List<HashSet<string>> Reads { get; } = [];
+
     public void BindRule(YamlEntry entry)
     {
         string what = $"rule `{entry.Key.Text}`";
@@ -31,6 +34,8 @@ internal sealed class RuleBinder(PackScope pack)
         var outcome = (Outcome?)section.Choice("outcome", Outcomes.Names);
         var reason = TemplateParser.Parse(section.Scalar("reason"), pack.Diagnostics)
             ?? [new(SyntaxKind.Text, name.Name, entry.Key.Span, [])];
+        var named = new[] { when, score }.SelectMany(syntax => syntax?.Names() ?? []).Select(read => read.Text);
+        Reads.Add(Dependencies.Closure(named, read => pack.FeatureBodies.ContainsKey(read) ? pack.FeatureReads[read] : null));
         if (score is not null && outcome is null && !name.IsShadow)
             _firstThatOnlyScores ??= score.Span;
         if (entry.Value is not YamlMap)
@@ -51,8 +56,10 @@ internal sealed class RuleBinder(PackScope pack)
         var section = entry is null
             ? null
             : new YamlSection(entry.Value, entry.Key.Span, "`decision`", ["score", "flag", "block"], pack.Diagnostics);
-        Value flag = BindThreshold(section?.Scalar("flag")),
-            block = BindThreshold(section?.Scalar("block"));
+        var (flag, flagByVariant) = BindThreshold(section?.Scalar("flag"));
+        var (block, blockByVariant) = BindThreshold(section?.Scalar("block"));
+        foreach (var type in pack.Types)
+            type.Thresholds = (flagByVariant?.Invoke(type), blockByVariant?.Invoke(type));
         if (!flag.IsNull && !block.IsNull && Numbers.Compare(flag, block) > 0)
             pack.Diagnostics.Warning(section!.Node("flag")!.Span, "`flag` is above `block`, so no score gives FLAG");
         if (_firstThatOnlyScores is { } span && section?.Node("flag") is null && section?.Node("block") is null)
@@ -95,9 +102,16 @@ internal sealed class RuleBinder(PackScope pack)
         return (_, output) => output.Append(text.Written);
     }
 
-    private Value BindThreshold(YamlScalar? text) =>
-        ExpressionParser.Parse(text, pack.Diagnostics) is { } syntax
-            ? new ExpressionBinder(pack, null).BindConstant(syntax, "a number", "use a literal or a param", DataType.Int, DataType.Decimal)
-                ?? Value.Null
-            : Value.Null;
+    // One that reads a varied param has no single value, and is bound for each type.
+    private (Value Fixed, Func<TypeScope, Evaluator>? ByVariant) BindThreshold(YamlScalar? text)
+    {
+        const string Fix = "use a literal or a param";
+        if (ExpressionParser.Parse(text, pack.Diagnostics) is not { } syntax)
+            return default;
+        if (
+            syntax.Names().Any(name => pack.Varied.ContainsKey(name.Text)) && syntax.Names().All(name => pack.Params.ContainsKey(name.Text))
+        )
+            return (Value.Null, type => new ExpressionBinder(pack, type).BindNumeric(syntax).Evaluate);
+        return (new ExpressionBinder(pack, null).BindConstant(syntax, "a number", Fix, DataType.Int, DataType.Decimal) ?? Value.Null, null);
+    }
 }

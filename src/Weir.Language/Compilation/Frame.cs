@@ -1,3 +1,4 @@
+using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 
@@ -19,6 +20,9 @@ internal sealed class Frame(int slotCount, LocalCalendar calendar, IReadOnlyList
     public LocalCalendar Calendar { get; } = calendar;
 
     public PackList[] Lists { get; } = [.. lists];
+
+    /// <summary>Set wherever features are worked out.</summary>
+    public IModelHost? Models { get; set; }
 
     public Value EventId { get; set; }
 

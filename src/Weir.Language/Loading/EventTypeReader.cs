@@ -22,6 +22,8 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
         "under",
         "erasable",
         "changes",
+        "amount",
+        LabelTypes.Key,
     ];
     private static readonly string[] FieldKeys = ["type", "from", "optional", "format", "unit", "scale", "secret", "masked"];
     private static readonly DataType[] FieldTypes =
@@ -52,6 +54,7 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
             IdSlot = FindSlot(section, "id", fields, all[true]),
             TimeSlot = FindSlot(section, "time", fields, all[true]),
             KeySlot = FindSlot(section, "key", fields, all[true]),
+            AmountSlot = section.Node("amount") is null ? GuessAmount(fields) : FindSlot(section, "amount", fields, all[true]),
             Secrets = [.. all[true]],
             TakesChanges = section.Flag("changes") ?? false,
             IsErasable = section.Flag("erasable") ?? true,
@@ -59,6 +62,18 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
             Topics = [.. section.Scalars("topic").Select(topic => inputs.ExpandTopic(topic, mayBePattern: true)).OfType<string>()],
         };
         return (type, section.Scalar("require"));
+    }
+
+    private static int GuessAmount(Field[] fields)
+    {
+        int[] named =
+        [
+            .. fields
+                .Index()
+                .Where(field => field.Item.Type.IsNumber() && field.Item.Name.Contains("amount", StringComparison.OrdinalIgnoreCase))
+                .Select(field => field.Index),
+        ];
+        return named is [var only] ? only : Array.FindIndex(fields, field => field.Name == "amount" && field.Type.IsNumber());
     }
 
     private MatchCondition ReadCondition(YamlEntry entry) =>
@@ -84,6 +99,10 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
         else if (role == "time" && fields[slot].Type is not (DataType.Time or DataType.Error))
         {
             diagnostics.Error(name.Span, $"`{name.Text}` is not a time", $"declare it as `{name.Text}: time`");
+        }
+        else if (role == "amount" && !fields[slot].Type.IsNumber())
+        {
+            diagnostics.Error(name.Span, $"`{name.Text}` is not a number", $"declare it as `{name.Text}: decimal`");
         }
         else if (role != "time" && fields[slot].Type == DataType.List)
         {

@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Text.RegularExpressions;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
@@ -8,9 +9,37 @@ namespace Weir.Language.Loading;
 /// <summary>Reads a pack's files and variables, and remembers them: with the overrides, they are all that it takes to load it again.</summary>
 internal sealed partial class PackInputs(PackSource source, DiagnosticBag diagnostics)
 {
+    private readonly List<string> _settings = [];
+
     public string MainFile => source.MainFile;
     public SortedDictionary<string, string> Files { get; } = new(StringComparer.Ordinal);
+    public SortedDictionary<string, byte[]> Binaries { get; } = new(StringComparer.Ordinal);
     public SortedDictionary<string, string?> Variables { get; } = new(StringComparer.Ordinal);
+
+    public static string HashOf(byte[] bytes) => Convert.ToHexStringLower(XxHash128.Hash(bytes));
+
+    /// <summary>What the pack's version stands for, beside its params.</summary>
+    public IEnumerable<string> Contents() =>
+        [
+            Files[MainFile],
+            .. Files.Where(file => file.Key != MainFile).Select(file => file.Value),
+            .. Binaries.Values.Select(HashOf),
+            .. _settings,
+        ];
+
+    public bool Has(string path) => source.Has(path);
+
+    public byte[] ReadBinary(string path) => Binaries[path] = source.ReadBinary(path, Limits.ModelFileBytes);
+
+    /// <summary>Expands a topic or an address. A variable that changes one makes another version, or a server would keep the old.</summary>
+    public string? ExpandSetting(YamlScalar scalar)
+    {
+        if (Expand(scalar) is not var (_, actual))
+            return null;
+        if (Variable().Matches(scalar.Text).Any(match => Variables[match.Groups["name"].Value] is { Length: > 0 }))
+            _settings.Add(actual);
+        return actual;
+    }
 
     public SourceFile Read(string path, int mostBytes)
     {
@@ -48,7 +77,7 @@ internal sealed partial class PackInputs(PackSource source, DiagnosticBag diagno
     /// <summary>Null after an error.</summary>
     public string? ExpandTopic(YamlScalar scalar, bool mayBePattern = false)
     {
-        string? topic = Expand(scalar)?.Actual;
+        string? topic = ExpandSetting(scalar);
         if (topic is null || Topics.IsName(mayBePattern ? topic.Replace('*', '_') : topic))
             return topic;
         diagnostics.Error(

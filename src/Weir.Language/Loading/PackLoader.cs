@@ -1,6 +1,7 @@
 using NodaTime;
 using Weir.Language.Binding;
 using Weir.Language.Diagnostics;
+using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Language.Syntax;
 using Weir.Language.Values;
@@ -29,6 +30,8 @@ internal sealed class PackLoader
         "lists",
         "events",
         "features",
+        "models",
+        "experiments",
         "rules",
         "decision",
         "reports",
@@ -53,32 +56,45 @@ internal sealed class PackLoader
     }
 
     /// <exception cref="PackSourceException">The pack's main file cannot be read.</exception>
-    public static LoadedPack Load(PackSource source, IReadOnlyDictionary<string, string>? overrides = null)
+    public static LoadedPack Load(PackSource source, ScorerOpener open, IReadOnlyDictionary<string, string>? overrides = null)
     {
         var diagnostics = new DiagnosticBag();
         var inputs = new PackInputs(source, diagnostics);
         var root = YamlLoader.Load(inputs.Read(source.MainFile, Limits.PackFileBytes), diagnostics);
         var pack = root is null
             ? null
-            : new PackLoader(root, inputs, diagnostics).Build(root.Span, overrides ?? new Dictionary<string, string>());
+            : new PackLoader(root, inputs, diagnostics).Build(root.Span, open, overrides ?? new Dictionary<string, string>());
         return new(diagnostics.ErrorCount == 0 ? pack : null, diagnostics.InOrder(), inputs);
     }
 
-    private Pack Build(SourceSpan start, IReadOnlyDictionary<string, string> overrides)
+    private Pack Build(SourceSpan start, ScorerOpener open, IReadOnlyDictionary<string, string> overrides)
     {
         string name = ReadName();
         ReadParams(start, overrides);
+        var declared = _root.Entries("experiments", Limits.Experiments).Where(entry => _names.TryDeclare(entry.Key, "experiment"));
+        Experiment[] experiments =
+        [
+            .. declared.Select(entry => new ExperimentReader(_scope, _inputs).Read(entry, _root)).OfType<Experiment>(),
+        ];
         var lists = new ListReader(_inputs, _diagnostics);
         foreach (var entry in _root.Entries("lists").Where(list => _names.CheckSpelling(list.Key, "list")))
             _scope.Lists[entry.Key.Text] = lists.Read(_scope.Lists.Count, entry);
         var requirements = ReadTypes();
 
         var features = new FeatureBinder(_scope);
-        features.Bind(_root.Entries("features", Limits.Features).Where(feature => _names.TryDeclare(feature.Key, "feature")));
+        features.Bind(
+            _root.Entries("features", Limits.Features).Where(feature => _names.TryDeclare(feature.Key, "feature")),
+            _root
+                .Entries("models", Limits.Models)
+                .Where(model => _names.TryDeclare(model.Key, "model"))
+                .Select(model => new ModelBinder(_scope, _inputs, open, model)),
+            experiments
+        );
         var rules = new RuleBinder(_scope);
         foreach (var entry in _root.Entries("rules", Limits.Rules))
             rules.BindRule(entry);
         var (reports, outputs, views) = new ResultsReader(_root, _scope, _inputs).Read(features.Aggregations);
+        var policy = rules.BindPolicy(_root.Entry("decision"));
         EventType[] types = [.. _scope.Types.Select((type, index) => Finish(type, requirements[index]))];
         if (features.FirstBudget is { } budget && !_scope.ReadsLate)
         {
@@ -93,8 +109,7 @@ internal sealed class PackLoader
         return new()
         {
             Name = name,
-            Version =
-                $"{name}@{Bound.Sign([_inputs.Files[_inputs.MainFile], .. _inputs.Files.Where(file => file.Key != _inputs.MainFile).Select(file => file.Value), .. parameters])[..VersionDigits]}",
+            Version = $"{name}@{Bound.Sign([.. _inputs.Contents(), .. parameters])[..VersionDigits]}",
             Zone = _zone,
             LatenessMicros = ReadDuration(_root, "lateness", 5 * Micros.Minute),
             RememberMicros = ReadDuration(_root, "remember", 30 * Micros.Day),
@@ -109,7 +124,11 @@ internal sealed class PackLoader
             Reports = reports,
             Outputs = outputs,
             Views = views,
-            Policy = rules.BindPolicy(_root.Entry("decision")),
+            Policy = policy,
+            RuleReads = rules.Reads,
+            FeatureReads = _scope.FeatureReads,
+            Models = features.Models,
+            Experiments = experiments,
         };
     }
 
@@ -186,8 +205,20 @@ internal sealed class PackLoader
         List<YamlScalar?> requirements = [];
         foreach (var entry in _root.Entries("events", Limits.EventTypes))
         {
+            if (LabelTypes.Declares(entry))
+            {
+                if (LabelTypes.Read(entry, _scope, _names) is not { } labels)
+                    continue;
+                _scope.Types.Add(new(labels));
+                requirements.Add(null);
+                continue;
+            }
+
             var (type, require) = reader.Read(_scope.Types.Count, entry);
-            if (type.Topics.Count == 0 && _scope.Types.Find(earlier => earlier.Type is { Match.Count: 0, Topics.Count: 0 }) is { } greedy)
+            if (
+                type.Topics.Count == 0
+                && _scope.Types.Find(earlier => earlier.Type is { Match.Count: 0, Topics.Count: 0, Labels: null }) is { } greedy
+            )
             {
                 _diagnostics.Warning(
                     entry.Key.Span,
@@ -228,6 +259,8 @@ internal sealed class PackLoader
             EvaluationOrder = features,
             Features = [.. features.OrderBy(feature => _scope.FeatureNames.IndexOf(feature.Name))],
             Rules = [.. type.Rules],
+            Models = [.. type.Models],
+            Thresholds = type.Thresholds,
         };
     }
 }

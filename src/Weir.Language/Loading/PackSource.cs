@@ -26,6 +26,9 @@ internal sealed class PackSource
 
     public string MainFile { get; }
 
+    /// <summary>Null for a pack that is not on disk.</summary>
+    public string? Folder { get; private init; }
+
     /// <summary>Gives the value of an environment variable, or null.</summary>
     public Func<string, string?> Variables { get; init; } = Environment.GetEnvironmentVariable;
 
@@ -52,12 +55,16 @@ internal sealed class PackSource
     public static PackSource InMemory(
         string mainFile,
         IReadOnlyDictionary<string, string> files,
-        IReadOnlyDictionary<string, string?>? variables = null
+        IReadOnlyDictionary<string, string?>? variables = null,
+        IReadOnlyDictionary<string, byte[]>? binaries = null
     ) =>
         new(
             "",
             mainFile,
-            path => files.TryGetValue(path, out string? text) ? new MemoryStream(Encoding.UTF8.GetBytes(text)) : null,
+            path =>
+                files.TryGetValue(path, out string? text) ? new MemoryStream(Encoding.UTF8.GetBytes(text))
+                : binaries?.GetValueOrDefault(path) is { } bytes ? new MemoryStream(bytes)
+                : null,
             () => files.Keys.Where(IsTest)
         )
         {
@@ -78,7 +85,7 @@ internal sealed class PackSource
             );
             var text = new StringBuilder();
             var block = new char[1 << 14];
-            for (int read; (read = reader.Read(block)) > 0;)
+            for (int read; (read = reader.Read(block)) > 0; )
             {
                 if (text.Append(block, 0, read).Length > mostBytes)
                     throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB");
@@ -89,6 +96,31 @@ internal sealed class PackSource
         catch (DecoderFallbackException)
         {
             throw new PackSourceException($"`{shown}` is not UTF-8 text; save it as UTF-8");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new PackSourceException($"cannot read `{shown}`: {error.Message}");
+        }
+    }
+
+    public bool Has(string path)
+    {
+        using var stream = _open(path);
+        return stream is not null;
+    }
+
+    public byte[] ReadBinary(string path, int mostBytes)
+    {
+        string shown = Path.Combine(_shownFolder, path);
+        try
+        {
+            using var stream = _open(path) ?? throw new PackSourceException($"there is no file `{shown}`");
+            var bytes =
+                stream.CanSeek && stream.Length <= mostBytes
+                    ? new byte[stream.Length]
+                    : throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB");
+            stream.ReadExactly(bytes);
+            return bytes;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -111,7 +143,10 @@ internal sealed class PackSource
                         .EnumerateFiles(tests, "*", SearchOption.AllDirectories)
                         .Select(file => Path.Combine(TestFolder, Path.GetRelativePath(tests, file)))
                     : []
-        );
+        )
+        {
+            Folder = folder,
+        };
     }
 
     private static PackSource BuiltIn(string name)

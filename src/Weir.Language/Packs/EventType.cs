@@ -1,4 +1,5 @@
 using Weir.Language.Compilation;
+using Weir.Language.Models;
 
 namespace Weir.Language.Packs;
 
@@ -27,7 +28,16 @@ internal sealed record EventType(int Index, string Name, Field[] Fields)
     /// <summary>Updates and deletes of rows are events too, so an id may come again with other values.</summary>
     public bool TakesChanges { get; init; }
 
+    /// <summary>The index of the type whose verdicts are this one's events.</summary>
+    public int? Labels { get; init; }
+
+    /// <summary>The field with the money at stake, or -1.</summary>
+    public int AmountSlot { get; init; } = -1;
     public Requirement? Require { get; init; }
+    public ModelUse[] Models { get; init; } = [];
+
+    /// <summary>The thresholds, where an experiment varies them.</summary>
+    public (Evaluator? Flag, Evaluator? Block) Thresholds { get; init; }
 
     /// <summary>In the pack's order.</summary>
     public Feature[] Features { get; init; } = [];

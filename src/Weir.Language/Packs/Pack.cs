@@ -1,4 +1,5 @@
 using NodaTime;
+using Weir.Language.Models;
 using Weir.Language.Results;
 
 namespace Weir.Language.Packs;
@@ -24,6 +25,14 @@ internal sealed record Pack
     public required IReadOnlyList<string> ParamNames { get; init; }
     public required IReadOnlyList<string> FeatureNames { get; init; }
     public required IReadOnlyList<RuleName> Rules { get; init; }
+
+    /// <summary>For each rule, the names that its condition and score read, directly or through expressions.</summary>
+    public required IReadOnlyList<HashSet<string>> RuleReads { get; init; }
+
+    /// <summary>For each feature, model and experiment, the names in its definition.</summary>
+    public required IReadOnlyDictionary<string, string[]> FeatureReads { get; init; }
+    public required IReadOnlyList<Model> Models { get; init; }
+    public required IReadOnlyList<Experiment> Experiments { get; init; }
     public required DecisionPolicy Policy { get; init; }
 
     public required IReadOnlyList<Report> Reports { get; init; }
@@ -42,7 +51,21 @@ internal sealed record Pack
 
     public bool HasRequiredTime => Types.Any(type => type.TimeSlot >= 0 && !type.Fields[type.TimeSlot].IsOptional);
 
+    /// <summary>The types that records are read as, which those that take labels are not.</summary>
+    public IEnumerable<EventType> InputTypes => Types.Where(type => type.Labels is null);
+
     public EventType? TypeNamed(string name) => Types.FirstOrDefault(type => type.Name == name);
+
+    /// <summary>The types that a rule or a model judges, or all if there are none. A label that names no type is about the first.</summary>
+    public IReadOnlyList<EventType> JudgedTypes =>
+        InputTypes.Where(type => type.Rules.Length + type.Models.Length > 0).ToList() is { Count: > 0 } judged ? judged : [.. InputTypes];
+
+    public EventType? InputTypeNamed(string name) => InputTypes.FirstOrDefault(type => type.Name == name);
+
+    public EventType? LabelTypeOf(EventType labelled) => Types.FirstOrDefault(type => type.Labels == labelled.Index);
+
+    /// <summary>The names, with all that they read in turn.</summary>
+    public HashSet<string> Closure(IEnumerable<string> names) => Dependencies.Closure(names, FeatureReads.GetValueOrDefault);
 
     /// <summary>The pack without the results that cannot change a decision, for when nobody reads documents.</summary>
     public Pack ForDecisionsOnly()

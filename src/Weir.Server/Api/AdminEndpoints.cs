@@ -1,3 +1,5 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Weir.Language.Values;
 using Weir.Server.Access;
@@ -45,7 +47,13 @@ internal static class AdminEndpoints
             )
             .For(Needs.Admin, Access, "Read the audit trail, the latest first");
 
-        app.MapPost("/v1/erase", (ErasureRequest request, Caller caller) => ErasureService.Erase(node, request, caller.Name))
+        app.MapPost("/v1/erase", async (ErasureRequest request, Caller caller) =>
+            {
+                var result = await ErasureService.Erase(node, request, caller.Name);
+                if (!result.DryRun)
+                    app.Services.GetRequiredService<ChallengerService>().Forget();
+                return result;
+            })
             .For(Needs.Admin, Operations, "Remove what is kept about one person, and say what was not removed")
             .WithDescription("It reads and rewrites all stored data, so it may take long. Events are decided meanwhile.");
 

@@ -1,9 +1,13 @@
 using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.OpenApi;
 using Scalar.AspNetCore;
+using Weir.Engine.Records;
+using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
+using Weir.Language.Packs;
 using Weir.Server.Access;
 
 namespace Weir.Server.Api;
@@ -22,7 +26,9 @@ internal sealed record DecisionSchema(
     IReadOnlyList<ReasonSchema>? Shadow = null,
     bool? Late = null,
     bool? FedBack = null,
-    bool? Duplicate = null
+    bool? Duplicate = null,
+    Dictionary<string, ExplainedInput[]>? Explanations = null,
+    Dictionary<string, string>? Fallbacks = null
 );
 
 internal sealed record ReasonSchema(string Rule, decimal Score, string Text);

@@ -1,8 +1,13 @@
 using System.Text;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Weir.Connectors;
+using Weir.Connectors.Sinks;
+using Weir.Engine.Results;
+using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Access;
+using Weir.Server.Services;
 using Weir.Storage.Hosting;
 using Weir.Storage.Records;
 using Weir.Storage.Stores;
@@ -62,6 +67,11 @@ internal static class ConnectorEndpoints
                 )
             )
             .For(Needs.Viewer, Tag, "List the documents that sinks have refused for good, the latest first");
+        app.MapPost("/v1/set-aside/resend", (Caller caller, int? limit, string? cursor, CancellationToken stop) =>
+                new SetAsideService(node, connectors).Resend(Requests.PageSize(limit), Requests.Cursor(cursor), caller.Name, stop)
+            )
+            .For(Needs.Analyst, Tag, "Send a page of the documents that were set aside again, the oldest first")
+            .WithDescription("Those that their sinks take leave the list. A view's document is sent as it stands now.");
         app.MapDelete("/v1/set-aside/{number}", (long number, Caller caller) => Discard(node, number, caller.Name))
             .For(Needs.Analyst, Tag, "Discard a document that was set aside");
     }

@@ -1,7 +1,10 @@
 using System.Buffers;
 using System.Text;
+using System.Text.Unicode;
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.Metadata;
+using Weir.Engine.Features.Timelines;
 using Weir.Language.Diagnostics;
 using Weir.Language.Values;
 using Weir.Server.Access;
@@ -103,7 +106,7 @@ internal static class Requests
     /// <summary>Appends the body. <paramref name="arrived"/> is told each piece's length first, and may refuse it.</summary>
     public static async ValueTask ReadBody(HttpRequest request, ByteBuffer body, Action<long>? arrived = null)
     {
-        for (bool isAll = false; !isAll;)
+        for (bool isAll = false; !isAll; )
         {
             var read = request.BodyReader.TryRead(out var ready) ? ready : await request.BodyReader.ReadAsync();
             try
@@ -118,6 +121,13 @@ internal static class Requests
                 request.BodyReader.AdvanceTo(read.Buffer.End);
             }
         }
+    }
+
+    public static async Task<string> ReadYaml(HttpRequest request)
+    {
+        var body = new ByteBuffer();
+        await ReadBody(request, body);
+        return Utf8.IsValid(body.Written) ? body.ToString() : throw ApiException.BadRequest("the pack is not UTF-8 text");
     }
 
     private sealed record BodyLimit(long? MaxRequestBodySize) : IRequestSizeLimitMetadata;

@@ -20,6 +20,11 @@ internal sealed class ServerMetrics
         HistogramBucketBoundaries = [0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30],
     };
 
+    private static readonly InstrumentAdvice<double> QuickSeconds = new()
+    {
+        HistogramBucketBoundaries = [0.00002, 0.00005, 0.0001, 0.0002, .. Seconds.HistogramBucketBoundaries!.SkipLast(1)],
+    };
+
     private readonly Meter _meter;
     private readonly Histogram<double> _requests;
     private long _overloaded;
@@ -32,6 +37,18 @@ internal sealed class ServerMetrics
         counts.Synced += Timing("weir.sync.duration", "Writing and syncing one batch of the log.").Record;
         counts.Checkpointed = Timing("weir.checkpoint.duration", "Capturing and writing one checkpoint.").Record;
 
+        var scoring = Timing("weir.model.duration", "One call of a model, for one event or a batch.", QuickSeconds);
+        counts.Scored = (model, seconds) => scoring.Record(seconds, new KeyValuePair<string, object?>("model", model));
+        _meter.CreateObservableCounter(
+            "weir.model.errors",
+            () =>
+                counts.ModelErrors.Select(row => new Measurement<long>(
+                    row.Value,
+                    new("model", row.Key.Model),
+                    new("cause", row.Key.Cause)
+                )),
+            description: "Decisions in which a model's fallback stood for its score, by cause."
+        );
         ConnectorMetrics.Add(
             _meter,
             Timing("weir.connector.write.duration", "Deciding one batch of a source, or writing one to a sink."),
@@ -116,7 +133,8 @@ internal sealed class ServerMetrics
         }
     }
 
-    private Histogram<double> Timing(string name, string description) => _meter.CreateHistogram(name, "s", description, advice: Seconds);
+    private Histogram<double> Timing(string name, string description, InstrumentAdvice<double>? buckets = null) =>
+        _meter.CreateHistogram(name, "s", description, advice: buckets ?? Seconds);
 
     private void Count(string name, string description, Func<long> read) =>
         _meter.CreateObservableCounter(name, read, description: description);

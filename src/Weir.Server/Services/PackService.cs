@@ -1,6 +1,10 @@
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
+using Weir.Connectors;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
+using Weir.Language.Packs;
+using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Api;
 using Weir.Server.Operations;
@@ -37,7 +41,7 @@ internal sealed record PackChange(
 internal sealed record PackCheck(string Pack, IReadOnlyList<string> Warnings);
 
 /// <summary>Shows and changes the pack in force. Whatever is refused leaves the old one serving, and is reported in the status, the log and a metric.</summary>
-internal sealed class PackService(Node node, ILogger<PackService> log)
+internal sealed class PackService(Node node, ConnectorSet connectors, ILogger<PackService> log)
 {
     private static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(20),
         StartPatience = TimeSpan.FromSeconds(5);
@@ -56,7 +60,7 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
 
     public PackCheck Check(string yaml, string[] set)
     {
-        var (loaded, _) = Load(yaml, set);
+        var (loaded, _) = Draft(yaml, set);
         return new(loaded.Pack!.Version, Warnings(loaded));
     }
 
@@ -64,7 +68,7 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
     {
         try
         {
-            var (loaded, files) = Load(yaml, set);
+            var (loaded, files) = Draft(yaml, set);
             return Propose(loaded, files, author, comment, force);
         }
         catch (ApiException error) when (error.Errors is not null)
@@ -74,10 +78,19 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
         }
     }
 
-    public Task<PackChange> Restore(int number, string author, string? comment, bool force)
+    public Task<PackChange> Restore(int number, string author, string? comment, bool force) =>
+        Adopt(FilesOf(number), author, comment ?? $"back to version {number}", force);
+
+    public Task<PackChange> Adopt(PackFiles files, string author, string? comment, bool force) =>
+        Propose(Valid(files.Load()), files, author, comment, force);
+
+    public Task<PackChange> ReplaceModel(string name, byte[] onnx, string author, string? comment, bool force)
     {
-        var files = FilesOf(number);
-        return Propose(Valid(files.Load()), files, author, comment ?? $"back to version {number}", force);
+        var (active, files) = (node.Active, FilesOf(node.Active.Version.Number));
+        string[] names = [.. active.Pack.Models.Where(model => model.File is not null).Select(model => model.Name)];
+        string path = active.Pack.Models.FirstOrDefault(model => model.Name == name)?.File
+            ?? throw ApiException.NotFound($"no model `{Wording.Shorten(name)}` has a file; {Wording.Choose(name, names)}");
+        return Adopt(files with { Binaries = new(files.Binaries) { [path] = onnx } }, author, comment ?? $"a new model `{name}`", force);
     }
 
     /// <summary>Waits a little for the command line's pack. If its fill takes longer, the old pack serves meanwhile.</summary>
@@ -118,8 +131,8 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
         (number <= node.Active.Version.Number ? Shelves.PackFiles.Get(node.Stores.Log, Shelves.PackFiles.KeyOf(number)) : null)
         ?? throw ApiException.NotFound($"no version {number}; they run from 1 to {node.Active.Version.Number}");
 
-    /// <summary>The new text is given the stored files and variables, and can reach no others.</summary>
-    private (LoadedPack Loaded, PackFiles Files) Load(string yaml, string[] set)
+    /// <summary>Loads a text with the stored files, variables and scorers. It can reach no others.</summary>
+    public (LoadedPack Loaded, PackFiles Files) Draft(string yaml, string[] set)
     {
         var old = FilesOf(node.Active.Version.Number);
         var files = old with
@@ -141,6 +154,13 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
         }
 
         var loaded = overrides.Count == 0 ? plain : Valid((files with { Overrides = overrides }).Load());
+        var known = node.Active.Pack.Models.Select(model => (model.Name, model.Url));
+        if (loaded.Pack!.Models.FirstOrDefault(model => model.Url is not null && !known.Contains((model.Name, model.Url))) is { } remote)
+            throw Invalid(
+                $"a pack sent over HTTP cannot name a new URL, and the model `{remote.Name}` has one; start the server with that pack instead",
+                []
+            );
+
         // What this version does not read stays available, so that a later one can go back to it.
         return (loaded, files with { Overrides = overrides });
     }
@@ -149,6 +169,17 @@ internal sealed class PackService(Node node, ILogger<PackService> log)
     {
         if (comment?.Length > ServerLimits.CommentChars)
             throw ApiException.BadRequest($"`comment` may have {ServerLimits.CommentChars:N0} characters");
+        try
+        {
+            connectors.CheckStreams(loaded.Pack!);
+        }
+        catch (SettingsException error)
+        {
+            // Forced, it would stop the sink now and the server at its next start.
+            NoteRefusal(error.Message);
+            throw new PackRefusedException($"{error.Message}. Keep that stream, or change the sink's settings and restart with this pack");
+        }
+
         var changing = Observe(node.Maintenance.Change(new(loaded.Pack!, files, author, comment, force))!);
         if (await Task.WhenAny(changing, Task.Delay(RequestPatience)) != changing && node.Maintenance.Pending is { } pending)
             return new(View(node.Active.Version), Changed: false, [], Warnings(loaded), pending);

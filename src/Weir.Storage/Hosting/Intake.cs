@@ -60,7 +60,7 @@ internal sealed class Intake(Func<Sequencer> current)
         submission.Version = tools.Active.Version.Number;
         submission.Events.Clear();
         var records = CollectionsMarshal.AsSpan(submission.Records);
-        for (int i = 0; i < records.Length;)
+        for (int i = 0; i < records.Length; )
         {
             string? topic = records[i].Origin?.Topic;
             var (plan, spare) = topic is null ? tools.ReadersOf(submission.PinnedType) : tools.ReadersOfTopic(topic);
@@ -118,10 +118,10 @@ internal sealed class Intake(Func<Sequencer> current)
                 : _byTopic.GetOrAdd(topic, (ReadPlan.ForTopic(Active.Pack, maskKey, topic), []));
 
         private (ReadPlan, ConcurrentQueue<JsonRecordParser>) Pin(string name) =>
-            Active.Pack.TypeNamed(name) is { } type
+            Active.Pack.InputTypeNamed(name) is { } type
                 ? (new(Active.Pack, maskKey, type), [])
                 : throw new UnknownTypeException(
-                    $"no event type `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. Active.Pack.Types.Select(known => known.Name)])}"
+                    $"no event type `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. Active.Pack.InputTypes.Select(known => known.Name)])}"
                 );
     }
 }

@@ -1,3 +1,4 @@
+using Weir.Engine.Labels;
 using Weir.Storage.Lists;
 using Weir.Storage.Records;
 using Weir.Storage.Stores;
@@ -55,6 +56,18 @@ internal sealed class Journal(IStore log, Ledger ledger, byte[]? givenMaskKey)
             }
         );
         Facts = Facts with { NextSetAside = Facts.NextSetAside + 1 };
+    }
+
+    /// <summary>Notes a verdict between two blocks, so that a backtest learns of it where the features did.</summary>
+    public void Label(long position, LabelVerdict verdict, string author)
+    {
+        ledger.Log.CloseBlock();
+        Shelves.LabelChanges.Put(
+            Writes,
+            Shelves.LabelChanges.KeyOf(Facts.NextLabel),
+            new(Facts.NextLabel, ledger.Log.NextBlock, position, verdict, author)
+        );
+        Facts = Facts with { NextLabel = Facts.NextLabel + 1 };
     }
 
     public void AdoptMaskKey()

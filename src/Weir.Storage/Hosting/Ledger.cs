@@ -2,6 +2,8 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 using System.Text;
 using Weir.Engine;
+using Weir.Engine.Features.Timelines;
+using Weir.Engine.Labels;
 using Weir.Engine.Records;
 using Weir.Engine.Results;
 using Weir.Formats.Json;
@@ -32,6 +34,7 @@ internal sealed class Ledger
     private readonly NodeCounts _counts;
     private readonly ByteBuffer _fedDecision = new();
     private FeedbackDecider? _feedback;
+    private LabelEvents? _labels;
 
     public Ledger(StorePair stores, NodeOptions options, NodeCounts counts, ActivePack active)
     {
@@ -89,7 +92,8 @@ internal sealed class Ledger
             Log,
             new(layout, active.Shapes, Rows, progress) { ResultTables = active.Version.ResultTables, Sink = Documents }
         );
-        _feedback = null;
+        (_feedback, _labels) = (null, null);
+        Engine.Models.Failed = _counts.CountModelError;
         _counts.Use(active, Engine.Results.Reports);
     }
 
@@ -118,7 +122,7 @@ internal sealed class Ledger
         var records = CollectionsMarshal.AsSpan(submission.Records);
         for (int i = 0; i < records.Length; i++)
         {
-            if (i % LookAhead.Events == 0 && records.Length > 1)
+            if (i % Engine.LookAhead.Events == 0 && records.Length > 1)
                 Fetch(submission, i);
             ref var record = ref records[i];
             if (record.Fate == Fate.Waiting)
@@ -134,6 +138,18 @@ internal sealed class Ledger
         foreach (var position in submission.Positions)
             Shelves.Positions.Put(Log.Writes, Shelves.Positions.KeyOf(position.Source), position);
 
+        return true;
+    }
+
+    /// <summary>Tells the features of a verdict. False if its event was rejected.</summary>
+    public bool DecideLabel(DecisionRecord labelled, LabelVerdict verdict, bool isImport)
+    {
+        _fedDecision.Clear();
+        if ((_labels ??= new(Lists.Pack, Engine)).Decide(labelled, verdict, _fedDecision, isImport) != Verdict.Decided)
+            return false;
+        _counts.ByFate[(int)Fate.Decided]++;
+        _counts.Count(new(_fedDecision.Written));
+        DecideFedBack();
         return true;
     }
 
@@ -155,21 +171,28 @@ internal sealed class Ledger
     public void Expect(Submission submission, int index)
     {
         if (submission.Version == Active.Version.Number && submission.Records[index] is { Fate: Fate.Waiting } record)
-            Engine.LookAhead.Expect(new(submission.Events.Written[record.Event]));
+            Engine.LookAhead.Expect(new(Stamped(record, submission)));
     }
 
     private void Fetch(Submission submission, int first)
     {
-        for (int i = first; i < Math.Min(first + LookAhead.Events, submission.Records.Count); i++)
+        for (int i = first; i < Math.Min(first + Engine.LookAhead.Events, submission.Records.Count); i++)
             Expect(submission, i);
         Engine.LookAhead.Fetch();
     }
 
-    private void Decide(ref SubmittedRecord record, Submission submission)
+    // The event, with the time of arrival if it has none of its own.
+    private Span<byte> Stamped(in SubmittedRecord record, Submission submission)
     {
         var input = submission.Events.Written[record.Event];
         if (new EventRecord(input).IsTimeless && (!submission.IsImport || new EventRecord(input).Time > Now))
             EventRecord.SetTime(input, Now);
+        return input;
+    }
+
+    private void Decide(ref SubmittedRecord record, Submission submission)
+    {
+        var input = Stamped(record, submission);
         int start = submission.Decisions.Length;
         var options = new DecideOptions
         {

@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using Weir.Engine;
 using Weir.Engine.Records;
 using Weir.Engine.Reports;
+using Weir.Language.Models;
 using Weir.Language.Values;
 using Weir.Storage.Documents;
 using Weir.Storage.Packs;
@@ -18,6 +20,7 @@ internal sealed class NodeCounts
     public long[] ByFate { get; } = new long[Enum.GetValues<Fate>().Length];
     public long[] ByOutcome { get; } = new long[Language.Packs.Outcomes.Names.Length];
     public ConcurrentDictionary<string, StrongBox<long>> ByRule { get; } = new();
+    public ConcurrentDictionary<(string Model, string Cause), long> ModelErrors { get; } = new();
     public long Late { get; private set; }
     public long CheckpointFailures { get; set; }
     public long CheckpointFailuresInARow { get; set; }
@@ -33,6 +36,7 @@ internal sealed class NodeCounts
     public Action<double>? Synced { get; set; }
 
     public Action<double>? Checkpointed { get; set; }
+    public Action<string, double>? Scored { get; set; }
 
     /// <summary>Called for each document of an output with <c>log</c>, once it is synced.</summary>
     public Action<LoggedDocument>? Logged { get; set; }
@@ -45,15 +49,30 @@ internal sealed class NodeCounts
         Reports = reports;
         if (ReferenceEquals(active, _active))
             return;
+        foreach (var model in active.Pack.Models)
+        {
+            model.Scorer?.Timed = seconds => Scored?.Invoke(model.Name, seconds);
+            // An alert on a rise needs a series that was there before it.
+            foreach (
+                string cause in model.Scorer is null ? []
+                : model.Url is null ? ["model_error", "not_a_number"]
+                : new[] { "timeout", "unreachable", "circuit_open" }
+            )
+                ModelErrors.TryAdd((model.Name, cause), 0);
+        }
+
         (_active, _activeRules) = (active, [.. active.Pack.Rules.Select(rule => ByRule.GetOrAdd(rule.Name, _ => new()))]);
     }
+
+    public void CountModelError(string model, string cause) =>
+        ModelErrors[(model, cause)] = ModelErrors.GetValueOrDefault((model, cause)) + 1;
 
     public void Count(DecisionRecord decision)
     {
         ByOutcome[(int)decision.Outcome]++;
         if (decision.Is(DecisionMarks.Late))
             Late++;
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
             _activeRules[Reason.Read(ref reasons, _heap).Rule].Value++;
     }
 }

@@ -143,15 +143,19 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     {
         Ledger.Log.Synced(SyncedBlock);
         Ledger.BeginBatch();
-        foreach (var work in batch)
+        for (int first = 0, end; first < batch.Count; first = end)
         {
-            if (batch.Count > 1 && work.Submission is { Records.Count: 1 } single)
-                Ledger.Expect(single, 0);
+            // A run of single events is looked at ahead, as the events of one submission are.
+            end = first + 1;
+            while (batch[first].IsSingle && end < batch.Count && batch[end].IsSingle)
+                end++;
+            for (int i = first; end - first > 1 && i < end; i++)
+                Ledger.Expect(batch[i].Submission!, 0);
+            Ledger.Engine.LookAhead.Fetch();
+            for (int i = first; i < end; i++)
+                batch[i].Run(Ledger);
         }
 
-        Ledger.Engine.LookAhead.Fetch();
-        foreach (var work in batch)
-            work.Run(Ledger);
         Ledger.EndBatch();
     }
 
@@ -242,6 +246,7 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     {
         public Submission? Submission { get; init; }
         public int Events => Submission?.Records.Count ?? 1;
+        public bool IsSingle => Submission is { Records.Count: 1 };
 
         public virtual void Run(Ledger ledger) { }
 

@@ -81,11 +81,14 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
 
     public void EndCheckpoint() => Saving = null;
 
-    public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id)
+    public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id) => Find(type, id, out _);
+
+    public ReadOnlySpan<byte> Find(string type, scoped ReadOnlySpan<byte> id, scoped out long position)
     {
         var hash = terms.OfId(type, id);
-        if ((Tail.Find(hash) ?? Saving?.Find(hash) ?? Saved.Find(hash)) is not { } position)
+        if ((position = Tail.Find(hash) ?? Saving?.Find(hash) ?? Saved.Find(hash) ?? -1) < 0)
             return default;
+
         long number = LogBlock.BlockOf(position);
         if (number == NextBlock)
             return LogBlock.DecisionAt(_open.Written, position);

@@ -1,5 +1,6 @@
 using Weir.Storage.Checkpoints;
 using Weir.Storage.Documents;
+using Weir.Storage.Labels;
 using Weir.Storage.Lists;
 using Weir.Storage.Records;
 using Weir.Storage.Stores;
@@ -70,6 +71,22 @@ internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff 
                 (_, json) => Shelf<SetAsideDocument>.Parse(json).Time < cutoff.LoggedBefore,
                 isOrdered: true
             ),
+            Sweep(
+                stores.Log,
+                Family.Records,
+                Shelves.Labels.First,
+                Shelves.Labels.End,
+                (key, _) => Keys.NumberOf(key) < firstPosition,
+                isOrdered: true
+            ),
+            Sweep(
+                stores.Log,
+                Family.Records,
+                Shelves.LabelChanges.First,
+                Shelves.LabelChanges.End,
+                (_, json) => Shelf<LabelChange>.Parse(json).Block < start.Block,
+                isOrdered: true
+            ),
             Sweep(stores.Log, Family.Documents, DocumentBlock.FirstKey, Keys.Last, (_, block) =>
                 new DocumentBlock(block).WallClock < cutoff.LoggedBefore
             ),
@@ -97,7 +114,7 @@ internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff 
     {
         long seen = 0,
             deleted = 0;
-        for (byte[]? from = first; from is not null;)
+        for (byte[]? from = first; from is not null; )
         {
             var (writes, next) = (new WriteSet(), (byte[]?)null);
             store.Scan(family, from, end, backwards: false, (key, value) =>

@@ -13,13 +13,15 @@ internal sealed class TickHistory(IStore log, long firstBlock, ResultRunner resu
     private long _nextBlock = firstBlock;
     private bool _hasReadAll;
 
+    public ResultMode Mode { get; init; } = ResultMode.Replay;
+
     /// <summary>A tick may be met twice. Closing up to the same time again does nothing.</summary>
     public void AdvanceTo(long block)
     {
         while (Peek() is { } tick && tick.Block <= block)
         {
             if ((onlyVersion ?? tick.Version) == _ahead.Dequeue().Version)
-                results.CloseUpTo(tick.Clock, ResultMode.Replay);
+                results.CloseUpTo(tick.Clock, Mode);
         }
     }
 

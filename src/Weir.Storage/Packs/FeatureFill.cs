@@ -51,6 +51,7 @@ internal sealed class FeatureFill
             Lose(misfit);
         CheckTypes(old.Pack);
         CheckRows(old.Pack);
+        CheckLabels(old.Pack);
 
         var logged = old
             .Versions.Where(
@@ -62,6 +63,10 @@ internal sealed class FeatureFill
         _targets = FillTargets.Unknown(proposal.Pack, old.Pack);
         _plan = new(lists.Pack, _targets, logged);
         CheckReach(logStart, logged);
+        if (_plan.RemoteModels.Count > 0 && start.HasDecided)
+            Lose(
+                $"{Wording.List(_targets.Names)} would start with part of its history, since the log lacks the answers of {Wording.List(_plan.RemoteModels)}"
+            );
 
         var added = StateLayout.Of(_targets.Aggregations, old.Version.NextTable);
         var results = EngineSetup.NumberTables(_plan.Pack, StateLayout.NextTable(added, old.Version.NextTable));
@@ -171,6 +176,16 @@ internal sealed class FeatureFill
         {
             Lose($"the history of {Wording.List(dropped)} would be dropped for good, since {since}");
         }
+    }
+
+    private void CheckLabels(Pack old)
+    {
+        string[] added =
+        [
+            .. _proposal.Pack.Types.Where(type => type.Labels is not null && old.TypeNamed(type.Name) is null).Select(type => type.Name),
+        ];
+        if (added.Length > 0 && Shelves.Labels.Read(_stores.Log, most: 1).Count > 0)
+            Lose($"{Wording.List(added)} would lack the labels given so far, until they are sent again");
     }
 
     private void Replay(LogBlock block)

@@ -2,6 +2,7 @@ using Weir.Engine.Records;
 using Weir.Engine.State;
 using Weir.Language.Loading;
 using Weir.Language.Packs;
+using Weir.Scoring;
 
 namespace Weir.Storage.Packs;
 
@@ -13,10 +14,16 @@ internal sealed record PackFiles(
     Dictionary<string, string> Overrides
 )
 {
-    public static PackFiles Of(LoadedPack loaded, IReadOnlyDictionary<string, string> overrides) =>
-        new(loaded.Inputs.MainFile, new(loaded.Inputs.Files), new(loaded.Inputs.Variables), new(overrides));
+    /// <summary>The models' files.</summary>
+    public Dictionary<string, byte[]> Binaries { get; init; } = [];
 
-    public LoadedPack Load() => PackLoader.Load(PackSource.InMemory(MainFile, Files, Variables), Overrides);
+    public static PackFiles Of(LoadedPack loaded, IReadOnlyDictionary<string, string> overrides) =>
+        new(loaded.Inputs.MainFile, new(loaded.Inputs.Files), new(loaded.Inputs.Variables), new(overrides))
+        {
+            Binaries = new(loaded.Inputs.Binaries),
+        };
+
+    public LoadedPack Load() => PackLoader.Load(PackSource.InMemory(MainFile, Files, Variables, Binaries), Scorers.Open, Overrides);
 }
 
 /// <summary>A <see cref="StorePlan"/> as it is stored, with its aggregations by their signatures.</summary>

@@ -1,4 +1,6 @@
+using Weir.Language.Packs;
 using Weir.Storage.Hosting;
+using Weir.Storage.Labels;
 using Weir.Storage.Lists;
 using Weir.Storage.Packs;
 
@@ -8,9 +10,12 @@ namespace Weir.Storage.Records;
 internal static class Shelves
 {
     public static Shelf<AuditEntry> Audit { get; } = new('a');
+    public static Shelf<LabelChange> LabelChanges { get; } = new('b');
     public static Shelf<ListChange> ListChanges { get; } = new('c');
+    public static Shelf<StoredLabel> Labels { get; } = new('d');
     public static Shelf<ListEdit> ListEdits { get; } = new('e');
     public static Shelf<PackFiles> PackFiles { get; } = new('f');
+    public static Shelf<StoredChallenger> Challenger { get; } = new('h');
     public static Shelf<StoredKey> ApiKeys { get; } = new('k');
     public static Shelf<LogStart> LogStart { get; } = new('l');
     public static Shelf<SourcePosition> Positions { get; } = new('p');
@@ -38,7 +43,10 @@ internal sealed record SetAsideDocument(
     string Id,
     string Key,
     string Error,
-    byte[] Json
+    byte[] Json,
+    string? DocumentId = null,
+    long? DocumentTime = null,
+    long Place = 0
 );
 
 internal sealed record AuditEntry(long Number, long Time, string Author, string Action, string Subject, string? Detail);
@@ -77,5 +85,9 @@ internal sealed record FolderFacts(
     long NextRejected,
     byte[]? MaskFingerprint = null,
     byte[]? MaskKey = null,
-    long NextSetAside = 1
+    long NextSetAside = 1,
+    long NextLabel = 1
 );
+
+/// <summary>A pack in shadow, which is compared with the live one from <paramref name="FirstBlock"/> of the log on.</summary>
+internal sealed record StoredChallenger(string Pack, PackFiles Files, long FirstBlock, string Author, long Time);

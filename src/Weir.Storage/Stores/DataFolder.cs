@@ -21,6 +21,8 @@ internal sealed class DataFolder : IDisposable
     private const string LockFile = "LOCK",
         FormatPrefix = "weir data format ";
 
+    private static readonly Family[] LogFamilies = [Family.Records, Family.Blocks, Family.Documents];
+
     private readonly FileStream _lock;
 
     /// <exception cref="IOException">The folder is in use, is not Weir's, or has a newer format.</exception>
@@ -77,10 +79,31 @@ internal sealed class DataFolder : IDisposable
         File.Move(file + ".new", file);
     }
 
+    /// <summary>Opens a folder's log without its lock, and writes nothing there.</summary>
+    public static IStore ReadLog(string path)
+    {
+        const int Attempts = 5;
+        const ulong CacheBytes = 32 << 20;
+        if (IsEmpty(path))
+            throw new StorageException($"{path} holds no Weir data");
+        CheckFormat(path);
+        for (int attempt = 1; ; attempt++)
+        {
+            try
+            {
+                return new RocksStore(System.IO.Path.Combine(path, LogFolder), LogFamilies, Cache.CreateLru(CacheBytes), onlyReads: true);
+            }
+            catch (StorageException) when (attempt < Attempts)
+            {
+                // A running server has replaced a file between its being listed and opened.
+            }
+        }
+    }
+
     public StorePair OpenStores(long cacheBytes)
     {
         var cache = Cache.CreateLru((ulong)cacheBytes);
-        var log = new RocksStore(this[LogFolder], [Family.Records, Family.Blocks, Family.Documents], cache);
+        var log = new RocksStore(this[LogFolder], LogFamilies, cache);
         try
         {
             return new(log, new RocksStore(this[StateFolder], [Family.State, Family.Ids, Family.Postings], cache));

@@ -1,5 +1,6 @@
 using System.Globalization;
 using RocksDbSharp;
+using Weir.Storage.Hosting;
 
 namespace Weir.Storage.Stores;
 
@@ -21,20 +22,22 @@ internal sealed class RocksStore : IStore
     private readonly CountdownEvent _users = new(1);
     private volatile bool _isClosing;
 
-    public RocksStore(string folder, Family[] families, Cache cache)
+    /// <summary>With <paramref name="onlyReads"/>, it shows the store as it stands now, beside any process that is writing it.</summary>
+    public RocksStore(string folder, Family[] families, Cache cache, bool onlyReads = false)
     {
         _folder = folder;
         var options = new DbOptions()
             .SetCreateIfMissing()
             .SetCreateMissingColumnFamilies()
-            .SetMaxOpenFiles(OpenFiles)
+            // A reader opens every file at once, so that the writer cannot remove one before it is read.
+            .SetMaxOpenFiles(onlyReads ? -1 : OpenFiles)
             .SetMaxTotalWalSize(2 * WriteBufferBytes)
             .SetMaxLogFileSize(InfoLogBytes)
             .SetKeepLogFileNum(2)
             .SetStatsDumpPeriodSec(0)
             .SetManifestPreallocationSize(BlockBytes)
             .SetEnableWriteThreadAdaptiveYield(false)
-            .SetWalRecoveryMode(WalInspector.EndsTorn(folder) ? Recovery.PointInTime : Recovery.TolerateCorruptedTailRecords);
+            .SetWalRecoveryMode(onlyReads || WalInspector.EndsTorn(folder) ? Recovery.PointInTime : Recovery.TolerateCorruptedTailRecords);
         // An erased key must be in no file. The manifest and the info log name keys, so one is begun anew at each change and the other is quiet.
         options.SetMaxManifestFileSize(0).SetInfoLogLevel(InfoLogLevel.Warn);
         Native.Instance.rocksdb_options_set_max_manifest_space_amp_pct(options.Handle, 0);
@@ -46,7 +49,9 @@ internal sealed class RocksStore : IStore
             described.Add(NameOf(family), OptionsOf(family, cache));
         try
         {
-            _db = RocksDb.Open(options, folder, described);
+            _db = onlyReads
+                ? RocksDb.OpenReadOnly(options, folder, described, errIfLogFileExists: false)
+                : RocksDb.Open(options, folder, described);
         }
         catch (RocksDbException error)
         {

@@ -1,5 +1,8 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Weir.Engine.Features.Timelines;
+using Weir.Engine.Reports;
+using Weir.Language.Packs;
 
 namespace Weir.Tests.Connectors;
 
@@ -140,6 +143,34 @@ public sealed class CdcTests : IDisposable
         await _server.Start();
         Assert.Equal("1 3", (await Decided(2)).Column("total"));
         Assert.Contains("the slot weir_test is gone", (await _server.Get("/v1/audit?limit=1")).Text, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_row_that_returns_to_earlier_values_or_gets_another_key_is_a_change_each_time()
+    {
+        _database.Query("INSERT INTO users VALUES ('u', 'BASIC')");
+        await _server.Start();
+        await Decided(1);
+        _database.Query("UPDATE users SET tier = 'VIP'; UPDATE users SET tier = 'BASIC'; UPDATE users SET id = 'v'");
+        await _server.Until(async () => (await _server.Get("/v1/decisions?key=v")).Rows.Count == 1);
+        var decisions = await Decided(5);
+        Assert.Equal(("u u u u v", "BASIC VIP BASIC"), (decisions.Column("key"), decisions.Take(3).Column("level")));
+    }
+
+    [Fact]
+    public async Task Rows_written_while_their_table_was_out_of_the_publication_are_read_once()
+    {
+        _database.Query("ALTER TABLE pay ADD PRIMARY KEY (id)");
+        await _server.Start();
+        await _server.Until(async () => (await _server.Connector("cdc")).At("status") == "ok");
+        _database.Query("INSERT INTO pay VALUES (1, '2026-03-01 12:00+00', 'u', 1)");
+        await Decided(1);
+        _server.Kill();
+        string publication = _database.Query("SELECT pubname FROM pg_publication_tables WHERE tablename = 'pay'")[0];
+        _database.Query($"ALTER PUBLICATION {publication} DROP TABLE pay");
+        _database.Query("INSERT INTO pay VALUES (2, '2026-03-01 12:01+00', 'u', 2)");
+        await _server.Start();
+        Assert.Equal("1 3", (await Decided(2)).Column("total"));
     }
 
     [Fact]

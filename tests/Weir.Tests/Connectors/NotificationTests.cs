@@ -9,6 +9,7 @@ using SmtpServer;
 using SmtpServer.ComponentModel;
 using SmtpServer.Protocol;
 using SmtpServer.Storage;
+using Weir.Cli.Terminal;
 using Weir.Connectors;
 using static Weir.Tests.Support.ServerRig;
 
@@ -67,6 +68,9 @@ public sealed class NotificationTests : IDisposable
             );
         }
         Assert.Equal("pay/refused", (await _server.Get("/v1/set-aside")).Rows.Column("id"));
+        _receiver.Answer = _ => (200, "");
+        Assert.Equal("1", (await _server.Send("POST", "/v1/set-aside/resend")).Json.At("sent"));
+        Assert.Equal(("refused", 0), (_receiver.At("/secret-path")[^1].Json.At("data.id"), (await _server.Get("/v1/set-aside")).Rows.Count));
         Assert.DoesNotMatch("secret-path|whsec_", _server.Log + (await _server.Get("/v1/connectors")).Text);
     }
 
@@ -173,6 +177,15 @@ public sealed class NotificationTests : IDisposable
         );
     }
 
+    [Fact]
+    public async Task A_change_of_pack_that_drops_what_a_sink_follows_is_refused()
+    {
+        Configure(new { log = new { streams = "alerts" } });
+        await _server.Start();
+        var answer = await _server.Send("PUT", "/v1/pack", Packs.Pay, "application/yaml");
+        Assert.True(answer.Status == 409 && answer.Detail.Contains("alerts", StringComparison.Ordinal), answer.Text);
+    }
+
     [Theory]
     [InlineData("""{"Sinks":{"log":{"streams":"alert"}}}""", "did you mean `alerts`")]
     [InlineData("""{"Sinks":{"file":{"folder":"x","stream":"alerts"}}}""", "no setting Sinks:file:stream; did you mean `streams`")]
@@ -181,6 +194,7 @@ public sealed class NotificationTests : IDisposable
         """{"Sinks":{"webhook":{"streams":"alerts","url":"http://127.0.0.1:1","secret":"hunter2"}}}""",
         "secret takes at least 16 bytes"
     )]
+    [InlineData("""{"Weir":{"kafka":"127.0.0.1:1"},"Kafka":{"registry":{"url":"http://me:hunter2@127.0.0.1:1"}}}""", "registry")]
     [InlineData("""{"Weir":{"cdc":"hunter2"}}""", "--cdc takes a connection")]
     [InlineData("""{"Weir":{"mongo":"hunter2"}}""", "takes a URL such as mongodb://")]
     [InlineData("""{"Weir":{"kafka":"127.0.0.1:1"},"Kafka":{"client":{"sasl.passwort":"hunter2"}}}""", "sasl.passwort")]

@@ -1,5 +1,6 @@
 using Weir.Language.Loading;
 using Weir.Language.Packs;
+using Weir.Scoring;
 using Weir.Storage.Packs;
 
 namespace Weir.Tests.Support;
@@ -22,6 +23,7 @@ internal static class Packs
     ) =>
         PackLoader.Load(
             PackSource.InMemory("pack.yaml", new Dictionary<string, string>(files ?? []) { ["pack.yaml"] = yaml }, variables),
+            Scorers.Open,
             set
         );
 

@@ -104,6 +104,8 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
 
         var targets = section.Scalars("feed_back").Select(target => (target.Text, target.Span)).ToList();
         var fedTypes = targets.Count == 0 ? [] : pack.TypesOf(targets, span, "", "");
+        if (fedTypes.Find(type => type.Type.Labels is not null) is { } labels)
+            pack.Diagnostics.Error(targets[0].Span, $"`{labels.Type.Name}` takes only labels, so nothing can be fed back as it");
         if (targets.Count > 0)
             _loops.Add(output, targets[0].Span, types, fedTypes);
         return new(output, ordinal, kind, report?.Name)

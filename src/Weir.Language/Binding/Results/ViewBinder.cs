@@ -100,9 +100,10 @@ internal sealed class ViewBinder
         {
             bool isLive = feature.Use is { Aggregation: var aggregation }
                 ? aggregation.Function != AggregateFunction.Seen && aggregation.Per.All(per => per == _per)
-                : _pack
-                    .FeatureReads[feature.Name]
-                    .All(read => read == _per || read == "event.time" || _canBeLive.Contains(read) || _pack.Params.ContainsKey(read));
+                : _pack.FeatureBodies.ContainsKey(feature.Name)
+                    && _pack
+                        .FeatureReads[feature.Name]
+                        .All(read => read == _per || read == "event.time" || _canBeLive.Contains(read) || _pack.IsConstant(read));
             if (isLive)
                 _canBeLive.Add(feature.Name);
         }
@@ -111,7 +112,7 @@ internal sealed class ViewBinder
     private Bound? TryBind(ExpressionSyntax syntax)
     {
         string name = syntax.Text;
-        if (syntax.Kind != SyntaxKind.Name || _pack.Params.ContainsKey(name))
+        if (syntax.Kind != SyntaxKind.Name || _pack.IsConstant(name))
             return null;
         if (name == "event.time")
             return new(DataType.Time, frame => Value.OfTime(frame.Time), name);
