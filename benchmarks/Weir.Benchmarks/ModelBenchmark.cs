@@ -13,14 +13,22 @@ internal static class ModelBenchmark
             return;
 
         string without = Path.Combine(folder, "pack.yaml");
-        File.WriteAllText(without, File.ReadAllText("examples/handbook/pack.yaml").Replace("    file:", "    enabled: false\n    file:", StringComparison.Ordinal));
+        File.WriteAllText(
+            without,
+            File.ReadAllText("examples/handbook/pack.yaml").Replace("    file:", "    enabled: false\n    file:", StringComparison.Ordinal)
+        );
         Compare("handbook", ["examples/handbook", handbookFile], [without, handbookFile]);
     }
 
     private static void Compare(string title, string[] with, string[] without)
     {
-        var rounds = Enumerable.Range(0, Rounds).Select(_ => (With: Programs.Time([Programs.Weir, "run", .. with]), Without: Programs.Time([Programs.Weir, "run", .. without]))).ToList();
+        var rounds = Enumerable
+            .Range(0, Rounds)
+            .Select(_ => (With: Programs.Time([Programs.Weir, "run", .. with]), Without: Programs.Time([Programs.Weir, "run", .. without])))
+            .ToList();
         var ratios = rounds.ConvertAll(round => round.Without / round.With);
-        Console.WriteLine($"{title}: {Programs.Median(rounds.Select(round => round.With)):F1} s with the model, {Programs.Median(rounds.Select(round => round.Without)):F1} s without, ratio {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})");
+        Console.WriteLine(
+            $"{title}: {Programs.Median(rounds.Select(round => round.With)):F1} s with the model, {Programs.Median(rounds.Select(round => round.Without)):F1} s without, ratio {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})"
+        );
     }
 }

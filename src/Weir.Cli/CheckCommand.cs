@@ -72,7 +72,10 @@ internal sealed class CheckCommand : Command
                 (pack.Views.Count, "view"),
             }
         )
+        {
             parts += count == 0 ? "" : $", {Wording.Count(count, noun)}";
+        }
+
         Console.WriteLine($"{pack.Version} is valid: {parts}{(warnings == 0 ? "" : $"; {Wording.Count(warnings, "warning")}")}.");
         return parsed.GetValue(_connect) ? await Connect(parsed, pack) : ExitStatus.Done;
     }

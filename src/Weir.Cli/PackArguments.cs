@@ -3,7 +3,6 @@ using Weir.Cli.Terminal;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Models;
-using Weir.Language.Results;
 using Weir.Scoring;
 
 namespace Weir.Cli;

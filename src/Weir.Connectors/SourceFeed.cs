@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Weir.Engine.State;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
 using Weir.Storage.Records;

@@ -1,6 +1,5 @@
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
-using Weir.Language.Packs;
 using Weir.Scoring;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;

@@ -1,5 +1,3 @@
-using Weir.Server.Services;
-
 namespace Weir.Server;
 
 /// <summary>The bounds on what callers may ask of a server. docs/limits.md lists them for users.</summary>

@@ -99,11 +99,14 @@ internal sealed class BacktestCommand : Command
         }
 
         if (!open.HasLabels)
+        {
             Messages.Note(
                 open.Log is null
                     ? "There are no labels, so these are volumes only; add --label or --labels."
                     : "The server has no labels, so these are volumes only."
             );
+        }
+
         return Findings.End(report.Rejected, [.. report.Warnings, .. report.Against?.Warnings ?? []]);
     }
 }

@@ -3,7 +3,6 @@ using Weir.Engine;
 using Weir.Engine.Records;
 using Weir.Formats.Input;
 using Weir.Language.Diagnostics;
-using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Learning;
@@ -55,11 +54,11 @@ internal sealed class FileHistory(Func<Pack, InputSet> open, LabelColumn? column
     // False once an event is at or past the end.
     private bool Decide(Span<byte> entries, Trial trial, InputSet inputs, RejectionWriter rejections, long end)
     {
-        for (var lookAhead = trial.Engine.LookAhead; !entries.IsEmpty; )
+        for (var lookAhead = trial.Engine.LookAhead; !entries.IsEmpty;)
         {
             _events.Clear();
             _upcoming.Clear();
-            for (var ahead = entries; _upcoming.Count < lookAhead.Events && InputEntry.TryTake(ref ahead, out var next); )
+            for (var ahead = entries; _upcoming.Count < lookAhead.Events && InputEntry.TryTake(ref ahead, out var next);)
                 Prepare(next, inputs, lookAhead);
             lookAhead.Fetch();
             foreach (var (place, isFraud) in _upcoming)

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Spectre.Console;
 using Weir.Cli.Terminal;
-using Weir.Connectors.Cdc;
 using Weir.Language.Diagnostics;
 using Weir.Learning.Backtests;
 using Weir.Server;

@@ -117,18 +117,23 @@ internal sealed class HistoryArguments
         }
 
         if (label is null && !_labelFiles.AreGiven(parsed))
+        {
             options = needsLabels
                 ? throw new UsageException("labels are needed: name their field with --label, or their file with --labels")
                 : options with
                 {
                     UnlabelledAreLegitimate = false,
                 };
+        }
+
         if (label is not null && FieldSource.Parse(label) is not { Literals.Count: 0 })
             throw new UsageException("--label takes the name of a field or a column");
         if (_input.Open(parsed, pack, maskKey: []).TotalBytes is null && isReadTwice)
+        {
             throw new UsageException(
                 "the events are read once for each pack, so they must be in files that are not empty, and not in a pipe"
             );
+        }
 
         var labels = _labelFiles.Load(parsed, pack, options.Types is [var only] ? pack.TypeNamed(only) : null);
         var history = new FileHistory(

@@ -5,7 +5,6 @@ using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Models;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Learning.Backtests;
 using Weir.Learning.Training;
 using Weir.Scoring;

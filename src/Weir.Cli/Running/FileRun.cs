@@ -98,10 +98,13 @@ internal sealed class FileRun : IDisposable
             && new DecisionRecord(_decisions.Pending.Written[start..]) is var decision
             && !decision.Is(DecisionMarks.Duplicate)
         )
+        {
             _schedule.Add(
                 _decisions.Pending.Written[start..],
                 _labels.Find(_engine.Setup.Shapes[decision.Shape].Type, decision.Id)?.All ?? []
             );
+        }
+
         _decisions.EndDecision();
     }
 

@@ -69,9 +69,12 @@ internal sealed class RunCommand : Command
         var inputs = _input.Open(parsed, pack, MaskKeys.For(pack));
         var labels = _labels.Load(parsed, pack);
         if (labels.Count > 0 && (!labels.HasTimes || pack.Types.All(type => type.Labels is null)))
+        {
             throw new UsageException(
                 "--labels changes a run only if they have `labelled_at`, and the pack has an event type with `labels`; to measure against them, use `weir backtest`"
             );
+        }
+
         string[] files = [decisionsFile, RejectedFile, .. pack.ResultNames.Select(ResultFiles.FileOf)];
         if (folder is not null)
             PrepareFolder(folder, files, inputs);

@@ -6,8 +6,6 @@ using Weir.Cli.Terminal;
 using Weir.Formats.Input;
 using Weir.Formats.Labels;
 using Weir.Language.Diagnostics;
-using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Operations;
 using Weir.Storage.Hosting;
@@ -39,7 +37,7 @@ internal sealed class ImportCommand : Command
         // The entries are kept as the text, since they know where each record came from.
         submission.Text.Append(entries.Written);
         int at = 0;
-        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry); )
+        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry);)
         {
             int start = submission.Events.Length;
             submission.Events.Append(entry.Event);

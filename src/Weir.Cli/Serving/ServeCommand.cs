@@ -118,9 +118,12 @@ internal sealed class ServeCommand : Command
             else
                 packs.NoteRefusal(loaded.Diagnostics.First(found => found.Severity == Severity.Error).ToString().Split('\n')[0]);
             if (challenger is { Pack: { } shadow })
+            {
                 await app
                     .Services.GetRequiredService<ChallengerService>()
                     .Set(shadow, PackFiles.Of(challenger, new Dictionary<string, string>()), ControlSocket.LocalUser);
+            }
+
             if (settings.Options.RetainMicros < node.Active.Pack.RememberMicros)
             {
                 ServerLog.RetainsForRemember(

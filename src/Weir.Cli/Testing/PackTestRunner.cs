@@ -1,4 +1,3 @@
-using Weir.Engine.Records;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Packs;

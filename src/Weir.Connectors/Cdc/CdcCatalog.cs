@@ -2,7 +2,6 @@ using Npgsql;
 using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using static Weir.Connectors.Postgres.PostgresAddress;
 
 namespace Weir.Connectors.Cdc;

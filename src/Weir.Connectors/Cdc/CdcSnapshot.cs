@@ -34,7 +34,7 @@ internal static class CdcSnapshot
             connection
         );
         await using var reader = await command.ExecuteReaderAsync(stop);
-        for (bool hasMore = true; hasMore; )
+        for (bool hasMore = true; hasMore;)
         {
             var batch = feed.NewBatch();
             (batch.MayBeOldRepeat, batch.IsImport) = (true, isImport);

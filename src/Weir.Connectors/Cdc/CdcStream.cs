@@ -3,9 +3,6 @@ using Npgsql.Replication;
 using Npgsql.Replication.PgOutput;
 using Npgsql.Replication.PgOutput.Messages;
 using NpgsqlTypes;
-using Weir.Engine.Features.Timelines;
-using Weir.Formats.Fields;
-using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using static Weir.Connectors.Postgres.PostgresAddress;
 

@@ -68,10 +68,13 @@ internal sealed class KafkaSettings
         if (Registry.Count > 0 && !Registry.ContainsKey("url"))
             throw settings.Wrong("registry:url", "is missing");
         if (Registry.GetValueOrDefault("url", "").Contains('@', StringComparison.Ordinal))
+        {
             throw settings.Wrong(
                 "registry:url",
                 "must hold no login, which errors would show; put that in Kafka:registry:basic.auth.user.info"
             );
+        }
+
         try
         {
             new SchemaRegistry(this).Dispose();

@@ -3,7 +3,6 @@ using System.Text;
 using Confluent.Kafka;
 using Weir.Connectors.Sinks;
 using Weir.Connectors.Streams;
-using Weir.Language.Values;
 
 namespace Weir.Connectors.Kafka;
 

@@ -1,6 +1,5 @@
 using System.Net.Sockets;
 using System.Text;
-using Weir.Language.Values;
 
 namespace Weir.Connectors.Notifications;
 

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using Npgsql;
 using Weir.Language.Diagnostics;
-using Weir.Language.Values;
 
 namespace Weir.Connectors.Postgres;
 
@@ -32,9 +31,12 @@ internal static partial class PostgresAddress
                     _ => name.Replace('_', ' '),
                 };
                 if (!settings.ContainsKey(key))
+                {
                     throw new SettingsException(
                         $"{what} has an option that Weir does not know{(name.All(c => char.IsAsciiLetter(c) || c is '_' or ' ') ? $", `{Wording.Shorten(name)}`" : "")}"
                     );
+                }
+
                 settings[key] = name == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
             }
             return settings.Host is { Length: > 0 } ? settings : throw new FormatException();

@@ -1,7 +1,5 @@
 using System.Diagnostics;
 using Weir.Connectors.Streams;
-using Weir.Engine.Results;
-using Weir.Engine.State;
 using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using Weir.Storage.Records;
@@ -87,6 +85,7 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
         {
             Shelves.Cursors.Put(ledger.Log.Writes, _key, cursor);
             foreach (var (document, cause) in refusals)
+            {
                 ledger.Journal.SetAside(
                     new(
                         0,
@@ -102,6 +101,8 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
                         document.Number
                     )
                 );
+            }
+
             return true;
         });
         refusals.ForEach(refusal => Status.Refused(_stream.Name, refusal.Document.MessageId, refusal.Cause));

@@ -1,5 +1,4 @@
 using Weir.Connectors.Streams;
-using Weir.Engine.Results;
 using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
@@ -165,7 +164,10 @@ internal abstract class Sink : Connector
             foreach (
                 var stream in StreamsOf(ledger.Active.Pack).Where(stream => before?.Intersect([stream.Name, stream.Group]).Any() == false)
             )
+            {
                 Shelves.Cursors.Put(ledger.Log.Writes, CursorKey(stream.Kind, stream.Name), new(SinkStream.EndOf(stream.Kind, ledger)));
+            }
+
             Shelves.Cursors.Put(ledger.Log.Writes, wantedKey, new(0, string.Join('\n', _wanted)));
 
             return true;

@@ -1,4 +1,3 @@
-using Weir.Engine.Features.Timelines;
 using Weir.Language.Packs;
 using Weir.Language.Results;
 using Weir.Storage.Hosting;

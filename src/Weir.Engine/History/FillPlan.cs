@@ -1,5 +1,4 @@
 using Weir.Engine.Records;
-using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Language.Results;
 using Weir.Language.Values;

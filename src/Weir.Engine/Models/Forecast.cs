@@ -1,5 +1,4 @@
 using Weir.Engine.Features;
-using Weir.Engine.Features.Timelines;
 using Weir.Engine.Records;
 using Weir.Engine.State;
 using Weir.Language.Compilation;
@@ -125,16 +124,18 @@ internal sealed class Forecast : IModelHost
         _fedKeys.Clear();
         foreach (var batch in _batches)
             batch.Count = 0;
-        for ((_first, _end) = (first, first); _end < Math.Min(_places.Count, first + MostRows) && TryAdd(_end); )
+        for ((_first, _end) = (first, first); _end < Math.Min(_places.Count, first + MostRows) && TryAdd(_end);)
             _end++;
         foreach (var batch in _batches)
         {
             if (batch.Count > 0)
+            {
                 batch.Model.Scorer!.Score(
                     batch.Rows.AsSpan(0, batch.Count * batch.Model.Inputs.Count),
                     _frame.Text,
                     batch.Answers.AsSpan(0, batch.Count)
                 );
+            }
         }
     }
 

@@ -1,5 +1,4 @@
 using Weir.Engine.Records;
-using Weir.Engine.Reports;
 using Weir.Language.Compilation;
 using Weir.Language.Models;
 using Weir.Language.Packs;
@@ -109,7 +108,7 @@ internal sealed class ModelRunner(Pack pack) : IModelHost
 
     private bool HasFiredRule(Model model, ReadOnlySpan<byte> reasons, TextHeap heap)
     {
-        for (var input = new ByteReader(reasons); !input.AtEnd; )
+        for (var input = new ByteReader(reasons); !input.AtEnd;)
         {
             if (pack.RuleReads[Reason.Read(ref input, heap).Rule].Contains(model.Name))
                 return true;

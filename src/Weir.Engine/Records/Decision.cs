@@ -14,7 +14,7 @@ internal sealed class Decision
         (Shape, Time, Outcome) = (shape, record.Time, record.Outcome);
         (Id, Key) = (Encoding.UTF8.GetString(record.Id), Encoding.UTF8.GetString(record.Key));
         (IsLate, IsDuplicate) = (record.Is(DecisionMarks.Late), record.Is(DecisionMarks.Duplicate));
-        for (var input = new ByteReader(record.Reasons); !input.AtEnd; )
+        for (var input = new ByteReader(record.Reasons); !input.AtEnd;)
         {
             var reason = Reason.Read(ref input, Text);
             Fired.Add(new(shape.Rules[reason.Rule], reason.Score, Encoding.UTF8.GetString(reason.Text)));

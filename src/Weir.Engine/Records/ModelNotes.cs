@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using Weir.Language.Values;
 
 namespace Weir.Engine.Records;
 

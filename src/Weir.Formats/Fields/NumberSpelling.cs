@@ -15,7 +15,7 @@ internal static class NumberSpelling
         plain.Clear();
         int digits = 0;
         bool grouped = false;
-        for (; !text.IsEmpty && text[0] != decimalMark && text[0] is not ((byte)'e' or (byte)'E'); )
+        for (; !text.IsEmpty && text[0] != decimalMark && text[0] is not ((byte)'e' or (byte)'E');)
         {
             int mark = GroupMarkLength(text);
             // The last group has three digits, and earlier ones may have two, as in India. So 1.5 is never taken for 15.
@@ -53,7 +53,10 @@ internal static class NumberSpelling
             || Base64.DecodeFromUtf8(text, bytes, out _, out int length) != OperationStatus.Done
             || length == 0
         )
+        {
             return NumberProblem.NotANumber;
+        }
+
         var whole = new BigInteger(bytes[..length], isBigEndian: true);
         if (BigInteger.Abs(whole) > NumberText.MaxMantissa)
             return NumberProblem.TooLarge;

@@ -25,7 +25,10 @@ internal static class LabelReader
             text is [(byte)'0' or (byte)'1', .. var rest]
             && (rest.IsEmpty || rest is [(byte)'.', _, ..] && !rest[1..].ContainsAnyExcept((byte)'0'))
         )
+        {
             return text[0] == '1';
+        }
+
         return Ascii.EqualsIgnoreCase(text, "true") || Ascii.EqualsIgnoreCase(text, "yes") || Ascii.EqualsIgnoreCase(text, "fraud") ? true
             : Ascii.EqualsIgnoreCase(text, "false") || Ascii.EqualsIgnoreCase(text, "no") || Ascii.EqualsIgnoreCase(text, "legitimate")
                 ? false
@@ -38,7 +41,7 @@ internal static class LabelReader
     {
         var reading = PackFor(pack, usualType);
         using var file = InputFile.Open(0, name, stream, new(reading, null) { CanBeMapped = false });
-        for (var batch = new RecordBatch(); file.TryRead(batch); )
+        for (var batch = new RecordBatch(); file.TryRead(batch);)
         {
             file.Parse(batch);
             foreach (var label in LabelsIn(batch, reading.Types[0], pack, usualType))
@@ -74,7 +77,7 @@ internal static class LabelReader
     {
         List<GivenLabel> labels = [];
         var frame = new Frame(reading.SlotCount, new(pack.Zone), []);
-        for (var rest = batch.Entries.Written; InputEntry.TryTake(ref rest, out var entry); )
+        for (var rest = batch.Entries.Written; InputEntry.TryTake(ref rest, out var entry);)
         {
             var (origin, _, unreadable) = entry.Describe();
             if (entry.Event.IsEmpty)

@@ -181,9 +181,9 @@ internal sealed class ExpressionBinder(
     public static string? MismatchFix(DataType left, DataType right) =>
         (left < right ? (left, right) : (right, left)) switch
         {
-            (>= DataType.Int and <= DataType.Float, DataType.Duration or DataType.Time) =>
+            ( >= DataType.Int and <= DataType.Float, DataType.Duration or DataType.Time) =>
                 "give the number a unit, as in `60s`, or use `seconds(…)`",
-            (>= DataType.Int and <= DataType.Float, DataType.Text) => "put the number in quotes, or declare the field as a number",
+            ( >= DataType.Int and <= DataType.Float, DataType.Text) => "put the number in quotes, or declare the field as a number",
             (DataType.Bool, DataType.Text) => "write `true` or `false` without quotes, or declare the field as `bool`",
             (DataType.Bool, >= DataType.Int and <= DataType.Float) => "write `if … then 1 else 0`",
             (DataType.Text, DataType.List) => "use `in`",
@@ -269,11 +269,14 @@ internal sealed class ExpressionBinder(
         if (BuiltInNames.Contains(name))
             return BindBuiltIn(syntax, type);
         if (type.Unreadable.TryGetValue(name, out string? lacking) && Pack.FeatureNames.Contains(lacking))
+        {
             return Fail(
                 syntax,
                 $"event type `{type.Type.Name}` cannot read `{name}`, since the model `{lacking}` is not for it",
                 "change an `of`"
             );
+        }
+
         return lacking is not null
             ? Fail(
                 syntax,

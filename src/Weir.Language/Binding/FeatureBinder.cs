@@ -23,10 +23,13 @@ internal sealed class FeatureBinder(PackScope pack)
     public void Bind(IEnumerable<YamlEntry> entries, IEnumerable<ModelBinder> models, IEnumerable<Experiment> experiments)
     {
         foreach (var entry in entries)
+        {
             Declare(
                 entry.Key,
                 YamlSection.ScalarOf(entry, pack.Diagnostics) is { } text ? FeatureParser.Parse(text, pack.Diagnostics) : null
             );
+        }
+
         foreach (var model in models)
             Declare(model.Name, (_models[model.Name.Text] = model).Syntax);
         foreach (var experiment in experiments)
@@ -54,7 +57,7 @@ internal sealed class FeatureBinder(PackScope pack)
     // Depth first with a stack of its own, since a chain of features may be as long as the pack.
     private void Visit(string root)
     {
-        for (List<string> path = [root]; path.Count > 0 && !_bound.Contains(root); )
+        for (List<string> path = [root]; path.Count > 0 && !_bound.Contains(root);)
         {
             var (name, syntax) = _declared[path[^1]];
             var waiting = syntax?.Names().FirstOrDefault(read => _declared.ContainsKey(read.Text) && !_bound.Contains(read.Text));

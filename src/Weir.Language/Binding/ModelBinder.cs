@@ -2,7 +2,6 @@ using System.Globalization;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Models;
-using Weir.Language.Results;
 using Weir.Language.Syntax;
 using Weir.Language.Values;
 using Weir.Language.Yaml;
@@ -195,15 +194,23 @@ internal sealed class ModelBinder
             || _files.ExpandSetting(scalar) is not { } text
             || text == "" && _section.Node("file") is not null
         )
+        {
             return null;
+        }
+
         if (!Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        {
             _pack.Diagnostics.Error(scalar.Span, "this is not the address of a scorer", "write it like `http://scorer:8000/score`");
+        }
         else if (url.UserInfo != "")
+        {
             _pack.Diagnostics.Error(
                 scalar.Span,
                 "a pack must hold no password",
                 $"put a bearer token in the variable {Model.TokenVariable(Name.Text)}"
             );
+        }
+
         return url;
     }
 

@@ -111,7 +111,10 @@ internal sealed class RuleBinder(PackScope pack)
         if (
             syntax.Names().Any(name => pack.Varied.ContainsKey(name.Text)) && syntax.Names().All(name => pack.Params.ContainsKey(name.Text))
         )
+        {
             return (Value.Null, type => new ExpressionBinder(pack, type).BindNumeric(syntax).Evaluate);
+        }
+
         return (new ExpressionBinder(pack, null).BindConstant(syntax, "a number", Fix, DataType.Int, DataType.Decimal) ?? Value.Null, null);
     }
 }

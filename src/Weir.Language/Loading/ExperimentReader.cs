@@ -28,11 +28,14 @@ internal sealed class ExperimentReader(PackScope pack, PackInputs inputs)
 
         Variant[] variants = [.. map.Entries.Select(variant => ReadVariant(variant, root))];
         if (Diagnostics.ErrorCount == errorsBefore && variants.Sum(variant => variant.Share) is not 1 and var total)
+        {
             Diagnostics.Error(
                 entry.Key.Span,
                 string.Create(CultureInfo.InvariantCulture, $"the shares add up to {total}"),
                 "make them add up to 1"
             );
+        }
+
         if (Diagnostics.ErrorCount > errorsBefore)
             return null;
         var experiment = new Experiment(entry.Key.Text, variants);

@@ -46,13 +46,17 @@ internal static class LabelTypes
         foreach (var field in OwnFields)
         {
             if (labelled.SlotOf(field.Name) >= 0)
+            {
                 pack.Diagnostics.Error(
                     name.Span,
                     $"labels bring a field `{field.Name}`, and `{name.Text}` has one",
                     "rename that, and read it with `from`"
                 );
+            }
             else
+            {
                 names.TryDeclare(name with { Text = field.Name }, "field");
+            }
         }
 
         return new(earlier.Length, entry.Key.Text, [.. labelled.Fields, .. OwnFields])

@@ -85,7 +85,7 @@ internal sealed class PackSource
             );
             var text = new StringBuilder();
             var block = new char[1 << 14];
-            for (int read; (read = reader.Read(block)) > 0; )
+            for (int read; (read = reader.Read(block)) > 0;)
             {
                 if (text.Append(block, 0, read).Length > mostBytes)
                     throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB");

@@ -1,5 +1,4 @@
 using Weir.Language.Compilation;
-using Weir.Language.Results;
 using Weir.Language.Values;
 
 namespace Weir.Language.Models;

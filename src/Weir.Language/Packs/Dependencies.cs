@@ -6,7 +6,7 @@ internal static class Dependencies
     public static HashSet<string> Closure(IEnumerable<string> names, Func<string, string[]?> readsOf)
     {
         HashSet<string> found = [];
-        for (var waiting = new Stack<string>(names); waiting.TryPop(out string? name); )
+        for (var waiting = new Stack<string>(names); waiting.TryPop(out string? name);)
             Array.ForEach(found.Add(name) ? readsOf(name) ?? [] : [], waiting.Push);
         return found;
     }

@@ -1,6 +1,5 @@
 using Weir.Language.Models;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Learning.Histories;
 using Weir.Learning.Measures;

@@ -1,6 +1,5 @@
 using System.Text;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Learning.Histories;
 using Weir.Learning.Labels;
 using Weir.Learning.Measures;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Net;
 using System.Text;
-using Weir.Engine.Reports;
 using Weir.Language.Diagnostics;
 using Weir.Learning.Measures;
 
@@ -119,10 +118,13 @@ internal static class ReportPage
         }
 
         foreach (var (index, mark) in across.Index())
+        {
             svg.Append(
                 CultureInfo.InvariantCulture,
                 $"<text x=\"{X((double)index / (across.Length - 1))}\" y=\"248\" text-anchor=\"middle\">{mark}</text>"
             );
+        }
+
         foreach (var (index, (name, points)) in lines.Index())
         {
             string path = string.Join(' ', points.Select(point => $"{X(point.X)},{Y(point.Y)}"));

@@ -1,6 +1,4 @@
 using System.Globalization;
-using Weir.Engine.Features.Timelines;
-using Weir.Engine.Reports;
 using Weir.Language.Diagnostics;
 using Weir.Learning.Measures;
 

@@ -40,9 +40,12 @@ internal sealed class LogTrial : IDisposable
     public LogTrial(LogView view, Pack pack, Period period, long firstBlock, LabelSet labels, JudgedHandler handle)
     {
         if (pack.HasMaskedFields && view.MaskKey is null)
+        {
             throw new LearningException(
                 $"the pack masks fields, and the log's key is not at hand; set {MaskKeys.Variable} as the server has it"
             );
+        }
+
         var lists = new EditedLists(pack, view.Edits);
         (_view, NextBlock, _isChecked) = (view, firstBlock, new bool[view.Shapes.Count]);
         _trial = new(lists.Pack, period, view.MaskKey, handle, view.Shapes) { Labels = labels };
@@ -100,7 +103,10 @@ internal sealed class LogTrial : IDisposable
                     ? []
                     : Shelves.LabelChanges.Read(_view.Log, Shelves.LabelChanges.KeyOf(_nextLabel), LabelsPerRead)
             )
+            {
                 _comingLabels.Enqueue(read);
+            }
+
             if (!_comingLabels.TryPeek(out var change) || change.Block > block)
                 return change is not null;
             _nextLabel = _comingLabels.Dequeue().Number + 1;
@@ -109,7 +115,9 @@ internal sealed class LogTrial : IDisposable
                 _view.DecisionAt(change.Position) is { IsEmpty: false } decision
                 && _labels!.Decide(new(decision), change.Verdict, _unused) is not null
             )
+            {
                 _trial.FeedBack(~block);
+            }
         }
     }
 
@@ -118,7 +126,7 @@ internal sealed class LogTrial : IDisposable
         var (lookAhead, next) = (_trial.Engine.LookAhead, 0);
         _events.Clear();
         _upcoming.Clear();
-        for (var ahead = block; ahead.TryRead(out long position, out var bytes); )
+        for (var ahead = block; ahead.TryRead(out long position, out var bytes);)
         {
             int start = _events.Length;
             if (!TryWriteEvent(new(bytes)))
@@ -165,9 +173,12 @@ internal sealed class LogTrial : IDisposable
     {
         var lacking = type?.Fields.Where(field => !shape.Fields.Any(logged => DecisionFrames.Supplies(logged, field))).ToList() ?? [];
         if (lacking.FindAll(field => !field.IsOptional) is { Count: > 0 } required)
+        {
             throw new LearningException(
                 $"{shape.Pack} logged `{shape.Type}` without {Wording.List(required.Select(field => field.Name))}, or with another type; make it optional, or use files"
             );
+        }
+
         string? warning =
             type is null ? $"the pack has no event type `{shape.Type}`, so those events are left out"
             : lacking.Count > 0
@@ -185,7 +196,9 @@ internal sealed class LogTrial : IDisposable
                 Array.Find(_remote, model => model.Name == feature.Name) is { } model
                 && _view.Shapes[logged.Shape].Features.Any(known => known.Signature == feature.Signature)
             )
+            {
                 _trial.Engine.Models.Given[model.Index] = _frames.Frame.Slots[feature.Slot];
+            }
         }
     }
 }

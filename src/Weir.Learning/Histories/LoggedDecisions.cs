@@ -1,5 +1,4 @@
 using Weir.Engine.Records;
-using Weir.Language.Compilation;
 using Weir.Language.Packs;
 using Weir.Learning.Labels;
 using Weir.Storage.Log;

@@ -1,7 +1,6 @@
 using Weir.Engine;
 using Weir.Engine.Records;
 using Weir.Formats.Json;
-using Weir.Language.Compilation;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Learning.Labels;

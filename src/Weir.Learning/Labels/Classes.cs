@@ -10,8 +10,10 @@ internal static class Classes
         if (frauds + legitimate == 0)
             throw new LearningException($"no event in {where} has a label");
         if (frauds == 0 || legitimate == 0)
+        {
             throw new LearningException(
                 $"{where} has one class only: all its {Wording.Count(frauds + legitimate, "labelled event")} are {(frauds == 0 ? "legitimate" : "frauds")}"
             );
+        }
     }
 }

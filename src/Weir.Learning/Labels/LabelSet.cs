@@ -48,10 +48,13 @@ internal sealed class LabelSet
         if (!_byType.TryGetValue(type, out var ids))
             _byType[type] = ids = BytesComparer.NewMap<Verdicts>();
         if (!ids.TryGetValue(id, out var verdicts))
+        {
             ids[id] = verdicts =
                 ++Count <= MostLabels
                     ? new(new(1))
                     : throw new LearningException($"there are more than {MostLabels:N0} labels; give those of a shorter period");
+        }
+
         int later = verdicts.All.FindIndex(verdict => verdict.KnownAt > knownAt);
         verdicts.All.Insert(later < 0 ? verdicts.All.Count : later, (isFraud, knownAt));
         HasTimes |= knownAt is not null;

@@ -57,11 +57,13 @@ internal sealed class Differences
     public void Before(in Judged judged, bool? isFraud)
     {
         if (judged.Decision.Outcome != Outcome.Allow)
+        {
             _unmatched[judged.Identity] = Describe(judged, isFraud) with
             {
                 Before = judged.Decision.Outcome.Name(),
                 RulesBefore = judged.Rules,
             };
+        }
     }
 
     public void After(in Judged judged, bool? isFraud)

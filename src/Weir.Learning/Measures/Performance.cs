@@ -1,5 +1,3 @@
-using Weir.Language.Packs;
-
 namespace Weir.Learning.Measures;
 
 // These are written as JSON, so their members' names are a promise. docs/backtesting.md defines them.

@@ -1,6 +1,4 @@
 using System.Runtime.InteropServices;
-using Weir.Engine.Reports;
-using Weir.Language.Results;
 
 namespace Weir.Learning.Measures;
 

@@ -1,5 +1,4 @@
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Learning.Histories;
 
 namespace Weir.Learning.Measures;

@@ -2,7 +2,6 @@ using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Learning.Histories;
-using Weir.Storage.Stores;
 
 namespace Weir.Learning.Measures;
 

@@ -1,8 +1,6 @@
 using Parquet;
 using Parquet.Schema;
 using Weir.Language.Models;
-using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Language.Values;
 
 namespace Weir.Learning.Training;

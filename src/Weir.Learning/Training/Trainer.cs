@@ -1,7 +1,6 @@
 using Weir.Language.Diagnostics;
 using Weir.Language.Models;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Learning.Histories;
 using Weir.Learning.Labels;
@@ -55,9 +54,11 @@ internal static class Trainer
         var counts = history.Play(pack, onward.Period, rows.Add, stop);
         selection.ThrowIfEmpty();
         if (selection.Span.First >= options.Period.To)
+        {
             throw new LearningException(
                 $"the period is empty: there is no event {options.Period}; the first after it is of {IsoTime.ToString(selection.Span.First)}"
             );
+        }
 
         int[] byTime = [.. Enumerable.Range(0, rows.Count).OrderBy(row => rows[row].Time)];
         int cut =

@@ -138,12 +138,15 @@ internal sealed class Tuner
         double reviews = Apply(null, At(blocked)).ReviewsPerDay;
         List<string> warnings = [.. counts.Warnings];
         if (reviews > _goal.ReviewsPerDay)
+        {
             warnings.Add(
                 string.Create(
                     CultureInfo.InvariantCulture,
                     $"rules with `outcome: FLAG` alone give {reviews:N1} reviews a day, which no threshold can lower"
                 )
             );
+        }
+
         decimal saved = 0,
             bestSaved = 0;
         flagged = blocked;

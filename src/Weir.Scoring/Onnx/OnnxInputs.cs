@@ -20,10 +20,13 @@ internal sealed class OnnxInputs
         Names = [.. session.InputNames];
         _width = given.Length;
         if (Names.Length != 1 && Names.Except(given).Concat(given.Except(Names)).Any())
+        {
             throw new ModelException(
                 $"`{model.File}` takes {Wording.List(Names)}, and the pack gives {Wording.List(given)}",
                 "give the inputs the model's names"
             );
+        }
+
         _tensors =
         [
             .. Names.Select(name =>
@@ -42,6 +45,9 @@ internal sealed class OnnxInputs
 
     /// <summary>The number of rows that every run must have, if the graph was exported with one.</summary>
     public int? FixedRows { get; }
+
+    /// <summary>The runtime multiplies a single row by other code than several, which rounds otherwise. So no row runs alone.</summary>
+    public int RowsOfRun(int rows) => FixedRows ?? Math.Max(2, rows);
 
     /// <summary>The caller disposes of them.</summary>
     public OrtValue[] Build(ReadOnlySpan<double> rows)
@@ -69,10 +75,12 @@ internal sealed class OnnxInputs
                 is not (TensorElementType.Float or TensorElementType.Double or TensorElementType.Int32 or TensorElementType.Int64)
             || input.Dimensions.Length is 0 or > 2
         )
+        {
             throw new ModelException(
                 $"the input `{name}` of `{model.File}` is not a table of numbers",
                 "export the model with a float input of the shape [rows, inputs]"
             );
+        }
 
         // With one dimension, a tensor is a column if it has one input, and otherwise a single row.
         var (rows, width) = input.Dimensions switch
@@ -82,10 +90,13 @@ internal sealed class OnnxInputs
             var other => (1, other[0]),
         };
         if (width > 0 && width != columns.Length)
+        {
             throw new ModelException(
                 $"`{model.File}` takes {Wording.Count(width, "input")}, and the pack gives {columns.Length}",
                 "list the inputs that it was trained on, in their order"
             );
+        }
+
         return rows > MostFixedRows
             ? throw new ModelException($"`{model.File}` takes exactly {rows:N0} rows at a time", "export it with a dynamic first dimension")
             : new(input.ElementDataType, columns, input.Dimensions.Length == 1, rows > 0 ? rows : null);
@@ -94,7 +105,7 @@ internal sealed class OnnxInputs
     private OrtValue Build<T>(Tensor tensor, ReadOnlySpan<double> rows)
         where T : unmanaged, System.Numerics.INumberBase<T>
     {
-        int count = FixedRows ?? rows.Length / _width,
+        int count = RowsOfRun(rows.Length / _width),
             width = tensor.Columns.Length;
         var value = OrtValue.CreateAllocatedTensorValue(
             OrtAllocator.DefaultInstance,

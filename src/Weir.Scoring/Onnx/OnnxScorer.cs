@@ -163,7 +163,7 @@ internal sealed class OnnxScorer : Scorer
             try
             {
                 using var outputs = _session.Run(_options, _inputs.Names, inputs, _output.Names);
-                _output.Read(outputs[0], _inputs.FixedRows ?? count, scores.Slice(first, count));
+                _output.Read(outputs[0], _inputs.RowsOfRun(count), scores.Slice(first, count));
             }
             finally
             {

@@ -1,13 +1,10 @@
 using System.Text.Json.Nodes;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.OpenApi;
 using Scalar.AspNetCore;
 using Weir.Engine.Records;
-using Weir.Formats.Json;
 using Weir.Language.Diagnostics;
-using Weir.Language.Packs;
 using Weir.Server.Access;
 
 namespace Weir.Server.Api;

@@ -1,10 +1,6 @@
 using System.Text;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Weir.Connectors;
-using Weir.Connectors.Sinks;
-using Weir.Engine.Results;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Access;
 using Weir.Server.Services;

@@ -1,10 +1,8 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.Metadata;
-using Weir.Engine.Features.Timelines;
 using Weir.Language.Diagnostics;
 using Weir.Language.Values;
 using Weir.Server.Access;
@@ -106,7 +104,7 @@ internal static class Requests
     /// <summary>Appends the body. <paramref name="arrived"/> is told each piece's length first, and may refuse it.</summary>
     public static async ValueTask ReadBody(HttpRequest request, ByteBuffer body, Action<long>? arrived = null)
     {
-        for (bool isAll = false; !isAll; )
+        for (bool isAll = false; !isAll;)
         {
             var read = request.BodyReader.TryRead(out var ready) ? ready : await request.BodyReader.ReadAsync();
             try

@@ -1,4 +1,3 @@
-using Microsoft.AspNetCore.Http;
 using Weir.Language.Diagnostics;
 using Weir.Language.Models;
 using Weir.Language.Packs;
@@ -10,7 +9,6 @@ using Weir.Learning.Measures;
 using Weir.Server.Api;
 using Weir.Storage.Hosting;
 using Weir.Storage.Log;
-using Weir.Storage.Stores;
 
 namespace Weir.Server.Services;
 
@@ -116,9 +114,12 @@ internal sealed class AnalysisService(Node node) : IDisposable
         if (period.From >= period.To)
             throw ApiException.BadRequest("the period is empty: `to` must be after `from`");
         if (filters.Type is { } type && pack.InputTypeNamed(type) is null)
+        {
             throw ApiException.BadRequest(
                 $"no event type `{Wording.Shorten(type)}`; {Wording.Choose(type, [.. pack.InputTypes.Select(known => known.Name)])}"
             );
+        }
+
         if (filters.Unlabelled is not (null or "legitimate" or "ignored"))
             throw ApiException.BadRequest("`unlabelled` is `legitimate` or `ignored`");
         return new(period)
@@ -131,10 +132,13 @@ internal sealed class AnalysisService(Node node) : IDisposable
     private async Task<T> Run<T>(MeasureFilters filters, Func<LogView, Pack, MeasureOptions, T> job)
     {
         if (!await _jobs.WaitAsync(ServerLimits.AnalysisPatience))
+        {
             throw new ApiException(
                 StatusCodes.Status429TooManyRequests,
                 $"{ServerLimits.Analyses} analyses of the log are running; try again when one has ended"
             );
+        }
+
         try
         {
             var (pack, view) = (node.Active.Pack, await LogView.Of(node));

@@ -1,11 +1,9 @@
 using System.Text;
-using Microsoft.AspNetCore.Http;
 using Weir.Engine.Records;
 using Weir.Formats.Input;
 using Weir.Formats.Labels;
 using Weir.Language.Diagnostics;
 using Weir.Language.Values;
-using Weir.Learning.Labels;
 using Weir.Server.Api;
 using Weir.Storage.Hosting;
 using Weir.Storage.Labels;

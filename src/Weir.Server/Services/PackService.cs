@@ -1,10 +1,7 @@
-using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 using Weir.Connectors;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
-using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Api;
 using Weir.Server.Operations;
@@ -156,10 +153,12 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ILogger<Pa
         var loaded = overrides.Count == 0 ? plain : Valid((files with { Overrides = overrides }).Load());
         var known = node.Active.Pack.Models.Select(model => (model.Name, model.Url));
         if (loaded.Pack!.Models.FirstOrDefault(model => model.Url is not null && !known.Contains((model.Name, model.Url))) is { } remote)
+        {
             throw Invalid(
                 $"a pack sent over HTTP cannot name a new URL, and the model `{remote.Name}` has one; start the server with that pack instead",
                 []
             );
+        }
 
         // What this version does not read stays available, so that a later one can go back to it.
         return (loaded, files with { Overrides = overrides });

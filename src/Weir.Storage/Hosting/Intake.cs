@@ -60,7 +60,7 @@ internal sealed class Intake(Func<Sequencer> current)
         submission.Version = tools.Active.Version.Number;
         submission.Events.Clear();
         var records = CollectionsMarshal.AsSpan(submission.Records);
-        for (int i = 0; i < records.Length; )
+        for (int i = 0; i < records.Length;)
         {
             string? topic = records[i].Origin?.Topic;
             var (plan, spare) = topic is null ? tools.ReadersOf(submission.PinnedType) : tools.ReadersOfTopic(topic);

@@ -2,7 +2,6 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 using System.Text;
 using Weir.Engine;
-using Weir.Engine.Features.Timelines;
 using Weir.Engine.Labels;
 using Weir.Engine.Records;
 using Weir.Engine.Results;

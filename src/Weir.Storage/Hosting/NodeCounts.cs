@@ -1,9 +1,7 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using Weir.Engine;
 using Weir.Engine.Records;
 using Weir.Engine.Reports;
-using Weir.Language.Models;
 using Weir.Language.Values;
 using Weir.Storage.Documents;
 using Weir.Storage.Packs;
@@ -58,7 +56,9 @@ internal sealed class NodeCounts
                 : model.Url is null ? ["model_error", "not_a_number"]
                 : new[] { "timeout", "unreachable", "circuit_open" }
             )
+            {
                 ModelErrors.TryAdd((model.Name, cause), 0);
+            }
         }
 
         (_active, _activeRules) = (active, [.. active.Pack.Rules.Select(rule => ByRule.GetOrAdd(rule.Name, _ => new()))]);
@@ -72,7 +72,7 @@ internal sealed class NodeCounts
         ByOutcome[(int)decision.Outcome]++;
         if (decision.Is(DecisionMarks.Late))
             Late++;
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
             _activeRules[Reason.Read(ref reasons, _heap).Rule].Value++;
     }
 }

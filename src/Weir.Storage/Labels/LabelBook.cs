@@ -1,5 +1,4 @@
 using System.Text;
-using Weir.Engine;
 using Weir.Engine.Labels;
 using Weir.Formats.Labels;
 using Weir.Storage.Hosting;

@@ -64,9 +64,11 @@ internal sealed class FeatureFill
         _plan = new(lists.Pack, _targets, logged);
         CheckReach(logStart, logged);
         if (_plan.RemoteModels.Count > 0 && start.HasDecided)
+        {
             Lose(
                 $"{Wording.List(_targets.Names)} would start with part of its history, since the log lacks the answers of {Wording.List(_plan.RemoteModels)}"
             );
+        }
 
         var added = StateLayout.Of(_targets.Aggregations, old.Version.NextTable);
         var results = EngineSetup.NumberTables(_plan.Pack, StateLayout.NextTable(added, old.Version.NextTable));

@@ -1,4 +1,3 @@
-using Weir.Language.Packs;
 using Weir.Storage.Hosting;
 using Weir.Storage.Labels;
 using Weir.Storage.Lists;

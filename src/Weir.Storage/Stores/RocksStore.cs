@@ -1,6 +1,5 @@
 using System.Globalization;
 using RocksDbSharp;
-using Weir.Storage.Hosting;
 
 namespace Weir.Storage.Stores;
 

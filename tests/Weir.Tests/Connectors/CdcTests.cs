@@ -1,8 +1,5 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Weir.Engine.Features.Timelines;
-using Weir.Engine.Reports;
-using Weir.Language.Packs;
 
 namespace Weir.Tests.Connectors;
 

@@ -9,7 +9,6 @@ using SmtpServer;
 using SmtpServer.ComponentModel;
 using SmtpServer.Protocol;
 using SmtpServer.Storage;
-using Weir.Cli.Terminal;
 using Weir.Connectors;
 using static Weir.Tests.Support.ServerRig;
 
@@ -70,7 +69,10 @@ public sealed class NotificationTests : IDisposable
         Assert.Equal("pay/refused", (await _server.Get("/v1/set-aside")).Rows.Column("id"));
         _receiver.Answer = _ => (200, "");
         Assert.Equal("1", (await _server.Send("POST", "/v1/set-aside/resend")).Json.At("sent"));
-        Assert.Equal(("refused", 0), (_receiver.At("/secret-path")[^1].Json.At("data.id"), (await _server.Get("/v1/set-aside")).Rows.Count));
+        Assert.Equal(
+            ("refused", 0),
+            (_receiver.At("/secret-path")[^1].Json.At("data.id"), (await _server.Get("/v1/set-aside")).Rows.Count)
+        );
         Assert.DoesNotMatch("secret-path|whsec_", _server.Log + (await _server.Get("/v1/connectors")).Text);
     }
 

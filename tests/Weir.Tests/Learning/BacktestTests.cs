@@ -1,18 +1,19 @@
 using System.Text.Json.Nodes;
-using Weir.Language.Packs;
 
 namespace Weir.Tests.Learning;
 
 public sealed class BacktestTests : IDisposable
 {
-    private const string Pack = Packs.Pay + """
-        params: {large: 100}
-        rules:
-          large: {when: amount > large, score: amount / 10}
-          device: {when: device == "bad", outcome: BLOCK}
-          tiny: {when: amount < 10, shadow: true}
-        decision: {flag: 10}
-        """;
+    private const string Pack =
+        Packs.Pay
+        + """
+            params: {large: 100}
+            rules:
+              large: {when: amount > large, score: amount / 10}
+              device: {when: device == "bad", outcome: BLOCK}
+              tiny: {when: amount < 10, shadow: true}
+            decision: {flag: 10}
+            """;
 
     private const string Events = """
         id,at,user,amount,device,fraud
@@ -42,9 +43,18 @@ public sealed class BacktestTests : IDisposable
     {
         var found = Json("backtest pack.yaml events.csv --label fraud")["performance"]!;
         Assert.Equal("8 3 3 2 1.5 350", found.At("events allowed flagged blocked reviews_per_day money_blocked"));
-        Assert.Equal("4 3 2 0.6 0.75 0.5 950 5", found["quality"]!.At("frauds caught false_alarms precision recall false_positive_rate money_caught money_missed"));
-        Assert.Equal(["large 4 0.5 2 900", "device 2 0.5 1 50", "tiny 1 1 1 5"], found["rules"]!.AsArray().Select(rule => rule!.At("rule hits precision frauds_alone money_alone")));
-        Assert.Equal("4 1", Json("backtest pack.yaml events.csv --label fraud --from 2026-03-02").At("performance.events performance.quality.frauds"));
+        Assert.Equal(
+            "4 3 2 0.6 0.75 0.5 950 5",
+            found["quality"]!.At("frauds caught false_alarms precision recall false_positive_rate money_caught money_missed")
+        );
+        Assert.Equal(
+            ["large 4 0.5 2 900", "device 2 0.5 1 50", "tiny 1 1 1 5"],
+            found["rules"]!.AsArray().Select(rule => rule!.At("rule hits precision frauds_alone money_alone"))
+        );
+        Assert.Equal(
+            "4 1",
+            Json("backtest pack.yaml events.csv --label fraud --from 2026-03-02").At("performance.events performance.quality.frauds")
+        );
     }
 
     [Fact]
@@ -52,7 +62,10 @@ public sealed class BacktestTests : IDisposable
     {
         var report = Json("backtest pack.yaml events.csv --set large=600 --against pack.yaml");
         Assert.Equal("- 0 3 3", report.At("performance.quality performance.flagged against.performance.flagged changes.changed"));
-        Assert.Equal(["<b>1 FLAG ALLOW", "2 FLAG ALLOW", "7 FLAG ALLOW"], report["changes"]!["decisions"]!.AsArray().Select(change => change!.At("id before after")));
+        Assert.Equal(
+            ["<b>1 FLAG ALLOW", "2 FLAG ALLOW", "7 FLAG ALLOW"],
+            report["changes"]!["decisions"]!.AsArray().Select(change => change!.At("id before after"))
+        );
 
         var run = Run("backtest pack.yaml events.csv --label fraud --set large=600 --against pack.yaml --out page.html");
         Assert.Contains("What would change", run.Output, StringComparison.Ordinal);
@@ -64,24 +77,41 @@ public sealed class BacktestTests : IDisposable
     [Fact]
     public void Features_know_a_label_only_from_when_it_was_given()
     {
-        _folder.Write("pack.yaml", Packs.Pay + "  verdict: {labels: pay}\nfeatures: {frauds: sum(fraud_change) of verdict per user}\nrules: {known: {of: pay, when: frauds > 0, outcome: BLOCK}}");
-        _folder.Write("events.csv", "id,at,user\n" + string.Concat(Enumerable.Range(1, 5).Select(day => $"{day},2026-03-0{day}T12:00:00Z,u\n")));
+        _folder.Write(
+            "pack.yaml",
+            Packs.Pay
+                + "  verdict: {labels: pay}\nfeatures: {frauds: sum(fraud_change) of verdict per user}\nrules: {known: {of: pay, when: frauds > 0, outcome: BLOCK}}"
+        );
+        _folder.Write(
+            "events.csv",
+            "id,at,user\n" + string.Concat(Enumerable.Range(1, 5).Select(day => $"{day},2026-03-0{day}T12:00:00Z,u\n"))
+        );
         _folder.Write("labels.csv", "id,label,labelled_at\n1,yes,2026-03-02T13:00:00Z\n1,no,2026-03-04T13:00:00Z\n");
-        Assert.Equal("ALLOW ALLOW BLOCK BLOCK ALLOW", Run("run pack.yaml events.csv --labels labels.csv").Lines.Where(line => line.At("type") == "pay").Column("outcome"));
+        Assert.Equal(
+            "ALLOW ALLOW BLOCK BLOCK ALLOW",
+            Run("run pack.yaml events.csv --labels labels.csv").Lines.Where(line => line.At("type") == "pay").Column("outcome")
+        );
         Assert.Equal("2", Json("backtest pack.yaml events.csv --labels labels.csv").At("performance.blocked"));
     }
 
     [Theory]
     [InlineData("--capacity 0", "20 20 0")]
     [InlineData("--capacity 0.5", "20 20 0")]
-[InlineData("--capacity 1", "10 20 1")]
+    [InlineData("--capacity 1", "10 20 1")]
     [InlineData("--miss-cost amount --false-alarm-cost 10", "10 20 1")]
     [InlineData("--miss-cost 5 --false-alarm-cost 10", "20 20 0")]
     public void Tuning_takes_the_scores_that_pay_within_the_capacity(string goal, string expected)
     {
         // From the top, the scores are 50 and 40 for frauds, 30 for none, 21 for a fraud, 16 for none and 15 for a fraud. A rule blocks the 30.
-        _folder.Write("events.csv", Events.Replace(",b,200,", ",b,160,", StringComparison.Ordinal) + "9,2026-03-02T14:00:00Z,i,210,,1\n10,2026-03-02T15:00:00Z,j,150,,1\n");
-        Assert.Equal(expected, Json($"tune pack.yaml events.csv --label fraud --block-precision 1 {goal}").At("tuned.flag tuned.block tuned.reviews_per_day"));
+        _folder.Write(
+            "events.csv",
+            Events.Replace(",b,200,", ",b,160,", StringComparison.Ordinal)
+                + "9,2026-03-02T14:00:00Z,i,210,,1\n10,2026-03-02T15:00:00Z,j,150,,1\n"
+        );
+        Assert.Equal(
+            expected,
+            Json($"tune pack.yaml events.csv --label fraud --block-precision 1 {goal}").At("tuned.flag tuned.block tuned.reviews_per_day")
+        );
     }
 
     [Theory]

@@ -21,14 +21,31 @@ public sealed class HttpScorerTests : IDisposable
         _server.Variables["WEIR_MODEL_TOKEN_RISK"] = "token";
         string pack = await Start("10s");
         var decisions = (await _server.PostMany([Pay("a", amount: 10), Pay("b", 1, amount: 80)])).Lines;
-        Assert.Equal(("10 80", "ALLOW BLOCK", "amount 80 0.5"), (decisions.Column("risk"), decisions.Column("outcome"), decisions[1].At("explanations.risk.0.input explanations.risk.0.value explanations.risk.0.effect")));
-        Assert.Contains(_scorer.At("/score"), request => (request.Body, request.Headers["Authorization"]) == ("""{"amount":10,"user":"u"}""", "Bearer token"));
+        Assert.Equal(
+            ("10 80", "ALLOW BLOCK", "amount 80 0.5"),
+            (
+                decisions.Column("risk"),
+                decisions.Column("outcome"),
+                decisions[1].At("explanations.risk.0.input explanations.risk.0.value explanations.risk.0.effect")
+            )
+        );
+        Assert.Contains(_scorer.At("/score"), request =>
+            (request.Body, request.Headers["Authorization"]) == ("""{"amount":10,"user":"u"}""", "Bearer token")
+        );
 
         await _server.Restart();
         Assert.Equal("90", (await _server.Get("/v1/features?user=u")).Json.At("features.summed"));
-        var backtest = await _server.Send("POST", "/v1/backtest", pack.Replace("> 50", "> 5", StringComparison.Ordinal), "application/yaml");
+        var backtest = await _server.Send(
+            "POST",
+            "/v1/backtest",
+            pack.Replace("> 50", "> 5", StringComparison.Ordinal),
+            "application/yaml"
+        );
         Assert.Equal(("1 a", 2), (backtest.Json.At("changes.changed changes.decisions.0.id"), _scorer.At("/score").Count));
-        Assert.Equal(400, (await _server.Send("PUT", "/v1/pack", pack.Replace("/score", "/other", StringComparison.Ordinal), "application/yaml")).Status);
+        Assert.Equal(
+            400,
+            (await _server.Send("PUT", "/v1/pack", pack.Replace("/score", "/other", StringComparison.Ordinal), "application/yaml")).Status
+        );
     }
 
     [Fact]
@@ -36,7 +53,17 @@ public sealed class HttpScorerTests : IDisposable
     {
         await Start("10s");
         List<string> seen = [];
-        foreach (var answer in new[] { (500, ""), (200, "<html>"), (200, "[]"), (200, """{"risk_score":"high"}"""), (302, ""), (200, """{"risk_score":1}""") })
+        foreach (
+            var answer in new[]
+            {
+                (500, ""),
+                (200, "<html>"),
+                (200, "[]"),
+                (200, """{"risk_score":"high"}"""),
+                (302, ""),
+                (200, """{"risk_score":1}"""),
+            }
+        )
         {
             _scorer.Answer = _ => answer;
             seen.Add((await _server.Post(Pay($"e{seen.Count}"))).Json.At("features.risk fallbacks.risk"));
@@ -44,7 +71,11 @@ public sealed class HttpScorerTests : IDisposable
 
         Assert.Equal(["7 http_500", "7 bad_answer", "7 bad_answer", "7 bad_answer", "7 http_302", "7 circuit_open"], seen);
         await _server.Until(async () => (await _server.Post(Pay($"{Guid.NewGuid()}"))).Json.At("features.risk fallbacks") == "1 -");
-        await _server.Until(async () => (await _server.Get("/metrics")).Text is var text && Regex.IsMatch(text, "weir_model_errors_total.*bad_answer.* 3") && text.Contains("weir_model_duration_seconds_count", StringComparison.Ordinal));
+        await _server.Until(async () =>
+            (await _server.Get("/metrics")).Text is var text
+            && Regex.IsMatch(text, "weir_model_errors_total.*bad_answer.* 3")
+            && text.Contains("weir_model_duration_seconds_count", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -64,11 +95,13 @@ public sealed class HttpScorerTests : IDisposable
 
     private async Task<string> Start(string timeout)
     {
-        string pack = Packs.Pay + $$$"""
-            models: {risk: {url: "{{{_scorer.Url}}}/score", inputs: [amount, user], timeout: {{{timeout}}}, fallback: 7}}
-            features: {summed: sum(risk) per user}
-            rules: {high: {when: risk > 50, outcome: BLOCK}}
-            """;
+        string pack =
+            Packs.Pay
+            + $$$"""
+                models: {risk: {url: "{{{_scorer.Url}}}/score", inputs: [amount, user], timeout: {{{timeout}}}, fallback: 7}}
+                features: {summed: sum(risk) per user}
+                rules: {high: {when: risk > 50, outcome: BLOCK}}
+                """;
         _server.Folder.Write("pack.yaml", pack);
         await _server.Start();
         return pack;

@@ -34,10 +34,22 @@ public sealed class OnnxTests : IDisposable
     {
         WritePack($"file: {name}.onnx, inputs: [{Inputs}]");
         var batched = WeirProcess.Run(_folder.Root, "run pack.yaml rows.csv").Lines;
-        Assert.Equal(Expected["scores"]![name]!.AsArray().Select(score => (double)score!), batched.Select(line => (double)line["features"]!["risk"]!), (left, right) => Math.Abs(left - right) < 1e-5);
+        Assert.Equal(
+            Expected["scores"]![name]!.AsArray().Select(score => (double)score!),
+            batched.Select(line => (double)line["features"]!["risk"]!),
+            (left, right) => Math.Abs(left - right) < 1e-5
+        );
 
         using var rig = new EngineRig(PackLoader.Load(PackSource.Find(_folder["pack.yaml"]), Scorers.Open).Pack!);
-        var alone = Expected["rows"]!.AsArray().Select((row, index) => rig.Send($$"""{"id":"{{index}}",{{string.Join(',', Inputs.Split(", ").Zip(row!.AsArray(), (input, value) => $"\"{input}\":{value}"))}}}""")).ToList();
+        var alone = Expected["rows"]!
+            .AsArray()
+            .Select(
+                (row, index) =>
+                    rig.Send(
+                        $$"""{"id":"{{index}}",{{string.Join(',', Inputs.Split(", ").Zip(row!.AsArray(), (input, value) => $"\"{input}\":{value}"))}}}"""
+                    )
+            )
+            .ToList();
         Assert.Equal(batched.Column("risk"), alone.Column("risk"));
     }
 
@@ -58,14 +70,24 @@ public sealed class OnnxTests : IDisposable
     [Fact]
     public void A_rule_that_reads_a_model_names_the_inputs_that_moved_the_score()
     {
-        WritePack($"file: logistic.onnx, inputs: [{Inputs}]", "rules: {high: {when: risk > 0.5, outcome: FLAG}, other: {when: b > 0, outcome: FLAG}}");
+        WritePack(
+            $"file: logistic.onnx, inputs: [{Inputs}]",
+            "rules: {high: {when: risk > 0.5, outcome: FLAG}, other: {when: b > 0, outcome: FLAG}}"
+        );
         _folder.Write("rows.csv", "id,a,b,c,d,e,f,g,h,i\n1,3,0,0.1,0,0,0,0,0,0\n2,-3,1,0,0,0,0,0,0,0\n3,0,0,0,0,0,0,0,0,0\n");
         var lines = WeirProcess.Run(_folder.Root, "run pack.yaml rows.csv").Lines;
         var effects = lines[0]["explanations"]!["risk"]!.AsArray().OfType<JsonNode>().ToList();
-        Assert.Equal(("high | other | ", "a c", "3 0.1", "- -"), (lines.Reasons(), effects.Column("input"), effects.Column("value"), lines.Skip(1).Column("explanations")));
+        Assert.Equal(
+            ("high | other | ", "a c", "3 0.1", "- -"),
+            (lines.Reasons(), effects.Column("input"), effects.Column("value"), lines.Skip(1).Column("explanations"))
+        );
 
         // With two unusual inputs the effects are Shapley values, which add up to the distance from the typical event's score.
-        Assert.Equal((double)lines[0]["features"]!["risk"]! - (double)lines[2]["features"]!["risk"]!, effects.Sum(effect => (double)effect["effect"]!), 0.0002);
+        Assert.Equal(
+            (double)lines[0]["features"]!["risk"]! - (double)lines[2]["features"]!["risk"]!,
+            effects.Sum(effect => (double)effect["effect"]!),
+            0.0002
+        );
     }
 
     [Fact]
@@ -83,12 +105,24 @@ public sealed class OnnxTests : IDisposable
     public void Card_precision_ranks_a_card_by_its_highest_score_and_leaves_out_those_caught()
     {
         var ranking = new Ranking("test");
-        (double, bool, int, int)[] rows = [(9, false, 1, 0), (1, true, 1, 0), (8, false, 2, 0), (7, true, 3, 0), (9, false, 1, 1), (8, true, 3, 1), (7, true, 4, 1)];
+        (double, bool, int, int)[] rows =
+        [
+            (9, false, 1, 0),
+            (1, true, 1, 0),
+            (8, false, 2, 0),
+            (7, true, 3, 0),
+            (9, false, 1, 1),
+            (8, true, 3, 1),
+            (7, true, 4, 1),
+        ];
         foreach (var (score, isFraud, card, day) in rows)
             ranking.Add(score, isFraud, card, day);
         Assert.Equal((0.5 + 1) / 2, ranking.Report(2).CardPrecision);
     }
 
     private void WritePack(string model, string more = "") =>
-        _folder.Write("pack.yaml", $"name: test\nevents: {{row: {{id: id, key: id, fields: {{id: text, {string.Join(", ", Inputs.Split(", ").Select(input => $"{input}: float"))}}}}}}}\nmodels: {{risk: {{{model}}}}}\n{more}");
+        _folder.Write(
+            "pack.yaml",
+            $"name: test\nevents: {{row: {{id: id, key: id, fields: {{id: text, {string.Join(", ", Inputs.Split(", ").Select(input => $"{input}: float"))}}}}}}}\nmodels: {{risk: {{{model}}}}}\n{more}"
+        );
 }

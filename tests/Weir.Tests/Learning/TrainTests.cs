@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Parquet;
-using Weir.Language.Packs;
 
 namespace Weir.Tests.Learning;
 
@@ -23,7 +22,12 @@ public sealed class TrainTests : IDisposable
     public TrainTests()
     {
         var random = new Random(1);
-        var rows = Enumerable.Range(0, 2000).Select(i => (Index: i, Amount: random.Next(100))).Select(row => $"={row.Index},{EngineRig.Noon + row.Index * 600},u{random.Next(50)},{row.Amount},{random.Next(9)},{(row.Amount >= 90 ? 1 : 0)}\n");
+        var rows = Enumerable
+            .Range(0, 2000)
+            .Select(i => (Index: i, Amount: random.Next(100)))
+            .Select(row =>
+                $"={row.Index},{EngineRig.Noon + row.Index * 600},u{random.Next(50)},{row.Amount},{random.Next(9)},{(row.Amount >= 90 ? 1 : 0)}\n"
+            );
         _folder.Write("events.csv", "id,at,user,amount,noise,fraud\n" + string.Concat(rows));
         _folder.Write("pack.yaml", Pack);
     }
@@ -43,7 +47,12 @@ public sealed class TrainTests : IDisposable
         Assert.Equal(File.ReadLines(_folder["events.csv"]).Count(line => line.EndsWith(",1", StringComparison.Ordinal)), flagged.Count);
         Assert.All(flagged, line => Assert.Equal("amount", line.At("explanations.risk.0.input")));
 
-        Assert.Equal("720", JsonNode.Parse(Run("train pack.yaml events.csv --label fraud --from 2026-03-03 --to 2026-03-08 --format json").Output)!.At("fitted.events"));
+        Assert.Equal(
+            "720",
+            JsonNode
+                .Parse(Run("train pack.yaml events.csv --label fraud --from 2026-03-03 --to 2026-03-08 --format json").Output)!
+                .At("fitted.events")
+        );
         _folder.Write("pack.yaml", Pack.Replace("amount, noise", "noise, amount", StringComparison.Ordinal));
         Run("check pack.yaml").Ends(2, "in another order");
     }

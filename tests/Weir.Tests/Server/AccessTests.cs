@@ -3,7 +3,6 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.RegularExpressions;
-using Weir.Server.Access;
 using static Weir.Tests.Support.ServerRig;
 
 namespace Weir.Tests.Server;
@@ -17,7 +16,10 @@ public sealed partial class AccessTests : IDisposable
     [
         ("POST /v1/events$", "ingest admin"),
         ("POST /v1/(events/dry-run|labels)", "ingest analyst admin"),
-        ("GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views|connectors|set-aside|labels|performance|experiments|challenger))", "viewer analyst admin"),
+        (
+            "GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views|connectors|set-aside|labels|performance|experiments|challenger))",
+            "viewer analyst admin"
+        ),
         (" /v1/(lists|rejected|set-aside|pack/check|backtest|challenger$)", "analyst admin"),
         (" /v1/(keys|audit|backup|pack|erase|challenger/promote)", "admin"),
     ];

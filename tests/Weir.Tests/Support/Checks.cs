@@ -11,5 +11,17 @@ internal static class Checks
 
     /// <summary>Members by their dotted paths, joined by spaces. A number in a path is a place in an array.</summary>
     public static string At(this JsonNode json, string paths) =>
-        string.Join(' ', paths.Split(' ').Select(path => path.Split('.').Aggregate((JsonNode?)json, (node, step) => node is JsonArray ? node[int.Parse(step, CultureInfo.InvariantCulture)] : node?[step])?.ToString() ?? "-"));
+        string.Join(
+            ' ',
+            paths
+                .Split(' ')
+                .Select(path =>
+                    path.Split('.')
+                        .Aggregate((JsonNode?)json, (node, step) =>
+                            node is JsonArray ? node[int.Parse(step, CultureInfo.InvariantCulture)] : node?[step]
+                        )
+                        ?.ToString()
+                    ?? "-"
+                )
+        );
 }

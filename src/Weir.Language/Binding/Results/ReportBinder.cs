@@ -33,11 +33,13 @@ internal sealed class ReportBinder
         _section = new(entry.Value, entry.Key.Span, $"report `{_name}`", Keys, pack.Diagnostics);
         _types = entry.Value is YamlMap ? pack.TypesOf(_section, entry.Key.Span, $"report `{_name}`") : [];
         if (_types.Find(type => type.Type.Labels is not null) is { } labels)
+        {
             pack.Diagnostics.Error(
                 entry.Key.Span,
                 $"a report cannot count `{labels.Type.Name}`, since labels come after their windows have closed",
                 "use an output or a view"
             );
+        }
     }
 
     public static RowValue[] WindowValues { get; } =
