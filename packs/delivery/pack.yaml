@@ -23,7 +23,7 @@ params:
 
   # The model, which is off until it has a weight
   model_weight: 0
-  least_model_score: 1
+  least_model_score: 30   # ordinary orders score below this
 
   # Account takeover
   established_orders: 10

@@ -109,14 +109,13 @@ internal sealed class DecisionEngine
         frame.EventId = id = hasId ? id : AssignId();
         (frame.Time, frame.IsFedBack) = (step.Time, options.IsFedBack);
         frame.IsLate = step.Time < step.Horizon && !input.IsTimeless && type.Labels is null;
+        Span<KnownRead> reads = default;
         if (_hasModels)
-        {
             Models.Reset();
-            if (!options.IsFedBack && !Models.IsOff)
-                _forecast?.Reach(input);
-        }
+        if (_forecast is not null)
+            reads = options.IsFedBack || Models.IsOff ? _forecast.Interrupt() : _forecast.Reach(input);
 
-        var verdict = Evaluate(type, step.Horizon);
+        var verdict = Evaluate(type, step.Horizon, step.Time < step.Horizon ? default : reads);
         int start = output.Length;
         long knownSince = Math.Max(step.Time, step.Clock);
         if (verdict == Verdict.Decided)
@@ -153,18 +152,18 @@ internal sealed class DecisionEngine
         return verdict;
     }
 
-    private Verdict Evaluate(EventType type, long horizon)
+    private Verdict Evaluate(EventType type, long horizon, Span<KnownRead> reads)
     {
         var features = _features[type.Index];
         bool readsFeatures = type.Require?.ReadsFrom(type.Fields.Length) == true;
         try
         {
             if (readsFeatures)
-                features.Evaluate(_frame, horizon);
+                features.Evaluate(_frame, horizon, reads);
             if (type.Require is { } requirement && !Meets(requirement))
                 return Reject(Verdict.Unmet, Rejections.Unmet(requirement, _frame, _hidesValues));
             if (!readsFeatures)
-                features.Evaluate(_frame, horizon);
+                features.Evaluate(_frame, horizon, reads);
             _rules.Run(type, _frame);
             features.PrepareCommit(_frame, horizon);
             return Verdict.Decided;

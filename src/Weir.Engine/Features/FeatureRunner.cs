@@ -55,8 +55,8 @@ internal sealed class FeatureRunner
             feed.IsKnown = false;
     }
 
-    /// <summary>Fills the features' slots. It changes no state.</summary>
-    public void Evaluate(Frame frame, long horizon)
+    /// <summary>Fills the features' slots. It changes no state. Any <paramref name="reads"/>, by slot, are used and added to.</summary>
+    public void Evaluate(Frame frame, long horizon, Span<KnownRead> reads = default)
     {
         Reset();
         foreach (var step in _steps)
@@ -65,7 +65,7 @@ internal sealed class FeatureRunner
             {
                 frame.Slots[step.Feature.Slot] = step.Feature.Expression is { } evaluate
                     ? evaluate(frame)
-                    : Aggregate(step, frame, horizon);
+                    : Aggregate(step, frame, horizon, reads);
             }
             catch (OverflowException)
             {
@@ -127,7 +127,7 @@ internal sealed class FeatureRunner
         }
     }
 
-    private Value Aggregate(Step step, Frame frame, long horizon)
+    private Value Aggregate(Step step, Frame frame, long horizon, Span<KnownRead> reads)
     {
         if (!step.Key!.TryResolve(frame))
             return Value.Null;
@@ -136,7 +136,14 @@ internal sealed class FeatureRunner
             use.Aggregation.Function == AggregateFunction.Seen ? _pool.Borrow(use.Argument!(frame), frame.Text)
             : step.Feed is null || use.Aggregation.IsPrior ? Value.Null
             : ValueOf(step.Feed, frame);
-        return _pool.ToHeap(step.Read!(step.Key.Slot, frame.Time, own, horizon), frame.Text);
+        if (!reads.IsEmpty && reads[step.Feature.Slot] is { IsKnown: true } known && known.Key == step.Key.Place.Key && known.Own == own)
+            return known.Result;
+        var result = _pool.ToHeap(step.Read!(step.Key.Slot, frame.Time, own, horizon), frame.Text);
+
+        // Whether a key has expired depends on the horizon, which moves on meanwhile.
+        if (!reads.IsEmpty)
+            reads[step.Feature.Slot] = new(!result.IsOnHeap && use.Aggregation is { IsBudget: false, Window.ExpiresMicros: null }, step.Key.Place.Key, own, result);
+        return result;
     }
 
     private Value ValueOf(Feed feed, Frame frame)

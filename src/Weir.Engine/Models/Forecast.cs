@@ -25,6 +25,7 @@ internal sealed class Forecast : IModelHost
     private readonly Batch[] _batches;
     private readonly bool _callsOut;
     private readonly HashSet<(KeyTable, Value)> _fedKeys = [];
+    private readonly KnownRead[] _reads;
     private ByteBuffer _events = new(),
         _coming = new();
     private List<Range> _places = [],
@@ -35,6 +36,9 @@ internal sealed class Forecast : IModelHost
         _row,
         _first,
         _end;
+
+    // Nothing but the stretch's own events has been decided since it was forecast.
+    private bool _areReadsGood;
 
     private Forecast(Pack pack, Model[] models, FeatureState state, IDecisionArchive archive, StreamProgress progress)
     {
@@ -51,6 +55,7 @@ internal sealed class Forecast : IModelHost
                 state
             )),
         ];
+        _reads = new KnownRead[MostRows * _frame.Slots.Length];
         _batches = [.. pack.Models.Select(model => new Batch(model))];
         _callsOut = models.Any(model => model.Url is not null);
     }
@@ -79,8 +84,11 @@ internal sealed class Forecast : IModelHost
         (_current, _first, _end) = (-1, 0, 0);
     }
 
-    /// <summary>Called for an event that is about to be evaluated. Expected ones before it were duplicates, or were rejected.</summary>
-    public void Reach(EventRecord input)
+    /// <summary>
+    /// Called for an event that is about to be evaluated. Expected ones before it were duplicates, or were rejected. It gives what the
+    /// forecast has read for this event, if nothing can have changed that.
+    /// </summary>
+    public Span<KnownRead> Reach(EventRecord input)
     {
         for (int place = _current + 1; place < _places.Count; place++)
         {
@@ -89,8 +97,17 @@ internal sealed class Forecast : IModelHost
             _current = place;
             if (place >= _end && place + 1 < _places.Count)
                 ScoreFrom(place);
-            return;
+            return _areReadsGood && place < _end ? ReadsOf(place - _first) : default;
         }
+
+        return Interrupt();
+    }
+
+    /// <summary>Called in place of <see cref="Reach"/> for an event that was not expected, which may change any key.</summary>
+    public Span<KnownRead> Interrupt()
+    {
+        _areReadsGood = false;
+        return default;
     }
 
     /// <summary>The answer for the event being decided, if it was forecast with these inputs.</summary>
@@ -118,8 +135,11 @@ internal sealed class Forecast : IModelHost
         return Value.Null;
     }
 
+    private Span<KnownRead> ReadsOf(int row) => _reads.AsSpan(row * _frame.Slots.Length, _frame.Slots.Length);
+
     private void ScoreFrom(int first)
     {
+        _areReadsGood = true;
         _frame.Text.Clear();
         _fedKeys.Clear();
         foreach (var batch in _batches)
@@ -147,17 +167,24 @@ internal sealed class Forecast : IModelHost
         _row = place - _first;
         foreach (var batch in _batches)
             batch.RowOf[_row] = -1;
+        ReadsOf(_row).Clear();
         input.Fill(_frame, type);
         _frame.EventId = type.IdSlot < 0 ? Value.Null : ValueText.AsText(_frame.Slots[type.IdSlot], _frame.Text);
         (_frame.Time, _frame.IsLate) = (input.Time, input.Time < _progress.Horizon);
         try
         {
             if (_callsOut && WillNotBeScored(type))
+            {
+                _areReadsGood = false;
                 return true;
-            features.Evaluate(_frame, _progress.Horizon);
+            }
+
+            features.Evaluate(_frame, _progress.Horizon, ReadsOf(_row));
         }
         catch (Exception error) when (error is RejectionException or OverflowException)
         {
+            // It has claimed no keys, and may be decided all the same.
+            _areReadsGood &= _row > 0;
             return _row == 0;
         }
 
