@@ -97,3 +97,14 @@ outputs:
         fixed: {reason: far_from_session}
         fields:
           transaction: event.record
+
+dashboards:
+  Activity:
+    Transactions: {show: number, report: activity, value: transactions}
+    Amount: {show: number, report: activity, value: total}
+    Flagged: {show: number, report: activity, value: outcomes.FLAG}
+    Card sessions: {show: number, report: sessions}
+    Outcomes: {report: activity, value: outcomes}
+    Rule hits: {report: activity, value: rules}
+    Amount spent: {report: activity, value: total}
+    Top rules: {show: bars, report: activity, value: rules}

@@ -231,6 +231,12 @@ models:
     train: {trees: 60, leaves: 12, rate: 0.1}
 
 rules:
+  block_list:
+    of: order
+    when: user_id in @blocked_users or device_id in @blocked_devices
+    outcome: BLOCK
+    reason: the {if user_id in @blocked_users then "user" else "device"} is on a block list
+
   velocity:
     of: order
     when: recent_orders > max_orders
@@ -393,6 +399,19 @@ outputs:
       priority: lookup(@priorities, decision.outcome)
 
 lists:
+  blocked_users: []
+  blocked_devices: []
   risk_levels: {ALLOW: LOW RISK, FLAG: MEDIUM RISK, BLOCK: HIGH RISK}
   routes: {ALLOW: order_processing, FLAG: fraud_analyst_queue, BLOCK: blocked_transactions_log}
   priorities: {ALLOW: normal, FLAG: high, BLOCK: urgent}
+
+dashboards:
+  Orders:
+    Orders: {show: number, report: city_orders, value: orders}
+    Revenue: {show: number, report: city_orders, value: revenue}
+    Flagged: {show: number, report: city_orders, value: outcomes.FLAG}
+    Blocked amount: {show: number, report: city_orders, value: blocked_amount}
+    Orders by outcome: {report: city_orders, value: outcomes}
+    Revenue by city: {report: city_orders, value: revenue, by: city}
+    Rule hits: {report: city_orders, value: rules}
+    Blocked amount by city: {show: bars, report: city_orders, value: blocked_amount, by: city}

@@ -360,6 +360,14 @@ reports:
       totalViolationAmount: sum(size) where len(flags) > 0
       riskLevelDistribution: count_by(risk_level)
 
+  fraud_metrics:
+    of: transaction
+    every: 5m
+    fields:
+      outcomes: count_by(decision.outcome)
+      rules: count_by(decision.rules)
+      stoppedAmount: sum(size) where decision.outcome != "ALLOW"
+
   fraud_alert_counts:
     of: fraud_alert
     every: 5m
@@ -374,3 +382,51 @@ reports:
     fields:
       events: count()
       byType: count_by(event_type)
+
+dashboards:
+  Transactions:
+    Transactions: {show: number, report: dashboard_metrics, value: transactionCount}
+    Volume: {show: number, report: dashboard_metrics, value: totalVolume}
+    Fees: {show: number, report: dashboard_metrics, value: totalFees}
+    Success rate: {show: number, report: dashboard_metrics, value: successRate, total: avg, weight: transactionCount, percent: true}
+    By type: {report: dashboard_metrics, value: transactionCount, by: transactionType}
+    Volume by type: {report: dashboard_metrics, value: totalVolume, by: transactionType}
+    Average value: {report: dashboard_metrics, value: avgTransactionValue, total: avg, weight: transactionCount}
+    By status: {show: bars, report: dashboard_metrics, value: statusDistribution}
+  Fraud:
+    Transactions judged: {show: number, report: fraud_metrics, value: outcomes}
+    Flagged: {show: number, report: fraud_metrics, value: outcomes.FLAG}
+    Amount flagged: {show: number, report: fraud_metrics, value: stoppedAmount}
+    The bank's own alerts: {show: number, report: fraud_alert_counts, value: alerts}
+    Outcomes: {report: fraud_metrics, value: outcomes}
+    Rule hits: {report: fraud_metrics, value: rules}
+    Top rules: {show: bars, report: fraud_metrics, value: rules}
+    The bank's alerts by severity: {show: bars, report: fraud_alert_counts, value: bySeverity}
+  Customers:
+    Active customers in 15 minutes: {report: customer_behavior}
+    Channels: {report: customer_behavior, value: channelUsage}
+    Spending by category: {show: bars, report: customer_behavior, value: spendingByCategory}
+    Largest spenders: {show: bars, report: customer_behavior, value: spendingByCategory, by: customerId}
+  Risk and compliance:
+    Exposure: {show: number, report: risk_analytics, value: totalExposure}
+    High-risk transactions: {show: number, report: risk_analytics, value: highRiskTransactions}
+    Violations: {show: number, report: risk_analytics, value: complianceViolations}
+    Risk levels: {report: dashboard_metrics, value: riskDistribution}
+    Violations by kind: {show: bars, report: compliance_metrics, value: violationTypes}
+    Customers to review:
+      show: table
+      report: compliance_metrics
+      where: {requiresReview: true}
+      columns: [customerId, complianceScore, totalViolationAmount]
+  Geography:
+    Transactions by country: {report: geographic_metrics, value: cityDistribution, by: country}
+    Spending by country: {show: bars, report: geographic_metrics, value: spendingByCity, by: country}
+    Busiest cities: {show: bars, report: geographic_metrics, value: cityDistribution}
+    Spending by city: {show: bars, report: geographic_metrics, value: spendingByCity}
+  Merchants:
+    Revenue: {show: number, report: merchant_metrics, value: totalRevenue}
+    Average sale: {show: number, report: merchant_metrics, value: avgTransactionValue, total: avg, weight: transactionCount}
+    Largest by revenue: {show: bars, report: merchant_metrics, value: totalRevenue, by: merchantName}
+    Busiest: {show: bars, report: merchant_metrics, value: transactionCount, by: merchantName}
+    Revenue by size of sale: {report: merchant_metrics, value: amountDistribution}
+    Sales by category: {show: bars, report: geographic_metrics, value: merchantDistribution}

@@ -529,3 +529,23 @@ views:
       startTime: startTime
       endTime: endTime
       durationSeconds: endTime - startTime
+
+dashboards:
+  Transactions:
+    Transactions: {show: number, report: transaction_metrics, value: transactionCount}
+    Total amount: {show: number, report: transaction_metrics, value: totalAmount}
+    Average amount: {show: number, report: transaction_metrics, value: avgAmount, total: avg, weight: transactionCount}
+    By operator: {report: transaction_metrics, value: transactionsByOperator}
+    Amount: {report: transaction_metrics, value: totalAmount}
+  Players:
+    Active in the last 5 minutes: {show: number, report: player_metrics, value: activePlayers, total: last}
+    Registrations: {show: number, report: player_metrics, value: registrations}
+    Self-exclusions: {show: number, report: player_metrics, value: selfExclusions}
+    Suspensions: {show: number, report: player_metrics, value: suspensions}
+    Active players in 5 minutes: {report: player_metrics, value: activePlayers, total: max}
+    New players: {report: player_metrics, value: registrations}
+  Sessions:
+    Open now: {show: number, report: session_metrics, value: activeSessions, total: last}
+    Started in the last hour: {show: number, report: session_metrics, value: sessionsPerHour, total: last}
+    Open sessions: {report: session_metrics, value: activeSessions, total: max}
+    Average length in seconds: {report: session_metrics, value: avgSessionSeconds, total: avg}

@@ -27,3 +27,19 @@ outputs:
     topic: ${KAFKA_SINK_TOPIC:-fraud-alerts}
     when: decision.outcome == "FLAG"
     record: true
+
+reports:
+  activity:
+    every: 1m
+    fields:
+      outcomes: count_by(decision.outcome)
+      amounts: sum_by(decision.outcome, amount)
+      largest: max(amount)
+
+dashboards:
+  Activity:
+    Transactions: {show: number, report: activity, value: outcomes}
+    Flagged: {show: number, report: activity, value: outcomes.FLAG}
+    Largest amount: {show: number, report: activity, value: largest, total: max}
+    Outcomes: {report: activity, value: outcomes}
+    Amount by outcome: {report: activity, value: amounts}

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Weir.Cli;
+using Weir.Cli.Demo;
 using Weir.Cli.Measuring;
 using Weir.Cli.Running;
 using Weir.Cli.Serving;
@@ -16,7 +17,7 @@ using Weir.Storage.Packs;
 
 RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and its reasons.")
 {
-    new RunCommand(),
+    new DemoCommand(), new RunCommand(),
     new CheckCommand(),
     new TestCommand(),
     new SimulateCommand(),
@@ -29,7 +30,7 @@ foreach (
     {
         new ServeCommand(),
         new ImportCommand(),
-        new KeysCommand(),
+        new KeysCommand(), new UsersCommand(),
         new HealthCommand(),
         new BackupCommand(),
         new RestoreCommand(),

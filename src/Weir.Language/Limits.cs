@@ -38,4 +38,7 @@ internal static class Limits
     public const int SessionMemberBytes = 8 << 20;
     public const int ReasonBytes = 4096;
     public const int ReportedDiagnostics = 200;
+
+    public const int Dashboards = 50, Panels = 40, DashboardNameChars = 60;
+    public const int LinksPerType = 16;
 }

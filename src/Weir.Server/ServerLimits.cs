@@ -31,4 +31,6 @@ internal static class ServerLimits
     public const int ApiKeys = 1000,
         NameChars = 100,
         CommentChars = 1000;
+
+    public const int Users = 1000, Proposals = 20, CaseCommentChars = 4000;
 }

@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
@@ -13,6 +14,7 @@ using Weir.Language.Diagnostics;
 using Weir.Server.Access;
 using Weir.Server.Api;
 using Weir.Server.Operations;
+using Weir.Server.Review;
 using Weir.Server.Services;
 using Weir.Storage.Hosting;
 
@@ -29,20 +31,13 @@ internal static class WeirServer
 
     public static JsonSerializerOptions Json { get; } = Configure(new(JsonSerializerDefaults.Web));
 
-    /// <summary><paramref name="settings"/> may have ASP.NET Core's <c>Kestrel</c> and <c>Logging</c> sections.</summary>
-    public static WebApplication Build(
-        Node node,
-        ConnectorSet connectors,
-        KeyRing keys,
-        ControlSocket control,
-        IConfiguration settings,
-        string? urls
-    )
+    /// <summary>The settings may have ASP.NET Core's <c>Kestrel</c> and <c>Logging</c> sections.</summary>
+    public static WebApplication Build(Node node, ConnectorSet connectors, KeyRing keys, ControlSocket control, ServerOptions options)
     {
         var builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = typeof(WeirServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory }
         );
-        builder.Configuration.AddInMemoryCollection(Defaults(settings, urls)).AddConfiguration(settings);
+        builder.Configuration.AddInMemoryCollection(Defaults(options.Settings, options.Urls)).AddConfiguration(options.Settings);
         builder.WebHost.UseKestrel(kestrel => Configure(kestrel, builder.Configuration, control)).UseSockets(ConfigureSockets);
         builder
             .Logging.AddConfiguration(builder.Configuration.GetSection("Logging"))
@@ -62,7 +57,15 @@ internal static class WeirServer
             .AddSingleton<LabelService>()
             .AddSingleton<AnalysisService>()
             .AddSingleton<ChallengerService>()
+            .AddSingleton(options)
+            .AddSingleton<Accounts>()
+            .AddSingleton<DecisionService>()
+            .AddSingleton<ProposalService>()
+            .AddSingleton<CaseService>()
+            .AddSingleton<ReviewFollower>()
+            .AddHostedService(services => services.GetRequiredService<ReviewFollower>())
             .AddSingleton<EventHandling>();
+        options.Pages.Register(builder.Services);
         ServerMetrics.Register(builder.Services);
         ApiDescription.Register(builder.Services);
 
@@ -71,7 +74,17 @@ internal static class WeirServer
         node.Troubled += trouble => ServerLog.Trouble(log, trouble, isStopped: node.Trouble is not null);
         node.Counts.Logged = document => ServerLog.Output(log, document.Output, document.Id, Wording.Printable(document.Json));
         app.UseRouting();
-        app.Use(next => new Gate(next, keys, node, log).Handle);
+        app.UseWhen(options.Pages.Owns, pages =>
+        {
+            options.Pages.Use(pages);
+
+            // Unless the host sees that their middleware is in place, it adds some for every request.
+            foreach (var (name, value) in pages.Properties)
+                ((IApplicationBuilder)app).Properties.TryAdd(name, value);
+        });
+        app.UseWhen(context => !options.Pages.Owns(context), api => api.Use(next => new Gate(next, keys, node, log).Handle));
+        options.Pages.Map(app);
+        CaseEndpoints.Map(app);
         EventEndpoints.Map(app);
         DecisionEndpoints.Map(app);
         ResultEndpoints.Map(app);
@@ -121,6 +134,8 @@ internal static class WeirServer
         Dictionary<string, string?> defaults = new()
         {
             ["Logging:LogLevel:Microsoft"] = "Warning",
+            ["Logging:LogLevel:Microsoft.AspNetCore.DataProtection"] = "Error",
+
             // With this on at any level, ASP.NET Core makes a scope and an activity for every request.
             ["Logging:LogLevel:Microsoft.AspNetCore.Hosting.Diagnostics"] = "None",
             // A failed start is reported once, as a plain message.

@@ -19,7 +19,11 @@ internal sealed record TrafficOptions(
     double? Rate = null,
     double? FraudShare = null,
     int? Customers = null
-);
+)
+{
+    /// <summary>The <see cref="Rate"/> rises and falls by a third over the hours, as real traffic does.</summary>
+    public bool Swells { get; init; }
+}
 
 /// <summary>A record, and the time at which it arrives.</summary>
 internal sealed record SimulatedEvent(DateTimeOffset Time, JsonObject Record);
@@ -91,7 +95,7 @@ internal abstract class Traffic
     /// <summary>Without end, in the order of arrival.</summary>
     public IEnumerable<SimulatedEvent> Events()
     {
-        for (double elapsed = 0; ; elapsed += 1 / _options.Rate ?? Dice.Exponential() / NaturalRate())
+        for (double elapsed = 0; ; elapsed += 1 / (_options.Rate * Swell(elapsed)) ?? Dice.Exponential() / NaturalRate())
         {
             Now = _options.Start.AddMilliseconds(Math.Floor(1000 * elapsed));
             while (!_scheduled.TryPeek(out var next, out _) || next.Time > Now)
@@ -130,6 +134,8 @@ internal abstract class Traffic
             < 22 => 1.45,
             _ => 0.9,
         };
+
+    private double Swell(double seconds) => _options.Swells ? 1 + 0.22 * Math.Sin(seconds / 1500) + 0.1 * Math.Sin(seconds / 270) : 1;
 
     private double NaturalRate() => Customers * _shape.EventsPerCustomerDay / TimeSpan.SecondsPerDay * Busyness(LocalHour);
 

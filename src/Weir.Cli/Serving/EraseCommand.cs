@@ -44,6 +44,7 @@ internal sealed class EraseCommand : Command
             (removed.OutputDocuments, "output document"),
             (removed.ViewDocuments, "view document"),
             (removed.RejectedRecords, "rejected record"),
+            (removed.Cases, "case"),
         ];
         string found = string.Join(", ", counts.Where(kind => kind.Count > 0).Select(kind => Wording.Count(kind.Count, kind.Noun)));
         Console.WriteLine(found.Length == 0 ? "Found nothing to remove." : $"{(isDryRun ? "Would remove" : "Removed")} {found}.");

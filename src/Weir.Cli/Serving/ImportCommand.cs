@@ -133,7 +133,7 @@ internal sealed class ImportCommand : Command
         RunSummary.Show(pack, tally, Stopwatch.GetElapsedTime(started));
         if (isComplete && labels.Count > 0)
         {
-            using var book = new LabelBook(node);
+            var book = new LabelBook(node);
             var fates = await book.Add(labels, ControlSocket.LocalUser, isImport: true);
             Messages.Note(
                 $"Stored {fates.Count(fate => fate == LabelFate.Stored):N0} of {Wording.Count(labels.Count, "label")}; {fates.Count(fate => fate == LabelFate.NoDecision):N0} match no event."

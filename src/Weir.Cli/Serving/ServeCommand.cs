@@ -17,10 +17,12 @@ using Weir.Server.Operations;
 using Weir.Server.Services;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
+using Weir.Web;
+using Weir.Web.Access;
 
 namespace Weir.Cli.Serving;
 
-internal sealed class ServeCommand : Command
+internal class ServeCommand : Command
 {
     public const string KeyVariable = "WEIR_API_KEY";
 
@@ -39,16 +41,30 @@ internal sealed class ServeCommand : Command
         HelpName = "PACK",
     };
 
-    public ServeCommand()
-        : base("serve", "Decide events from HTTP, Kafka and PostgreSQL, durably")
-    {
-        _pack = new(this, readsEnvironment: true);
+    private readonly Option<bool> _approval = new("--require-approval") { Description = "Change the pack only by a proposal that a second person approves" };
+
+    public ServeCommand() : this("serve", "Decide events from HTTP, Kafka and PostgreSQL, durably", usualPack: null) { }
+
+    protected ServeCommand(string name, string description, string? usualPack) : base(name, description) { _pack = new(this, readsEnvironment: true, usualPack); Add(_approval);
         Add(_urls);
         Add(_challenger);
         _node = new(this);
         _connectors = new(this);
-        SetAction((parsed, _) => Serve(parsed));
+        SetAction((parsed, _) => Start(_node.Read(parsed), _pack.Load(parsed), parsed)); }
+
+    protected virtual Task<int> Start(NodeSettings settings, LoadedPack loaded, ParseResult parsed) => Serve(settings, loaded, parsed);
+
+    /// <summary>Runs once the server listens at <paramref name="url"/>. It must end when the server begins to stop.</summary>
+    protected virtual Task Accompany(WebApplication app, string url)
+    {
+        if (app.Services.GetRequiredService<SignIns>().NewFirstAdminLink() is { } link)
+            Console.WriteLine($"Create the console's first admin within the hour, at {url}{link}");
+        return Task.CompletedTask;
     }
+
+    /// <summary>An address at which a browser on this machine reaches what the server listens on.</summary>
+    private static string ForBrowser(string url) => url.Replace("//0.0.0.0:", "//localhost:", StringComparison.Ordinal).Replace("//[::]:", "//localhost:", StringComparison.Ordinal);
+
 
     private static async Task Listen(WebApplication app)
     {
@@ -71,14 +87,11 @@ internal sealed class ServeCommand : Command
         Console.WriteLine($"This admin key is shown only now: {key.Key}");
     }
 
-    private async Task<int> Serve(ParseResult parsed)
-    {
-        var settings = _node.Read(parsed);
+    private async Task<int> Serve(NodeSettings settings, LoadedPack loaded, ParseResult parsed) { var console = ConsoleSettings.Read(settings.Configuration); bool requiresApproval = NodeArguments.Flag(parsed, _approval, settings.Configuration);
         string? environmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null;
         if (environmentKey is not null && !KeyRing.IsUsable(environmentKey))
             throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
         using var connectors = _connectors.Read(parsed, settings.Configuration);
-        var loaded = _pack.Load(parsed);
         var proposal = PackProposal.Of(loaded, _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced);
         if (proposal is not null)
             connectors.CheckStreams(proposal.Pack);
@@ -108,9 +121,7 @@ internal sealed class ServeCommand : Command
                 node,
                 connectors,
                 keys,
-                control,
-                settings.Configuration,
-                NodeArguments.Setting(parsed, _urls, settings.Configuration)
+                control, new(settings.Configuration, NodeArguments.Setting(parsed, _urls, settings.Configuration), requiresApproval, new ConsolePages(node, console))
             );
             var (packs, log) = (app.Services.GetRequiredService<PackService>(), app.Services.GetRequiredService<ILogger<Node>>());
             if (proposal is not null)
@@ -141,7 +152,8 @@ internal sealed class ServeCommand : Command
             connectors.Start(node);
             string urls = string.Join(';', app.Urls.Where(url => !control.Owns(url)));
             ServerLog.Serving(log, node.Active.Version.Pack, urls, node.Folder);
-            await app.WaitForShutdownAsync();
+            await Accompany(app, console.PublicUrl?.GetLeftPart(UriPartial.Authority) ?? ForBrowser(urls.Split(';')[0]));
+await app.WaitForShutdownAsync();
             await connectors.Stop();
             control.Dispose();
             bool wasHealthy = node.Trouble is null;

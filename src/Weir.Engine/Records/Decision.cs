@@ -20,6 +20,9 @@ internal sealed class Decision
             Fired.Add(new(shape.Rules[reason.Rule], reason.Score, Encoding.UTF8.GetString(reason.Text)));
         }
 
+        var fields = new ByteReader(record.Fields);
+        foreach (var field in shape.Fields)
+            Fields.Add(field.Name, ValueCodec.Read(ref fields, Text));
         var results = new ByteReader(record.Results);
         Score = ValueCodec.Read(ref results, Text);
         foreach (var feature in shape.Features)
@@ -40,6 +43,7 @@ internal sealed class Decision
     /// <summary>Shadow rules included.</summary>
     public List<FiredRule> Fired { get; } = [];
 
+    public OrderedDictionary<string, Value> Fields { get; } = [];
     public OrderedDictionary<string, Value> Features { get; } = [];
 
     /// <summary>Holds the long texts among the values.</summary>

@@ -67,6 +67,14 @@ internal readonly ref struct DecisionRecord
 
     public bool Is(DecisionMarks mark) => (_marks & (byte)mark) != 0;
 
+    public Value FieldAt(int place, TextHeap heap)
+    {
+        var (fields, value) = (0, Value.Null);
+        for (var input = new ByteReader(Fields); fields <= place; fields++)
+            value = ValueCodec.Read(ref input, heap);
+        return value;
+    }
+
     /// <summary>Writes all but the <see cref="Results"/>, which the caller appends.</summary>
     public static void WriteHead(
         ByteBuffer output,

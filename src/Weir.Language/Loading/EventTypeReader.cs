@@ -23,6 +23,7 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
         "erasable",
         "changes",
         "amount",
+        "links",
         LabelTypes.Key,
     ];
     private static readonly string[] FieldKeys = ["type", "from", "optional", "format", "unit", "scale", "secret", "masked"];
@@ -54,35 +55,27 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
             IdSlot = FindSlot(section, "id", fields, all[true]),
             TimeSlot = FindSlot(section, "time", fields, all[true]),
             KeySlot = FindSlot(section, "key", fields, all[true]),
-            AmountSlot = section.Node("amount") is null ? GuessAmount(fields) : FindSlot(section, "amount", fields, all[true]),
+            AmountSlot = section.Node("amount") is null ? FieldRoles.GuessAmount(fields) : FindSlot(section, "amount", fields, all[true]),
             Secrets = [.. all[true]],
             TakesChanges = section.Flag("changes") ?? false,
             IsErasable = section.Flag("erasable") ?? true,
             Match = [.. section.Entries("match").Select(ReadCondition)],
             Topics = [.. section.Scalars("topic").Select(topic => inputs.ExpandTopic(topic, mayBePattern: true)).OfType<string>()],
         };
-        return (type, section.Scalar("require"));
-    }
-
-    private static int GuessAmount(Field[] fields)
-    {
-        int[] named =
-        [
-            .. fields
-                .Index()
-                .Where(field => field.Item.Type.IsNumber() && field.Item.Name.Contains("amount", StringComparison.OrdinalIgnoreCase))
-                .Select(field => field.Index),
-        ];
-        return named is [var only] ? only : Array.FindIndex(fields, field => field.Name == "amount" && field.Type.IsNumber());
+        int[] links = section.Node("links") is null ? FieldRoles.GuessLinks(fields) : [.. section.Scalars("links").Select(name => FindSlot(name, "link", fields, all[true]))];
+        if (links.Length > Limits.LinksPerType && section.Entry("links") is { } given)
+            diagnostics.Error(given.Key.Span, $"a type has at most {Limits.LinksPerType} links");
+        return (type with { LinkSlots = [.. links.Except([-1, type.KeySlot, type.IdSlot]).Order().Take(Limits.LinksPerType)] }, section.Scalar("require"));
     }
 
     private MatchCondition ReadCondition(YamlEntry entry) =>
         new(entry.Key.Text, [.. YamlSection.ScalarsOf(entry, diagnostics).Select(value => value.IsNull ? "" : value.Text)]);
 
-    private int FindSlot(YamlSection section, string role, Field[] fields, IEnumerable<Field> secrets)
+    private int FindSlot(YamlSection section, string role, Field[] fields, IEnumerable<Field> secrets) =>
+        section.Scalar(role) is { } name && section.Node("fields") is not null ? FindSlot(name, role, fields, secrets) : -1;
+
+    private int FindSlot(YamlScalar name, string role, Field[] fields, IEnumerable<Field> secrets)
     {
-        if (section.Scalar(role) is not { } name || section.Node("fields") is null)
-            return -1;
         int slot = Array.FindIndex(fields, field => field.Name == name.Text);
         if (secrets.Any(field => field.Name == name.Text))
         {

@@ -10,7 +10,7 @@ namespace Weir.Language.Loading;
 /// <summary>Reads a list or table that is written in the pack or kept in a file.</summary>
 internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
 {
-    private const string Separators = "\t;,";
+    public const string Separators = "\t;,";
 
     public PackList Read(int index, YamlEntry entry)
     {
@@ -92,7 +92,7 @@ internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
             var span = new SourceSpan(file, range.Start.Value, range.End.Value);
             // In a plain text file a comma is part of the entry, so only a tab can make it a table.
             separator ??= hasColumns ? Separators.FirstOrDefault(line.Contains, ',') : '\t';
-            var cells = Split(line, separator.Value, hasColumns, span);
+            var cells = Split(line, separator.Value, hasColumns).ConvertAll(cell => new YamlScalar(span, cell, IsPlain: true));
             if (columns == 0)
                 columns = Math.Min(cells.Count, 2);
             if (cells.Count == columns)
@@ -115,16 +115,16 @@ internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
         return rows;
     }
 
-    private static List<YamlScalar> Split(string line, char separator, bool quotes, SourceSpan span)
+    public static List<string> Split(string line, char separator, bool quotes)
     {
-        List<YamlScalar> cells = [];
+        List<string> cells = [];
         var cell = new StringBuilder();
         bool inQuotes = false;
         for (int i = 0; i <= line.Length; i++)
         {
             if (i == line.Length || line[i] == separator && !inQuotes)
             {
-                cells.Add(new(span, cell.ToString().Trim(), IsPlain: true));
+                cells.Add(cell.ToString().Trim());
                 cell.Clear();
             }
             else if (line[i] != '"' || !quotes)

@@ -37,6 +37,7 @@ internal sealed class PackLoader
         "reports",
         "outputs",
         "views",
+        "dashboards",
     ];
 
     private readonly DiagnosticBag _diagnostics;
@@ -124,6 +125,8 @@ internal sealed class PackLoader
             Reports = reports,
             Outputs = outputs,
             Views = views,
+            Dashboards = [.. _root.Entries("dashboards", Limits.Dashboards).Select(new DashboardReader(reports, _diagnostics).Read)],
+            Texts = PackTexts.Of(_root, _scope),
             Policy = policy,
             RuleReads = rules.Reads,
             FeatureReads = _scope.FeatureReads,

@@ -46,4 +46,8 @@ internal static class Numbers
 
     public static Value RoundToDuration(double micros) =>
         double.IsFinite(micros) ? Value.OfDuration(checked((long)Math.Round(micros, MidpointRounding.AwayFromZero))) : Value.Null;
+
+    /// <summary>An amount as money at stake, which a refund is too. It is clamped, so that no sum of them overflows.</summary>
+    public static decimal AtStake(Value amount) =>
+        amount.IsNull ? 0 : amount.Kind == ValueKind.Float ? (decimal)Math.Min(Math.Abs(amount.Float), 1e18) : Math.Min(Math.Abs(ToDecimal(amount)), 1e18m);
 }

@@ -54,7 +54,7 @@ internal static class ReportTables
 
     private static ReportTable Rankings(BacktestReport report) => Rankings(NamedRankings(report));
 
-    private static ReportTable Summary(BacktestReport report)
+    public static ReportTable Summary(BacktestReport report)
     {
         BacktestReport[] packs = report.Against is { } other ? [other, report] : [report];
         (string Label, Func<Performance, string> Text)[] lines =
@@ -88,7 +88,7 @@ internal static class ReportTables
         );
     }
 
-    private static ReportTable Rules(Performance performance)
+    public static ReportTable Rules(Performance performance)
     {
         int shown = performance.Quality is null ? 3 : 8;
         string[] columns = ["Rule", "Hits", "Hits alone", "Frauds", "Precision", "Recall", "Frauds only it catches", "Their money"];
@@ -106,7 +106,7 @@ internal static class ReportTables
         return new("Rules", columns[..shown], [.. performance.Rules.Select(rule => Row(rule)[..shown])]);
     }
 
-    private static ReportTable Transitions(BacktestReport report)
+    public static ReportTable Transitions(BacktestReport report)
     {
         int shown = report.Performance.Quality is null ? 4 : 6;
         string[] columns = ["Before", "After", "Events", "Money", "Frauds", "Legitimate"];

@@ -23,11 +23,7 @@ internal readonly ref struct Judged
     /// <summary>The same for this event under any pack that reads the same history.</summary>
     public required long Identity { get; init; }
 
-    public decimal Amount =>
-        Type.AmountSlot < 0 || Frame.Slots[Type.AmountSlot] is not { IsNull: false } amount ? 0
-        // Clamped, so that no sum of them overflows. A refund is money at stake too.
-        : amount.Kind == ValueKind.Float ? (decimal)Math.Min(Math.Abs(amount.Float), 1e18)
-        : Math.Min(Math.Abs(Numbers.ToDecimal(amount)), 1e18m);
+    public decimal Amount => Type.AmountSlot < 0 ? 0 : Numbers.AtStake(Frame.Slots[Type.AmountSlot]);
 
     /// <summary>The names of the rules that fired, but for shadow rules.</summary>
     public string[] Rules => [.. Frame.Fired.Where(hit => !hit.Rule.IsShadow).Select(hit => hit.Rule.Name)];

@@ -91,6 +91,14 @@ internal sealed class LogTrial : IDisposable
         return true;
     }
 
+    /// <summary>Decides one more event after those of the log. Null, or why it is rejected.</summary>
+    public string? Decide(EventRecord input)
+    {
+        (IsWarmingUp, _trial.Engine.Models.Explains) = (false, true);
+        _trial.Engine.Progress.WallClock = Micros.MaxTime;
+        return _trial.Decide(input, 0) ? null : _trial.Engine.Error;
+    }
+
     public void Dispose() => _trial.Dispose();
 
     // False once the store has no later one.

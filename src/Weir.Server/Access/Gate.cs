@@ -34,7 +34,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, Node node, ILogge
         }
         catch (Exception error) when (!context.RequestAborted.IsCancellationRequested)
         {
-            var problem = Explain(error);
+            var problem = Explain(error, node, log);
             // Cutting the connection is the only way left to say that an answer is not whole.
             if (response.HasStarted)
                 context.Abort();
@@ -85,7 +85,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, Node node, ILogge
             );
     }
 
-    private ApiException Explain(Exception error)
+    public static ApiException Explain(Exception error, Node node, ILogger log)
     {
         if (error is not (ApiException or BadHttpRequestException or UnknownTypeException or PackRefusedException or UnavailableException))
             ServerLog.RequestFailed(log, error);

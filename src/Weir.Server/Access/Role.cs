@@ -26,6 +26,8 @@ internal sealed record Needs(Role? AnyOf)
     public static Needs Analyst { get; } = new(Role.Analyst | Role.Admin);
     public static Needs Admin { get; } = new(Role.Admin);
 
+    public bool Admits(Role role) => (AnyOf & role) != 0;
+
     public string[] RoleNames => [.. Enum.GetValues<Role>().Where(role => AnyOf?.HasFlag(role) == true).Select(Roles.Name)];
 }
 

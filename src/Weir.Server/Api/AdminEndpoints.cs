@@ -17,6 +17,21 @@ internal static class AdminEndpoints
     private const string Access = "Access",
         Operations = "Operations";
 
+    public static Page<AuditView> Audit(Node node, int limit, long? before) =>
+        Requests.PageOf(
+                    Shelves.Audit.ReadBack(node.Stores.Log, before, limit),
+                    entry => entry.Number,
+                    entry => new AuditView(
+                        entry.Number,
+                        IsoTime.ToString(entry.Time),
+                        entry.Author,
+                        entry.Action,
+                        entry.Subject,
+                        entry.Detail
+                    ),
+                    number => number > 1
+                );
+
     public static void Map(WebApplication app)
     {
         var (node, keys) = (app.Services.GetRequiredService<Node>(), app.Services.GetRequiredService<KeyRing>());
@@ -28,21 +43,9 @@ internal static class AdminEndpoints
             .WithDescription("`role` is `ingest`, `viewer`, `analyst` or `admin`. The secret is in this answer and nowhere else.");
         app.MapDelete("/v1/keys/{id}", (string id, Caller caller) => keys.Revoke(id, caller.Name))
             .For(Needs.Admin, Access, "Revoke an API key");
+        MapUsers(app, app.Services.GetRequiredService<Accounts>());
         app.MapGet("/v1/audit", (int? limit, string? cursor) =>
-                Requests.PageOf(
-                    Shelves.Audit.ReadBack(node.Stores.Log, Requests.Cursor(cursor), Requests.PageSize(limit)),
-                    entry => entry.Number,
-                    entry => new AuditView(
-                        entry.Number,
-                        IsoTime.ToString(entry.Time),
-                        entry.Author,
-                        entry.Action,
-                        entry.Subject,
-                        entry.Detail
-                    ),
-                    number => number > 1
-                )
-            )
+                Audit(node, Requests.PageSize(limit), Requests.Cursor(cursor)))
             .For(Needs.Admin, Access, "Read the audit trail, the latest first");
 
         app.MapPost("/v1/erase", async (ErasureRequest request, Caller caller) =>
@@ -74,5 +77,17 @@ internal static class AdminEndpoints
             })
             .For(Needs.Admin, Operations, "Download a backup, for `weir restore`")
             .Produces<Stream>(StatusCodes.Status200OK, LiveBackup.MediaType);
+    }
+
+    private static void MapUsers(WebApplication app, Accounts accounts)
+    {
+        const string OfTheLink = "`link` is a path on this server, at which they choose a password. It works once, within three days.";
+        app.MapGet("/v1/users", () => new Page<UserView>(accounts.List())).For(Needs.Admin, Access, "List the console's users");
+        app.MapPost("/v1/users", async (NewUser wanted, Caller caller) => TypedResults.Created((string?)null, await accounts.Invite(wanted, caller.Name)))
+            .For(Needs.Admin, Access, "Invite a user as `viewer`, `analyst` or `admin`").WithDescription(OfTheLink);
+        app.MapPost("/v1/users/{name}/reset", (string name, Caller caller) => accounts.Reset(name, caller.Name))
+            .For(Needs.Admin, Access, "End a user's password and sessions").WithDescription(OfTheLink);
+        app.MapPut("/v1/users/{name}", (string name, UserRole wanted, Caller caller) => accounts.SetRole(name, wanted.Role, caller.Name)).For(Needs.Admin, Access, "Change a user's role");
+        app.MapDelete("/v1/users/{name}", (string name, Caller caller) => accounts.Remove(name, caller.Name)).For(Needs.Admin, Access, "Remove a user");
     }
 }

@@ -83,7 +83,7 @@ internal static class ConnectorEndpoints
                 )),
         ];
 
-    private static ConnectorView View(ConnectorStatus status, long now)
+    public static ConnectorView View(ConnectorStatus status, long now)
     {
         var trouble = status.Troubles.Values.MinBy(found => found.Since);
         return new(
@@ -107,7 +107,7 @@ internal static class ConnectorEndpoints
         };
     }
 
-    private static SetAsideView View(SetAsideDocument document) =>
+    public static SetAsideView View(SetAsideDocument document) =>
         new(
             document.Number,
             IsoTime.ToString(document.Time),
@@ -119,7 +119,7 @@ internal static class ConnectorEndpoints
             Encoding.UTF8.GetString(document.Json)
         );
 
-    private static Task<SetAsideView> Discard(Node node, long number, string author)
+    public static Task<SetAsideView> Discard(Node node, long number, string author)
     {
         var document = Shelves.SetAside.Get(node.Stores.Log, Shelves.SetAside.KeyOf(number))
             ?? throw ApiException.NotFound($"no document is set aside under the number {number}");

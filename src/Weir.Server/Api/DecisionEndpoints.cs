@@ -14,20 +14,13 @@ using Weir.Storage.Log;
 namespace Weir.Server.Api;
 
 internal sealed record SearchFilters(
-    string? Key,
-    string? Type,
-    string? Outcome,
-    string? Rule,
-    string? From,
-    string? To,
-    int? Limit,
-    string? Cursor
+    string? Key = null, string? Type = null, string? Outcome = null, string? Rule = null, string? From = null, string? To = null, int? Limit = null, string? Cursor = null, string? Field = null
 );
 
 /// <summary><paramref name="AsOf"/> is the time at which the windows end.</summary>
 internal sealed record FeaturesView(string AsOf, string Pack, JsonObject Features);
 
-internal sealed class DecisionEndpoints(Node node, Intake intake)
+internal sealed class DecisionEndpoints(Node node, Intake intake, DecisionService decisions)
 {
     private const string Tag = "Decisions",
         AsOf = "as_of";
@@ -41,7 +34,7 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
         app.MapGet("/v1/decisions", self.Search)
             .For(Needs.Viewer, Tag, "Search decisions, the latest decided first")
             .WithDescription(
-                "`from` and `to` are event times, and `to` is exclusive. A page may be short or empty; there is more for as long as it has `next`."
+                "`from` and `to` are event times, and `to` is exclusive. `outcome` may name several, with commas. With `field`, `key` is a value of that key or link. A page may be short or empty; there is more for as long as it has `next`."
             )
             .Produces<Page<DecisionSchema>>();
         app.MapGet("/v1/features", self.ReadFeatures)
@@ -53,48 +46,16 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
 
     private static IResult Json(ByteBuffer text) => Results.Text(text.Written, EventHandling.OneEvent);
 
-    private async Task<IResult> Find(HttpRequest request, string type, string id)
-    {
-        byte[] exact = Encoding.UTF8.GetBytes(Requests.PathFrom(request, segment: 3));
-        byte[] decision = await node.Sequencer.Run(ledger =>
-            ledger.Active.Shapes.Any(shape => shape.Type == type) ? ledger.Log.Find(type, exact).ToArray() : []
-        );
-        if (decision.Length == 0)
-        {
-            throw ApiException.NotFound(
-                $"no `{Wording.Shorten(type)}` with the id \"{Wording.Shorten(id)}\" has been decided, or the log no longer has it"
-            );
-        }
-
-        return Json(intake.Format(decision));
-    }
+    private async Task<IResult> Find(HttpRequest request, string type, string id) => Json(intake.Format((await decisions.Find(type, Requests.PathFrom(request, segment: 3))).Bytes));
 
     private async Task<IResult> Search(HttpRequest request, [AsParameters] SearchFilters filters)
     {
-        Requests.AllowOnly(request, "key", "type", "outcome", "rule", "from", "to", "limit", "cursor");
-        var active = node.Active;
-        static string? Known(string what, string? name, IEnumerable<string> names) =>
-            name is null || names.Contains(name)
-                ? name
-                : throw ApiException.BadRequest($"no {what} `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. names.Distinct()])}");
-
-        var query = new DecisionQuery(
-            filters.Key is null ? null : node.AsStoredKey(filters.Type, filters.Key),
-            Known("event type", filters.Type, active.Shapes.Select(shape => shape.Type)),
-            Known("outcome", filters.Outcome, Outcomes.Names) is { } outcome ? (Outcome)Array.IndexOf(Outcomes.Names, outcome) : null,
-            Known("rule", filters.Rule, active.Shapes.SelectMany(shape => shape.Rules).Select(rule => rule.Name)),
-            Requests.Time("from", filters.From, active.Pack.Zone) ?? long.MinValue,
-            Requests.Time("to", filters.To, active.Pack.Zone) ?? long.MaxValue,
-            Requests.PageSize(filters.Limit),
-            Requests.Cursor(filters.Cursor)
-        );
-        var search = await node.Sequencer.Run(ledger => new DecisionSearch(query, ledger.Stores, ledger.Log, ledger.Terms));
-        var page = await Task.Run(search.Run);
-
+        Requests.AllowOnly(request, "key", "field", "type", "outcome", "rule", "from", "to", "limit", "cursor");
+        var page = await decisions.Search(filters);
         var text = new ByteBuffer();
         using var lease = intake.RentFormat();
         text.Append("{\"rows\":["u8);
-        foreach (byte[] decision in page.Decisions)
+        foreach (var (_, decision) in page.Decisions)
         {
             lease.Format.WriteLine(new(decision), text);
             text.Written[^1] = (byte)',';
@@ -109,22 +70,6 @@ internal sealed class DecisionEndpoints(Node node, Intake intake)
     {
         var pack = node.Active.Pack;
         Requests.AllowOnly(request, [.. pack.Aggregations.SelectMany(aggregation => aggregation.Per).Distinct(), AsOf]);
-        var keys = request
-            .Query.Where(pair => pair.Key != AsOf)
-            .ToDictionary(pair => pair.Key, pair => node.AsStored(pair.Key, pair.Value.ToString()));
-        long? wanted = asOf == "now" ? node.Options.Now : Requests.Time(AsOf, asOf, pack.Zone);
-        return node.Sequencer.Run(ledger =>
-        {
-            var (progress, heap, features) = (ledger.Engine.Progress, new TextHeap(), new JsonObject());
-            long time = wanted ?? (Micros.IsTime(progress.Latest) ? progress.Latest : ledger.Now);
-            foreach (var (name, value) in CurrentFeatures.Read(ledger.Active.Pack, ledger.Engine.State, keys, time, progress.Horizon, heap))
-            {
-                var json = new ByteBuffer();
-                JsonText.AppendValue(json, value, heap);
-                features[name] = JsonNode.Parse(json.Written);
-            }
-
-            return new FeaturesView(IsoTime.ToString(time), ledger.Active.Version.Pack, features);
-        });
+        return decisions.Features(request.Query.Where(pair => pair.Key != AsOf).Select(pair => (pair.Key, pair.Value.ToString())), asOf == "now" ? node.Options.Now : Requests.Time(AsOf, asOf, pack.Zone));
     }
 }

@@ -104,7 +104,7 @@ internal static class LearningEndpoints
             .For(Needs.Analyst, Trials, "Stop the challenger");
         app.MapPost("/v1/challenger/promote", async (Caller caller, bool? force, string? comment) =>
             {
-                var change = await packs.Adopt(challenger.Stored.Files, caller.Name, comment ?? "was the challenger", force ?? false);
+                var change = await packs.Adopt(challenger.Stored.Files, new(caller.Name, comment ?? "was the challenger", force ?? false));
                 if (change.Pending is null)
                     await challenger.Remove(caller.Name);
                 return PackEndpoints.Answer(change);

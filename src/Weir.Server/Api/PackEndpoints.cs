@@ -19,10 +19,11 @@ internal static class PackEndpoints
     public static void Map(WebApplication app)
     {
         var packs = app.Services.GetRequiredService<PackService>();
+        MapProposals(app, packs, app.Services.GetRequiredService<ProposalService>());
         app.MapGet("/v1/pack", packs.Status)
             .For(Needs.Viewer, Tag, "Get the pack in force, and any change that is under way or was refused");
         app.MapPut("/v1/pack", async (HttpRequest request, Caller caller, bool? force, string? comment, [FromQuery] string[] set) =>
-                Answer(await packs.Replace(await Requests.ReadYaml(request), set, caller.Name, comment, force ?? false))
+                Answer(await packs.Replace(await Requests.ReadYaml(request), set, new(caller.Name, comment, force ?? false)))
             )
             .For(Needs.Admin, Tag, "Replace the pack with the YAML in the body")
             .WithDescription(
@@ -39,7 +40,7 @@ internal static class PackEndpoints
             {
                 var onnx = new ByteBuffer();
                 await Requests.ReadBody(request, onnx);
-                return Answer(await packs.ReplaceModel(name, onnx.Written.ToArray(), caller.Name, comment, force ?? false));
+                return Answer(await packs.ReplaceModel(name, onnx.Written.ToArray(), new(caller.Name, comment, force ?? false)));
             })
             .For(Needs.Admin, Tag, "Replace a model's file with the ONNX in the body, as a new version of the pack", Limits.ModelFileBytes)
             .WithDescription(HowItEnds)
@@ -48,10 +49,25 @@ internal static class PackEndpoints
         app.MapGet("/v1/pack/versions", packs.Versions).For(Needs.Viewer, Tag, "List every version that has served, the latest first");
         app.MapGet("/v1/pack/versions/{number}", packs.Version).For(Needs.Viewer, Tag, "Get one version with its text");
         app.MapPost("/v1/pack/versions/{number}/restore", async (int number, Caller caller, bool? force, string? comment) =>
-                Answer(await packs.Restore(number, caller.Name, comment, force ?? false))
+                Answer(await packs.Restore(number, new(caller.Name, comment, force ?? false)))
             )
             .For(Needs.Admin, Tag, "Put an earlier version back in force, as a new one")
             .WithDescription(HowItEnds)
             .Produces<PackChange>();
+    }
+
+    private static void MapProposals(WebApplication app, PackService packs, ProposalService proposals)
+    {
+        app.MapGet("/v1/pack/proposals", () => new Page<ProposalView>(proposals.List())).For(Needs.Viewer, Tag, "List the changes that wait for approval");
+        app.MapGet("/v1/pack/proposals/{number}", proposals.Find).For(Needs.Viewer, Tag, "Get one proposal with its text");
+        app.MapPost("/v1/pack/proposals", async (HttpRequest request, Caller caller, string? comment, [FromQuery] string[] set) =>
+                TypedResults.Created((string?)null, await proposals.Propose(packs.Draft(await Requests.ReadYaml(request), set).Files, caller.Name, comment)))
+            .For(Needs.Analyst, Tag, "Propose the YAML in the body, for a second person to approve")
+            .WithMetadata(new RawBody("application/yaml"));
+        app.MapPost("/v1/pack/proposals/{number}/approve", async (long number, Caller caller, bool? force) => Answer(await proposals.Approve(number, caller.Name, force ?? false)))
+            .For(Needs.Admin, Tag, "Put someone else's proposal in force")
+            .WithDescription($"It is refused if the pack has changed since it was made. {HowItEnds}")
+            .Produces<PackChange>();
+        app.MapDelete("/v1/pack/proposals/{number}", proposals.Discard).For(Needs.Analyst, Tag, "Discard a proposal: your own, or as an admin any");
     }
 }

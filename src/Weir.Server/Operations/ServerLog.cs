@@ -56,6 +56,12 @@ internal static partial class ServerLog
     [LoggerMessage(13, LogLevel.Warning, "{Output} {Id}: {Document}")]
     public static partial void Output(ILogger log, string output, string id, string document);
 
+    [LoggerMessage(14, LogLevel.Error, "Cases and tallies could not be brought up to date: {Cause}")]
+    public static partial void ReviewFailed(ILogger log, Exception? unexpected, string cause);
+
+    [LoggerMessage(15, LogLevel.Warning, "A sign-in with the provider failed: {Cause}")]
+    public static partial void ProviderFailed(ILogger log, string cause);
+
     [LoggerMessage(9, LogLevel.Critical, "No event is acknowledged until this is mended: {Cause}")]
     private static partial void Stopped(ILogger log, Exception? unexpected, string cause);
 

@@ -129,7 +129,7 @@ internal sealed class AnalysisService(Node node) : IDisposable
         };
     }
 
-    private async Task<T> Run<T>(MeasureFilters filters, Func<LogView, Pack, MeasureOptions, T> job)
+    public async Task<T> Run<T>(MeasureFilters filters, Func<LogView, Pack, MeasureOptions, T> job)
     {
         if (!await _jobs.WaitAsync(ServerLimits.AnalysisPatience))
         {

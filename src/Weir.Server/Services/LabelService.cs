@@ -21,7 +21,7 @@ internal sealed record LabelsResult(int Stored, int Unchanged, int Failed, IRead
 internal sealed record LabelView(string? Type, string? Id, bool Label, string LabelledAt, string Author, int Verdicts);
 
 /// <summary>Takes verdicts on decisions, and shows them.</summary>
-internal sealed class LabelService(Node node) : IDisposable
+internal sealed class LabelService(Node node) 
 {
     private const int ErrorsListed = 1000;
 
@@ -108,7 +108,7 @@ internal sealed class LabelService(Node node) : IDisposable
         );
     }
 
-    public void Dispose() => _book.Dispose();
+    
 
     private static string NoDecision(string type, string id) =>
         $"no `{Wording.Shorten(type)}` with the id \"{Wording.Shorten(id)}\" has been decided, or the log no longer has it";

@@ -35,10 +35,17 @@ internal sealed record PackChange(
     PendingPack? Pending = null
 );
 
+/// <summary>Who changes the pack, and why. With <see cref="BasedOn"/>, it is refused if another version is in force by now.</summary>
+internal sealed record ChangeOrder(string Author, string? Comment, bool IsForced)
+{
+    public int? BasedOn { get; init; }
+    public bool IsApproved { get; init; }
+}
+
 internal sealed record PackCheck(string Pack, IReadOnlyList<string> Warnings);
 
 /// <summary>Shows and changes the pack in force. Whatever is refused leaves the old one serving, and is reported in the status, the log and a metric.</summary>
-internal sealed class PackService(Node node, ConnectorSet connectors, ILogger<PackService> log)
+internal sealed class PackService(Node node, ConnectorSet connectors, ServerOptions options, ILogger<PackService> log)
 {
     private static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(20),
         StartPatience = TimeSpan.FromSeconds(5);
@@ -61,12 +68,12 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ILogger<Pa
         return new(loaded.Pack!.Version, Warnings(loaded));
     }
 
-    public Task<PackChange> Replace(string yaml, string[] set, string author, string? comment, bool force)
+    public Task<PackChange> Replace(string yaml, string[] set, ChangeOrder order)
     {
         try
         {
             var (loaded, files) = Draft(yaml, set);
-            return Propose(loaded, files, author, comment, force);
+            return Propose(loaded, files, order);
         }
         catch (ApiException error) when (error.Errors is not null)
         {
@@ -75,19 +82,19 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ILogger<Pa
         }
     }
 
-    public Task<PackChange> Restore(int number, string author, string? comment, bool force) =>
-        Adopt(FilesOf(number), author, comment ?? $"back to version {number}", force);
+    public Task<PackChange> Restore(int number, ChangeOrder order) =>
+        Adopt(FilesOf(number), order with { Comment = order.Comment ?? $"back to version {number}" });
 
-    public Task<PackChange> Adopt(PackFiles files, string author, string? comment, bool force) =>
-        Propose(Valid(files.Load()), files, author, comment, force);
+    public Task<PackChange> Adopt(PackFiles files, ChangeOrder order) =>
+        Propose(Valid(files.Load()), files, order);
 
-    public Task<PackChange> ReplaceModel(string name, byte[] onnx, string author, string? comment, bool force)
+    public Task<PackChange> ReplaceModel(string name, byte[] onnx, ChangeOrder order)
     {
         var (active, files) = (node.Active, FilesOf(node.Active.Version.Number));
         string[] names = [.. active.Pack.Models.Where(model => model.File is not null).Select(model => model.Name)];
         string path = active.Pack.Models.FirstOrDefault(model => model.Name == name)?.File
             ?? throw ApiException.NotFound($"no model `{Wording.Shorten(name)}` has a file; {Wording.Choose(name, names)}");
-        return Adopt(files with { Binaries = new(files.Binaries) { [path] = onnx } }, author, comment ?? $"a new model `{name}`", force);
+        return Adopt(files with { Binaries = new(files.Binaries) { [path] = onnx } }, order with { Comment = order.Comment ?? $"a new model `{name}`" });
     }
 
     /// <summary>Waits a little for the command line's pack. If its fill takes longer, the old pack serves meanwhile.</summary>
@@ -113,18 +120,24 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ILogger<Pa
 
     private static string[] Warnings(LoadedPack loaded) => [.. loaded.Diagnostics.Select(found => found.ToString())];
 
-    private static LoadedPack Valid(LoadedPack loaded)
+    public static void CheckComment(string? comment)
+    {
+        if (comment?.Length > ServerLimits.CommentChars)
+            throw ApiException.BadRequest($"`comment` may have {ServerLimits.CommentChars:N0} characters");
+    }
+
+    public static LoadedPack Valid(LoadedPack loaded)
     {
         string[] errors = [.. loaded.Diagnostics.Where(found => found.Severity == Severity.Error).Select(found => found.ToString())];
         return errors.Length == 0
             ? loaded
-            : throw Invalid($"the pack has {Wording.Count(errors.Length, "error")}, the first being {errors[0].Split('\n')[0]}", errors);
+            : throw new ApiException(StatusCodes.Status400BadRequest, $"the pack has {Wording.Count(errors.Length, "error")}, the first being {errors[0].Split('\n')[0]}") { Errors = errors, Diagnostics = loaded.Diagnostics };
     }
 
     private static ApiException Invalid(string message, string[] errors) =>
         new(StatusCodes.Status400BadRequest, message) { Errors = errors };
 
-    private PackFiles FilesOf(int number) =>
+    public PackFiles FilesOf(int number) =>
         (number <= node.Active.Version.Number ? Shelves.PackFiles.Get(node.Stores.Log, Shelves.PackFiles.KeyOf(number)) : null)
         ?? throw ApiException.NotFound($"no version {number}; they run from 1 to {node.Active.Version.Number}");
 
@@ -164,10 +177,11 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ILogger<Pa
         return (loaded, files with { Overrides = overrides });
     }
 
-    private async Task<PackChange> Propose(LoadedPack loaded, PackFiles files, string author, string? comment, bool force)
+    private async Task<PackChange> Propose(LoadedPack loaded, PackFiles files, ChangeOrder order)
     {
-        if (comment?.Length > ServerLimits.CommentChars)
-            throw ApiException.BadRequest($"`comment` may have {ServerLimits.CommentChars:N0} characters");
+        CheckComment(order.Comment);
+        if (options.RequiresApproval && !order.IsApproved)
+            throw ApiException.Forbidden("this server changes its pack only with a second person's approval; make a proposal");
         try
         {
             connectors.CheckStreams(loaded.Pack!);
@@ -179,7 +193,7 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ILogger<Pa
             throw new PackRefusedException($"{error.Message}. Keep that stream, or change the sink's settings and restart with this pack");
         }
 
-        var changing = Observe(node.Maintenance.Change(new(loaded.Pack!, files, author, comment, force))!);
+        var changing = Observe(node.Maintenance.Change(new(loaded.Pack!, files, order.Author, order.Comment, order.IsForced) { BasedOn = order.BasedOn })!);
         if (await Task.WhenAny(changing, Task.Delay(RequestPatience)) != changing && node.Maintenance.Pending is { } pending)
             return new(View(node.Active.Version), Changed: false, [], Warnings(loaded), pending);
         var done = (await changing)!;

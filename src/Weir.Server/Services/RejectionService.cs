@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using System.Text.Unicode;
 using Weir.Language.Values;
 using Weir.Server.Api;
+using Weir.Storage;
 using Weir.Storage.Hosting;
 using Weir.Storage.Records;
 using Weir.Storage.Stores;
@@ -27,10 +28,10 @@ internal sealed record RejectedView(
 internal sealed record ReplayResult(long Number, int Status, JsonNode? Decision = null, string? Error = null);
 
 /// <summary>The records that were rejected, and sending them again once the pack can take them.</summary>
-internal sealed class RejectionService(Node node, Intake intake) : IDisposable
+internal sealed class RejectionService(Node node, Intake intake) 
 {
     // An event without an id would count twice if two replays read it before either removed it.
-    private readonly SemaphoreSlim _oneReplay = new(1);
+    private readonly Turns _replays = new();
 
     public Page<RejectedView> List(int limit, long? before) =>
         Requests.PageOf(
@@ -62,7 +63,7 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
         });
     }
 
-    public void Dispose() => _oneReplay.Dispose();
+    
 
     private static RejectedView View(RejectedRecord record) =>
         new(
@@ -82,19 +83,8 @@ internal sealed class RejectionService(Node node, Intake intake) : IDisposable
         Shelves.Rejected.Get(node.Stores.Log, Shelves.Rejected.KeyOf(number))
         ?? throw ApiException.NotFound($"no rejected record has the number {number}; it may have been replayed");
 
-    private async Task<ReplayResult[]> Replay(Func<List<RejectedRecord>> read, string author)
-    {
-        await _oneReplay.WaitAsync();
-        try
-        {
-            // They are queued in order, and then share their syncs.
-            return await Task.WhenAll(read().ConvertAll(record => Send(record, author)));
-        }
-        finally
-        {
-            _oneReplay.Release();
-        }
-    }
+    // They are queued in order, and then share their syncs.
+    private Task<ReplayResult[]> Replay(Func<List<RejectedRecord>> read, string author) => _replays.Take(() => Task.WhenAll(read().ConvertAll(record => Send(record, author))));
 
     private async Task<ReplayResult> Send(RejectedRecord rejected, string author)
     {

@@ -31,10 +31,18 @@ internal sealed class Erasure(Sequencer sequencer, Person person, bool isDryRun)
         await sequencer.Lanes.Chores.Run(records.EraseRejected);
         await sequencer.Lanes.Chores.Run(records.EraseSetAside);
         NoteWhatIsShared(pack, log.Types);
+        
+        // In one turn, or a case could be opened again from a decision that is about to go.
+        await Ledger.CaseTurns.Take(async () =>
+        {
+            await sequencer.Lanes.Chores.Run(() => CaseEraser.Erase(stores.Log, Ledger.Active, person, log.Positions, _result));
+            if (!isDryRun)
+                await sequencer.Lanes.Chores.Run(log.Erase);
+            return true;
+        });
         if (isDryRun)
             return _result;
 
-        await sequencer.Lanes.Chores.Run(log.Erase);
         Ledger.Log.ForgetLastRead();
         Ledger.BeginBatch();
         Ledger.Journal.Audit(author, "erase", person.Field, Wording.Count(_result.Removed.Decisions, "decision"));
@@ -103,7 +111,7 @@ internal sealed class Erasure(Sequencer sequencer, Person person, bool isDryRun)
             names => $"the entry in the list {names}, since a rule relies on it; remove it there if it should go"
         );
         _result.Kept.Add(
-            "their share of totals over many people, and any mention in other people's decisions, the audit trail or the pack's versions"
+            "their share of totals over many people, and any mention in other people's decisions and cases, the audit trail or the pack's versions"
         );
         _result.Kept.Add("copies outside the data folder: backups, the server's own log, and all that callers and sinks have been sent");
     }

@@ -18,6 +18,7 @@ internal sealed class ErasedCounts
     public long ViewDocuments { get; set; }
 
     public long RejectedRecords { get; set; }
+    public long Cases { get; set; }
 }
 
 /// <summary><paramref name="Kept"/> says what was not removed, and why.</summary>

@@ -25,13 +25,15 @@ internal sealed class LogEraser(IStore log, ActivePack active, Person person, Er
     /// <summary>The event types that the person has decisions of.</summary>
     public HashSet<EventType> Types { get; } = new(ReferenceEqualityComparer.Instance);
 
+    public HashSet<long> Positions { get; } = [];
+
     /// <summary>Adds the ids of the person's events to the person. It changes nothing.</summary>
     public void Find(long endBlock)
     {
         Dictionary<string, long> spared = [];
         LogBlock.Scan(log, Retention.StartOf(log).Block, endBlock, block =>
         {
-            while (block.TryRead(out _, out var bytes))
+            while (block.TryRead(out long position, out var bytes))
             {
                 var decision = new DecisionRecord(bytes);
                 if (!IsTheirs(decision))
@@ -44,6 +46,7 @@ internal sealed class LogEraser(IStore log, ActivePack active, Person person, Er
                 }
 
                 result.Removed.Decisions++;
+                    Positions.Add(position);
                 if (_blocks.Count == 0 || _blocks[^1] != block.Number)
                     _blocks.Add(block.Number);
                 person.Add(Subjects.IdOf(name), decision.Id);
@@ -101,9 +104,6 @@ internal sealed class LogEraser(IStore log, ActivePack active, Person person, Er
         }
 
         _heap.Clear();
-        var (fields, value) = (0, Value.Null);
-        for (var input = new ByteReader(decision.Fields); fields <= _slots[decision.Shape]; fields++)
-            value = ValueCodec.Read(ref input, _heap);
-        return person.Has(person.Field, value, _heap);
+        return person.Has(person.Field, decision.FieldAt(_slots[decision.Shape], _heap), _heap);
     }
 }

@@ -54,6 +54,10 @@ internal sealed class Ledger
 
     public StateRows Rows { get; }
     public Journal Journal { get; }
+
+    /// <summary>Whoever changes cases, on any thread, takes a turn here until that is synced.</summary>
+    public Turns CaseTurns { get; } = new();
+
     public ActivePack Active { get; private set; }
     public EditedLists Lists { get; private set; }
     public DecisionEngine Engine { get; private set; }
@@ -93,6 +97,7 @@ internal sealed class Ledger
         );
         (_feedback, _labels) = (null, null);
         Engine.Models.Failed = _counts.CountModelError;
+        _counts.Latest = progress.Latest;
         _counts.Use(active, Engine.Results.Reports);
     }
 
@@ -109,6 +114,7 @@ internal sealed class Ledger
     public void EndBatch()
     {
         Engine.State.Evict(_options.FeatureBytes);
+        _counts.Latest = Engine.Progress.Latest;
         (_counts.StreamClock, _counts.TailEvents) = (Engine.Progress.Clock, Log.Tail.Count + (Log.Saving?.Count ?? 0));
         (_counts.CachedBytes, _counts.CachedKeys) = (Engine.State.CachedBytes, Engine.State.Tables.Sum(table => (long)table.Count));
     }

@@ -19,6 +19,7 @@ internal sealed class NodeCounts
     public long[] ByOutcome { get; } = new long[Language.Packs.Outcomes.Names.Length];
     public ConcurrentDictionary<string, StrongBox<long>> ByRule { get; } = new();
     public ConcurrentDictionary<(string Model, string Cause), long> ModelErrors { get; } = new();
+    public Latencies Latencies { get; } = new();
     public long Late { get; private set; }
     public long CheckpointFailures { get; set; }
     public long CheckpointFailuresInARow { get; set; }
@@ -26,6 +27,8 @@ internal sealed class NodeCounts
     public long PackRefusals { get; set; }
 
     public long StreamClock { get; set; } = Engine.StreamClock.Unset;
+    /// <summary>The time of the latest events, which is there before the stream clock is.</summary>
+    public long Latest { get; set; } = Engine.StreamClock.Unset;
     public long CachedBytes { get; set; }
     public long CachedKeys { get; set; }
     public long TailEvents { get; set; }

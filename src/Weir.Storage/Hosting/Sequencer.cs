@@ -188,6 +188,9 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
             }
 
             Volatile.Write(ref _syncedBlock, batches[^1].EndBlock);
+            long synced = Stopwatch.GetTimestamp();
+            foreach (var work in batches.SelectMany(batch => batch.Works).Where(work => work.Submission is { IsDryRun: false }))
+                counts.Latencies.Add(Stopwatch.GetElapsedTime(work.Arrived, synced), work.Events);
         }
         catch (Exception error)
         {
@@ -245,6 +248,7 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts)
     private abstract class Work
     {
         public Submission? Submission { get; init; }
+        public long Arrived { get; } = Stopwatch.GetTimestamp();
         public int Events => Submission?.Records.Count ?? 1;
         public bool IsSingle => Submission is { Records.Count: 1 };
 

@@ -24,12 +24,12 @@ internal enum LabelFate
 }
 
 /// <summary>Attaches verdicts to a node's decisions. A label holds only a decision's place, so it names nobody.</summary>
-internal sealed class LabelBook(Node node) : IDisposable
+internal sealed class LabelBook(Node node) 
 {
     private const int LabelsPerBatch = 500;
 
     // A verdict is compared with the stored one, so the batch before must be synced first.
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly Turns _turns = new();
 
     public static StoredLabel? At(IStore log, long position) => Shelves.Labels.Get(log, Shelves.Labels.KeyOf(position));
 
@@ -39,24 +39,14 @@ internal sealed class LabelBook(Node node) : IDisposable
         List<LabelFate> fates = [];
         foreach (var batch in labels.Chunk(LabelsPerBatch))
         {
-            await _turn.WaitAsync();
-            try
-            {
-                Dictionary<long, StoredLabel> unsynced = [];
-                fates.AddRange(
-                    await node.Sequencer.Run(ledger => Array.ConvertAll(batch, label => Add(ledger, label, author, isImport, unsynced)))
-                );
-            }
-            finally
-            {
-                _turn.Release();
-            }
+            Dictionary<long, StoredLabel> unsynced = [];
+            fates.AddRange(await _turns.Take(() => node.Sequencer.Run(ledger => Array.ConvertAll(batch, label => Add(ledger, label, author, isImport, unsynced)))));
         }
 
         return fates;
     }
 
-    public void Dispose() => _turn.Dispose();
+    
 
     private static LabelFate Add(Ledger ledger, GivenLabel label, string author, bool isImport, Dictionary<long, StoredLabel> unsynced)
     {

@@ -16,10 +16,19 @@ internal sealed record DecisionQuery(
     long To,
     int Limit,
     long? Before
-);
+)
+{
+    /// <summary>The key or link that <see cref="Key"/> is a value of. Without it, it is any decision's own key.</summary>
+    public string? Field { get; init; }
+
+    /// <summary>Decisions with this key are passed over.</summary>
+    public string? NotOf { get; init; }
+}
+
+internal sealed record FoundDecision(long Position, byte[] Bytes);
 
 /// <summary>The latest decided first. There may be more whenever <paramref name="Next"/> is set, even after a short page.</summary>
-internal sealed record DecisionPage(List<byte[]> Decisions, long? Next);
+internal sealed record DecisionPage(List<FoundDecision> Decisions, long? Next);
 
 /// <summary>One search of the log. It is begun on the deciding thread, which has the newest part of the index, and then runs on any other.</summary>
 internal sealed class DecisionSearch
@@ -34,8 +43,8 @@ internal sealed class DecisionSearch
     private readonly byte[]? _key;
     private readonly Term? _term;
     private readonly List<LogSpan> _unsavedSpans;
-    private readonly List<long> _unsavedPositions;
-    private readonly List<byte[]> _found = [];
+    private readonly List<IEnumerable<long>> _unsavedPositions;
+    private readonly List<FoundDecision> _found = [];
     private readonly TextHeap _heap = new();
     private (long Number, byte[]? Bytes) _block = (-1, null);
     private long _before;
@@ -53,7 +62,7 @@ internal sealed class DecisionSearch
             : null;
         TailIndex[] unsaved = log.Saving is null ? [log.Tail] : [log.Saving, log.Tail];
         _unsavedSpans = [.. unsaved.Select(tail => tail.Span)];
-        _unsavedPositions = _term is { } term ? [.. unsaved.SelectMany(tail => tail.Positions(term))] : [];
+        _unsavedPositions = _term is { } term ? [.. unsaved.Select(tail => tail.Positions(term))] : [];
     }
 
     private bool IsPageFull => _found.Count >= _query.Limit || _blocksRead >= MostBlocksRead || _bytesFound >= MostBytesFound;
@@ -108,7 +117,7 @@ internal sealed class DecisionSearch
             return !IsPageFull;
         }
 
-        if (!Follow(_unsavedPositions))
+        if (!Follow([.. _unsavedPositions.SelectMany(positions => positions)]))
             return;
         byte[] to = TailIndex.BucketKey(term.Bucket, Math.Min(_unsavedSpans[0].FirstBlock, LogBlock.BlockOf(_before) + 1));
         _stores.State.Scan(Family.Postings, TailIndex.BucketKey(term.Bucket, 0), to, backwards: true, (key, row) =>
@@ -140,7 +149,7 @@ internal sealed class DecisionSearch
         _before = position;
         if (!Matches(new(bytes)))
             return;
-        _found.Add(bytes.ToArray());
+        _found.Add(new(position, bytes.ToArray()));
         _bytesFound += bytes.Length;
     }
 
@@ -151,7 +160,7 @@ internal sealed class DecisionSearch
             return false;
         if (decision.Time < _query.From || decision.Time >= _query.To || (_query.Outcome ?? decision.Outcome) != decision.Outcome)
             return false;
-        if ((_query.Type ?? shape.Type) != shape.Type || _key is not null && !decision.Key.SequenceEqual(_key))
+        if ((_query.Type ?? shape.Type) != shape.Type || _key is not null && !HasKey(decision, shape))
             return false;
         for (var reasons = new ByteReader(decision.Reasons); _query.Rule is not null && !reasons.AtEnd;)
         {
@@ -160,5 +169,16 @@ internal sealed class DecisionSearch
         }
 
         return _query.Rule is null;
+    }
+
+    private bool HasKey(DecisionRecord decision, DecisionShape shape)
+    {
+        if (_query.NotOf is { } other && Encoding.UTF8.GetString(decision.Key) == other)
+            return false;
+        if (_query.Field is null)
+            return decision.Key.SequenceEqual(_key);
+        _heap.Clear();
+        int place = shape.Fields.ToList().FindIndex(field => field.Name == _query.Field);
+        return ValueText.AsText(decision.FieldAt(place, _heap), _heap) is { IsNull: false } text && _heap.Bytes(in text).SequenceEqual(_key);
     }
 }

@@ -58,6 +58,9 @@ internal sealed record LogView(
             MaskKeys.FromEnvironment() ?? Shelves.Facts.Get(log, Shelves.Facts.First)?.MaskKey
         );
 
+    /// <summary>Good only for <see cref="DecisionAt"/>.</summary>
+    public static LogView OfDecisions(IStore log) => new(log, [], [], 0, 0, null);
+
     /// <summary>Blocks that hold every event stamped in [from, to).</summary>
     public (long First, long End) BlocksBetween(long from, long to)
     {

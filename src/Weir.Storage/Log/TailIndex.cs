@@ -48,6 +48,9 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
         _byId.FindOrAdd(id, out _) = number;
         _decisions.Add((id, position));
         _postings.Add((terms.OfKey(decision.Key), number));
+        if (terms.Shapes[decision.Shape].Links is { Length: > 0 } links)
+            AddLinks(decision, links, number, terms);
+
         // Most decisions are ALLOW, so a search for those is faster without an index.
         if (decision.Outcome != Outcome.Allow)
             _postings.Add((terms.OfOutcome(decision.Outcome), number));
@@ -78,8 +81,9 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
         return read;
     }
 
+    /// <summary>Of the decisions so far. Any thread may go through them, since the lists only grow at their ends.</summary>
     public IEnumerable<long> Positions(Term term) =>
-        _postings.Where(posting => posting.Term == term).Select(posting => _decisions[posting.Decision].Position);
+        Enumerable.Range(0, _postings.Count).Where(posting => _postings[posting].Term == term).Select(posting => _decisions[_postings[posting].Decision].Position);
 
     /// <summary>It only reads, so another thread may do it once nothing more is added.</summary>
     public void Save(WriteSet writes, SavedIds saved)
@@ -102,6 +106,22 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
 
         foreach (var (bucket, row) in rows.Index().Where(row => row.Item.Bytes is not null))
             writes.Put(Family.Postings, BucketKey(bucket, firstBlock), row.Bytes!.Written);
+    }
+
+    // Under the same terms as keys, so that a value is found whether it is an event's key or one of its links.
+    private void AddLinks(DecisionRecord decision, int[] links, int number, Terms terms)
+    {
+        var fields = new ByteReader(decision.Fields);
+        _heap.Clear();
+        for (int place = 0, link = 0; link < links.Length; place++)
+        {
+            var value = ValueCodec.Read(ref fields, _heap);
+            if (place != links[link])
+                continue;
+            link++;
+            if (ValueText.AsText(value, _heap) is { IsNull: false } text)
+                _postings.Add((terms.OfKey(_heap.Bytes(in text)), number));
+        }
     }
 
     private void SaveIds(WriteSet writes, SavedIds saved)

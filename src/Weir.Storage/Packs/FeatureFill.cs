@@ -220,7 +220,7 @@ internal sealed class FeatureFill
     private void Lose(string what)
     {
         if (!_proposal.IsForced)
-            throw new PackRefusedException($"{what}; force the change to accept that");
+            throw new PackRefusedException($"{what}; force the change to accept that") { CanBeForced = true };
         if (!Gaps.Contains(what))
             Gaps.Add(what);
     }

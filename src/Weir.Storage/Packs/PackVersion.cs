@@ -1,6 +1,7 @@
 using Weir.Engine.Records;
 using Weir.Engine.State;
 using Weir.Language.Loading;
+using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Scoring;
 
@@ -23,7 +24,7 @@ internal sealed record PackFiles(
             Binaries = new(loaded.Inputs.Binaries),
         };
 
-    public LoadedPack Load() => PackLoader.Load(PackSource.InMemory(MainFile, Files, Variables, Binaries), Scorers.Open, Overrides);
+    public LoadedPack Load(ScorerOpener? open = null) => PackLoader.Load(PackSource.InMemory(MainFile, Files, Variables, Binaries), open ?? Scorers.Open, Overrides);
 }
 
 /// <summary>A <see cref="StorePlan"/> as it is stored, with its aggregations by their signatures.</summary>
@@ -77,6 +78,9 @@ internal sealed record ActivePack(Pack Pack, IReadOnlyList<PackVersion> Versions
 /// <summary>A pack that someone wants in force.</summary>
 internal sealed record PackProposal(Pack Pack, PackFiles Files, string Author, string? Comment, bool IsForced)
 {
+    /// <summary>The number of the version that it is meant to replace, if that matters.</summary>
+    public int? BasedOn { get; init; }
+
     /// <summary>It comes from the command line, and is noted as such.</summary>
     public bool IsFromStart { get; init; }
 
@@ -86,4 +90,7 @@ internal sealed record PackProposal(Pack Pack, PackFiles Files, string Author, s
 }
 
 /// <summary>A valid pack cannot be put in force. The old one goes on serving.</summary>
-internal sealed class PackRefusedException(string message) : Exception(message);
+internal sealed class PackRefusedException(string message) : Exception(message)
+{
+    public bool CanBeForced { get; init; }
+}

@@ -32,6 +32,8 @@ internal sealed class Shelf<T>(char letter)
     public List<T> Read(IStore store, byte[]? from = null, int most = int.MaxValue) =>
         Read(store, from ?? First, End, backwards: false, most);
 
+    public List<T> Between(IStore store, byte[] from, byte[] to) => Read(store, Own(from), Own(to), backwards: false, int.MaxValue);
+
     /// <summary>The highest numbers first, starting below <paramref name="before"/>.</summary>
     public List<T> ReadBack(IStore store, long? before, int most) =>
         Read(store, First, before is null ? End : KeyOf(before.Value), backwards: true, most);

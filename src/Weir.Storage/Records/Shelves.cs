@@ -2,6 +2,7 @@ using Weir.Storage.Hosting;
 using Weir.Storage.Labels;
 using Weir.Storage.Lists;
 using Weir.Storage.Packs;
+using Weir.Storage.Review;
 
 namespace Weir.Storage.Records;
 
@@ -14,9 +15,14 @@ internal static class Shelves
     public static Shelf<StoredLabel> Labels { get; } = new('d');
     public static Shelf<ListEdit> ListEdits { get; } = new('e');
     public static Shelf<PackFiles> PackFiles { get; } = new('f');
+    public static Shelf<StoredCase> Cases { get; } = new('g');
     public static Shelf<StoredChallenger> Challenger { get; } = new('h');
+    
+    // The letter i is the CaseIndex's.
     public static Shelf<StoredKey> ApiKeys { get; } = new('k');
     public static Shelf<LogStart> LogStart { get; } = new('l');
+    public static Shelf<Tally> Tallies { get; } = new('n');
+    public static Shelf<ReviewMarks> ReviewMarks { get; } = new('o');
     public static Shelf<SourcePosition> Positions { get; } = new('p');
     public static Shelf<RejectedRecord> Rejected { get; } = new('r');
     public static Shelf<FolderFacts> Facts { get; } = new('s');
@@ -24,7 +30,9 @@ internal static class Shelves
 
     public static Shelf<SinkCursor> Cursors { get; } = new('u');
     public static Shelf<PackVersion> Versions { get; } = new('v');
+    public static Shelf<StoredProposal> Proposals { get; } = new('w');
     public static Shelf<SetAsideDocument> SetAside { get; } = new('x');
+    public static Shelf<StoredUser> Users { get; } = new('y');
 }
 
 /// <summary>How far something has been read, such as a partition by the offset of its next message.</summary>
@@ -85,8 +93,21 @@ internal sealed record FolderFacts(
     byte[]? MaskFingerprint = null,
     byte[]? MaskKey = null,
     long NextSetAside = 1,
-    long NextLabel = 1
+    long NextLabel = 1,
+    long NextProposal = 1
 );
 
 /// <summary>A pack in shadow, which is compared with the live one from <paramref name="FirstBlock"/> of the log on.</summary>
 internal sealed record StoredChallenger(string Pack, PackFiles Files, long FirstBlock, string Author, long Time);
+
+/// <summary>A pack that waits for approval. <paramref name="BasedOn"/> is the number of the version that it would replace.</summary>
+internal sealed record StoredProposal(long Number, string Pack, PackFiles Files, int BasedOn, string Author, long Time, string? Comment);
+
+/// <summary>A link or a session, by the SHA-256 of its secret.</summary>
+internal sealed record StoredTicket(byte[] Hash, long Expires);
+
+/// <summary>A user of the console. One with a <paramref name="Subject"/> signs in with a provider, which knows them by that.</summary>
+internal sealed record StoredUser(string Name, string Role, long Created, string? PasswordHash = null, string? Subject = null, StoredTicket? Link = null)
+{
+    public IReadOnlyList<StoredTicket> Sessions { get; init; } = [];
+}

@@ -1,0 +1,7 @@
+using Microsoft.Extensions.Configuration;
+using Weir.Connectors;
+
+namespace Weir.Server;
+
+/// <summary>With <paramref name="RequiresApproval"/>, a running server's pack changes only by a proposal that a second person approves.</summary>
+internal sealed record ServerOptions(IConfiguration Settings, string? Urls, bool RequiresApproval, IServerPages Pages);
