@@ -11,6 +11,7 @@ as_root() { if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi; }
 packages=()
 has_postgres || packages+=(postgresql)
 has kcat || packages+=(kcat)
+has chromium || [ -n "${WEIR_TEST_BROWSER:-}" ] || packages+=(chromium)
 if [ "${#packages[@]}" -gt 0 ] || ! has promtool; then
   if ! has apt-get; then
     echo "The tests need these programs: ${packages[*]} $(has promtool || echo promtool)" >&2

@@ -29,6 +29,9 @@ try
         case ["model", .. var handbook] when handbook.Length < 2:
             ModelBenchmark.Speed(folder.FullName, handbook.SingleOrDefault());
             break;
+        case ["console"]:
+            await ConsoleBenchmark.Run(folder.FullName);
+            break;
         case ["catch"]:
             CatchRates.Print(folder.FullName);
             break;
@@ -36,7 +39,9 @@ try
             await CdcBenchmark.Latency(folder.FullName);
             break;
         default:
-            Console.Error.WriteLine("usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch|cdc|model [HANDBOOK_FILE]");
+            Console.Error.WriteLine(
+                "usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch|console|cdc|model [HANDBOOK_FILE]"
+            );
             return 2;
     }
 

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
+using System.Text.Json.Nodes;
 
 namespace Weir.Benchmarks;
 
@@ -80,6 +81,16 @@ internal sealed class WeirServer(string folder, string pack = Programs.VelocityP
 
     public static IEnumerable<byte[]> InBatches(IEnumerable<string> events, int size) =>
         events.Chunk(size).Select(batch => Encoding.UTF8.GetBytes(string.Join('\n', batch)));
+
+    public async Task<JsonNode> Ask(string path, string? body = null)
+    {
+        using var response = await (
+            body is null
+                ? Client.GetAsync(Url + path)
+                : Client.PostAsync(Url + path, new StringContent(body, Encoding.UTF8, "application/json"))
+        );
+        return JsonNode.Parse(await response.EnsureSuccessStatusCode().Content.ReadAsStringAsync())!;
+    }
 
     public async Task<bool> Has(string path)
     {

@@ -24,8 +24,10 @@ internal sealed class PackArguments
     private readonly bool _readsEnvironment;
 
     /// <summary>With <paramref name="readsEnvironment"/>, <c>WEIR_SET</c> gives overrides too, with semicolons between them.</summary>
-    public PackArguments(Command command, bool readsEnvironment = false, string? usualPack = null) { if (usualPack is not null)
- _pack.DefaultValueFactory = _ => usualPack;
+    public PackArguments(Command command, bool readsEnvironment = false, string? usualPack = null)
+    {
+        if (usualPack is not null)
+            _pack.DefaultValueFactory = _ => usualPack;
 
         _readsEnvironment = readsEnvironment;
         command.Add(_pack);

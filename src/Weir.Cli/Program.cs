@@ -17,7 +17,8 @@ using Weir.Storage.Packs;
 
 RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and its reasons.")
 {
-    new DemoCommand(), new RunCommand(),
+    new DemoCommand(),
+    new RunCommand(),
     new CheckCommand(),
     new TestCommand(),
     new SimulateCommand(),
@@ -30,7 +31,8 @@ foreach (
     {
         new ServeCommand(),
         new ImportCommand(),
-        new KeysCommand(), new UsersCommand(),
+        new KeysCommand(),
+        new UsersCommand(),
         new HealthCommand(),
         new BackupCommand(),
         new RestoreCommand(),

@@ -39,6 +39,8 @@ internal static class Limits
     public const int ReasonBytes = 4096;
     public const int ReportedDiagnostics = 200;
 
-    public const int Dashboards = 50, Panels = 40, DashboardNameChars = 60;
+    public const int Dashboards = 50,
+        Panels = 40,
+        DashboardNameChars = 60;
     public const int LinksPerType = 16;
 }

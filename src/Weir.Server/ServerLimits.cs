@@ -32,5 +32,7 @@ internal static class ServerLimits
         NameChars = 100,
         CommentChars = 1000;
 
-    public const int Users = 1000, Proposals = 20, CaseCommentChars = 4000;
+    public const int Users = 1000,
+        Proposals = 20,
+        CaseCommentChars = 4000;
 }

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Configuration;
-using Weir.Connectors;
 
 namespace Weir.Server;
 

@@ -13,13 +13,7 @@ namespace Weir.Simulation;
 /// <paramref name="Rate"/> is events a second of simulated time. Without it, customers act as often as real ones would, and more
 /// by day than by night. What is null is left to the pack's simulator.
 /// </summary>
-internal sealed record TrafficOptions(
-    int Seed,
-    DateTimeOffset Start,
-    double? Rate = null,
-    double? FraudShare = null,
-    int? Customers = null
-)
+internal sealed record TrafficOptions(int Seed, DateTimeOffset Start, double? Rate = null, double? FraudShare = null, int? Customers = null)
 {
     /// <summary>The <see cref="Rate"/> rises and falls by a third over the hours, as real traffic does.</summary>
     public bool Swells { get; init; }

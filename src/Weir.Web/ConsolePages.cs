@@ -4,7 +4,6 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using MudBlazor.Services;
@@ -25,7 +24,8 @@ namespace Weir.Web;
 internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServerPages
 {
     // MudBlazor sets styles on its elements. Scripts come only from this server's own files.
-    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self'; connect-src 'self'; base-uri 'self'; form-action 'self'; frame-ancestors 'none'";
+    private const string Policy =
+        "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self'; connect-src 'self'; base-uri 'self'; form-action 'self'; frame-ancestors 'none'";
 
     private static readonly object Mark = new ConsoleRoute();
 
@@ -33,19 +33,38 @@ internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServe
     {
         // Browsers share cookies among the ports of a host, so each data folder has names of its own.
         string suffix = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(node.Folder!)))[..8];
-        services.AddRazorComponents().AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitMaxRetained = ConsoleLimits.WaitingTabs);
-        services.AddMudServices(mud => (mud.SnackbarConfiguration.PositionClass, mud.SnackbarConfiguration.ShowTransitionDuration, mud.SnackbarConfiguration.HideTransitionDuration) = (MudBlazor.Defaults.Classes.Position.BottomRight, 0, 0));
+        services
+            .AddRazorComponents()
+            .AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitMaxRetained = ConsoleLimits.WaitingTabs);
+        services.AddMudServices(mud =>
+            (
+                mud.SnackbarConfiguration.PositionClass,
+                mud.SnackbarConfiguration.ShowTransitionDuration,
+                mud.SnackbarConfiguration.HideTransitionDuration
+            ) = (MudBlazor.Defaults.Classes.Position.BottomRight, 0, 0)
+        );
         services.AddDataProtection().SetApplicationName("weir").PersistKeysToFileSystem(new(Path.Combine(node.Folder!, "console")));
-        services.AddAntiforgery(forgery => (forgery.Cookie.Name, forgery.Cookie.SecurePolicy) = ($"weir_form_{suffix}", CookieSecurePolicy.SameAsRequest));
+        services.AddAntiforgery(forgery =>
+            (forgery.Cookie.Name, forgery.Cookie.SecurePolicy) = ($"weir_form_{suffix}", CookieSecurePolicy.SameAsRequest)
+        );
         services.AddAuthorization();
-        var signIn = services.AddAuthentication(SignIns.Scheme).AddCookie(SignIns.Scheme, cookie =>
-        {
-            (cookie.Cookie.Name, cookie.Cookie.SameSite) = ($"weir_session_{suffix}", SameSiteMode.Lax);
-            (cookie.LoginPath, cookie.ReturnUrlParameter, cookie.SlidingExpiration) = ("/sign-in", "to", false);
-            cookie.Events.OnValidatePrincipal = DropEndedSession;
-        });
+        var signIn = services
+            .AddAuthentication(SignIns.Scheme)
+            .AddCookie(SignIns.Scheme, cookie =>
+            {
+                (cookie.Cookie.Name, cookie.Cookie.SameSite) = ($"weir_session_{suffix}", SameSiteMode.Lax);
+                (cookie.LoginPath, cookie.ReturnUrlParameter, cookie.SlidingExpiration) = ("/sign-in", "to", false);
+                cookie.Events.OnValidatePrincipal = DropEndedSession;
+            });
         settings.Provider?.AddTo(signIn);
-        services.AddSingleton(settings).AddSingleton<SignIns>().AddSingleton<Explainer>().AddSingleton<EventTrial>().AddSingleton<Pulse>().AddHostedService(all => all.GetRequiredService<Pulse>()).AddScoped<Visitor>();
+        services
+            .AddSingleton(settings)
+            .AddSingleton<SignIns>()
+            .AddSingleton<Explainer>()
+            .AddSingleton<EventTrial>()
+            .AddSingleton<Pulse>()
+            .AddHostedService(all => all.GetRequiredService<Pulse>())
+            .AddScoped<Visitor>();
     }
 
     public bool Owns(HttpContext context) => context.GetEndpoint()?.Metadata.GetMetadata<ConsoleRoute>() is not null;
@@ -54,7 +73,12 @@ internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServe
 
     public void Map(WebApplication app)
     {
-        app.MapRazorComponents<App>().AddInteractiveServerRenderMode(socket => (socket.DisableWebSocketCompression, socket.ContentSecurityFrameAncestorsPolicy) = (true, null)).WithMetadata(Mark).RequireAuthorization();
+        app.MapRazorComponents<App>()
+            .AddInteractiveServerRenderMode(socket =>
+                (socket.DisableWebSocketCompression, socket.ContentSecurityFrameAncestorsPolicy) = (true, null)
+            )
+            .WithMetadata(Mark)
+            .RequireAuthorization();
         var plain = app.MapGroup("").WithMetadata(Mark).ExcludeFromDescription();
         plain.MapGet("/assets/{name}", Assets.Serve);
         plain.MapGet("/favicon.ico", (HttpContext context) => Assets.Serve("icon.svg", context));
@@ -79,17 +103,26 @@ internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServe
         if (settings.PublicUrl is { } outside)
             (request.Scheme, request.Host) = (outside.Scheme, new(outside.Authority));
         (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers["Referrer-Policy"]) = (Policy, "nosniff", "same-origin");
-        context.Features.Get<Microsoft.AspNetCore.Http.Features.IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize = ConsoleLimits.RequestBytes;
+        context
+            .Features.Get<Microsoft.AspNetCore.Http.Features.IHttpMaxRequestBodySizeFeature>()
+            ?.MaxRequestBodySize = ConsoleLimits.RequestBytes;
         try
         {
             // A WebSocket has no anti-forgery token, and a page on another port of this host would be sent the cookie.
-            if (request.Path.StartsWithSegments("/_blazor") && request.Headers.Origin is [{ } origin] && !origin.EndsWith($"://{request.Host}", StringComparison.OrdinalIgnoreCase))
+            if (
+                request.Path.StartsWithSegments("/_blazor")
+                && request.Headers.Origin is [{ } origin]
+                && !origin.EndsWith($"://{request.Host}", StringComparison.OrdinalIgnoreCase)
+            )
                 throw ApiException.Forbidden("the page is not this server's; behind a proxy, set Console:public_url");
             await next(context);
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            await Problems.Write(context.Response, Gate.Explain(error, node, context.RequestServices.GetRequiredService<ILogger<ConsolePages>>()));
+            await Problems.Write(
+                context.Response,
+                Gate.Explain(error, node, context.RequestServices.GetRequiredService<ILogger<ConsolePages>>())
+            );
         }
     }
 

@@ -11,7 +11,10 @@ internal sealed record ConsoleSettings(Uri? PublicUrl, IdentityProvider? Provide
     public static ConsoleSettings Read(IConfiguration configuration)
     {
         var own = new Settings(configuration.GetSection("Console"));
-        var read = new ConsoleSettings(own.Text("public_url") is null ? null : own.Url("public_url"), own.Entries("oidc").Any() ? new(new(configuration.GetSection("Console:oidc"))) : null);
+        var read = new ConsoleSettings(
+            own.Text("public_url") is null ? null : own.Url("public_url"),
+            own.Entries("oidc").Any() ? new(new(configuration.GetSection("Console:oidc"))) : null
+        );
         if (read.PublicUrl is { AbsolutePath: not "/" })
             throw own.Wrong("public_url", "cannot have a path; give the console a host of its own");
         own.RefuseOthers();

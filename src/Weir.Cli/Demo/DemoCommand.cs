@@ -15,7 +15,8 @@ using Weir.Web.Overview;
 namespace Weir.Cli.Demo;
 
 /// <summary>A server like any other, with simulated history and traffic, and a link that signs anyone in.</summary>
-internal sealed class DemoCommand() : ServeCommand("demo", "Start a server with simulated traffic, and print a link to its console", usualPack: "delivery")
+internal sealed class DemoCommand()
+    : ServeCommand("demo", "Start a server with simulated traffic, and print a link to its console", usualPack: "delivery")
 {
     private const string Marker = "demo";
 
@@ -24,12 +25,16 @@ internal sealed class DemoCommand() : ServeCommand("demo", "Start a server with 
         if (loaded.Pack is not { } pack)
             return ExitStatus.WrongUsage;
         if (!Traffic.PackNames.Contains(pack.Name))
-            throw new UsageException($"there is no simulator for `{pack.Name}`; there is one for a pack named {Wording.List(Traffic.PackNames, "or")}. `weir serve` has the same console");
+            throw new UsageException(
+                $"there is no simulator for `{pack.Name}`; there is one for a pack named {Wording.List(Traffic.PackNames, "or")}. `weir serve` has the same console"
+            );
         if (settings.NamesFolder)
         {
             return DataFolder.IsEmpty(settings.Folder) || File.Exists(Path.Combine(settings.Folder, Marker))
                 ? await base.Start(settings, loaded, parsed)
-                : throw new UsageException($"{settings.Folder} is not a demo's folder, and a demo would add simulated events to it; choose another");
+                : throw new UsageException(
+                    $"{settings.Folder} is not a demo's folder, and a demo would add simulated events to it; choose another"
+                );
         }
 
         var temporary = Directory.CreateTempSubdirectory("weir-demo-");
@@ -59,7 +64,9 @@ internal sealed class DemoCommand() : ServeCommand("demo", "Start a server with 
             while (await services.GetRequiredService<ReviewFollower>().Step())
                 stop.ThrowIfCancellationRequested();
             services.GetRequiredService<Pulse>().Forget();
-            Console.WriteLine($"\nOpen the console, signed in as an admin (Ctrl-C stops the demo):\n\n    {url}{services.GetRequiredService<SignIns>().NewDemoLink()}\n");
+            Console.WriteLine(
+                $"\nOpen the console, signed in as an admin (Ctrl-C stops the demo):\n\n    {url}{services.GetRequiredService<SignIns>().NewDemoLink()}\n"
+            );
             await await Task.WhenAny(traffic.Flow(stop), analyst.Work(stop));
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)

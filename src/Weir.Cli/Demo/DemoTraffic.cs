@@ -8,8 +8,10 @@ namespace Weir.Cli.Demo;
 /// <summary>Sends a simulator's events to a node: first those of the past hours at once, and then each at its time.</summary>
 internal sealed class DemoTraffic : IDisposable
 {
-    private const double EventsPerSecond = 4, FraudShare = 0.03;
-    private const int EventsPerBatch = 1000;
+    private const double EventsPerSecond = 4,
+        FraudShare = 0.04;
+    private const int EventsPerBatch = 1000,
+        Customers = 25_000;
     private const long HistoryMicros = 4 * Micros.Hour;
 
     private readonly Node _node;
@@ -21,8 +23,13 @@ internal sealed class DemoTraffic : IDisposable
     {
         (_node, _intake, _analyst) = (node, intake, analyst);
         // A folder that is used again goes on from its last event.
-        var start = DateTimeOffset.FromUnixTimeMilliseconds(Math.Max(node.Options.Now - HistoryMicros, node.Counts.Latest) / Micros.Millisecond);
-        _events = Traffic.For(node.Active.Pack.Name, new(Seed: 1, start, EventsPerSecond, FraudShare) { Swells = true })!.Events().GetEnumerator();
+        var start = DateTimeOffset.FromUnixTimeMilliseconds(
+            Math.Max(node.Options.Now - HistoryMicros, node.Counts.Latest) / Micros.Millisecond
+        );
+        _events = Traffic
+            .For(node.Active.Pack.Name, new(Seed: 1, start, EventsPerSecond, FraudShare, Customers) { Swells = true })!
+            .Events()
+            .GetEnumerator();
         _events.MoveNext();
     }
 

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Text;
-using Weir.Engine.Features.Timelines;
 using Weir.Engine.Records;
 using Weir.Language.Packs;
 using Weir.Language.Values;
@@ -43,7 +42,10 @@ internal sealed class SimulatedAnalyst(Node node, CaseService cases)
         if (cases.Stored(number) is var stored && (stored.Notes.Count > 0 || stored.LastTime > node.Options.Now - WaitMicros))
             return;
         var found = cases.Find(number);
-        List<bool> known = [.. found.Decisions!.Select(name => _truth.TryRemove(name, out bool isFraud) ? isFraud : (bool?)null).OfType<bool>()];
+        List<bool> known =
+        [
+            .. found.Decisions!.Select(name => _truth.TryRemove(name, out bool isFraud) ? isFraud : (bool?)null).OfType<bool>(),
+        ];
         try
         {
             if (known.Count > 0)

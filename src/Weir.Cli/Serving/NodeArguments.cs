@@ -59,12 +59,13 @@ internal sealed class NodeArguments
     }
 
     /// <summary>A misspelt value must not leave a safeguard off.</summary>
-    public static bool Flag(ParseResult parsed, Option<bool> option, IConfiguration file) => Setting(parsed, option, file)?.ToUpperInvariant() switch
-    {
-        "TRUE" or "1" => true,
-        null or "FALSE" or "0" => false,
-        _ => throw new UsageException($"{option.Name} takes true or false"),
-    };
+    public static bool Flag(ParseResult parsed, Option<bool> option, IConfiguration file) =>
+        Setting(parsed, option, file)?.ToUpperInvariant() switch
+        {
+            "TRUE" or "1" => true,
+            null or "FALSE" or "0" => false,
+            _ => throw new UsageException($"{option.Name} takes true or false"),
+        };
 
     public static string Folder(ParseResult parsed, Option data, IConfiguration? file = null) =>
         Setting(parsed, data, file) is not "" and var folder ? folder ?? DefaultFolder : throw new UsageException("--data takes a folder");
@@ -84,10 +85,10 @@ internal sealed class NodeArguments
             RetainMicros = Duration(_retain) ?? defaults.RetainMicros,
             CheckpointMicros = Duration(_checkpoint) ?? defaults.CheckpointMicros,
         };
-        return new(
-            Folder(parsed, _data, configuration),
-            options,
-            Flag(parsed, _force, configuration), configuration) { NamesFolder = Setting(parsed, _data, configuration) is not null };
+        return new(Folder(parsed, _data, configuration), options, Flag(parsed, _force, configuration), configuration)
+        {
+            NamesFolder = Setting(parsed, _data, configuration) is not null,
+        };
     }
 
     public static IConfigurationRoot ReadConfiguration(string? file)
@@ -129,7 +130,6 @@ internal sealed class NodeArguments
 internal sealed record NodeSettings(string Folder, NodeOptions Options, bool IsForced, IConfiguration Configuration)
 {
     public bool NamesFolder { get; init; }
-
 
     /// <summary>Opens the folder. A pack of another name there is far more likely a wrong folder than a change.</summary>
     public async Task<Node> Open(PackProposal? proposal)

@@ -41,16 +41,25 @@ internal class ServeCommand : Command
         HelpName = "PACK",
     };
 
-    private readonly Option<bool> _approval = new("--require-approval") { Description = "Change the pack only by a proposal that a second person approves" };
+    private readonly Option<bool> _approval = new("--require-approval")
+    {
+        Description = "Change the pack only by a proposal that a second person approves",
+    };
 
-    public ServeCommand() : this("serve", "Decide events from HTTP, Kafka and PostgreSQL, durably", usualPack: null) { }
+    public ServeCommand()
+        : this("serve", "Decide events from HTTP, Kafka and PostgreSQL, durably", usualPack: null) { }
 
-    protected ServeCommand(string name, string description, string? usualPack) : base(name, description) { _pack = new(this, readsEnvironment: true, usualPack); Add(_approval);
+    protected ServeCommand(string name, string description, string? usualPack)
+        : base(name, description)
+    {
+        _pack = new(this, readsEnvironment: true, usualPack);
+        Add(_approval);
         Add(_urls);
         Add(_challenger);
         _node = new(this);
         _connectors = new(this);
-        SetAction((parsed, _) => Start(_node.Read(parsed), _pack.Load(parsed), parsed)); }
+        SetAction((parsed, _) => Start(_node.Read(parsed), _pack.Load(parsed), parsed));
+    }
 
     protected virtual Task<int> Start(NodeSettings settings, LoadedPack loaded, ParseResult parsed) => Serve(settings, loaded, parsed);
 
@@ -63,8 +72,8 @@ internal class ServeCommand : Command
     }
 
     /// <summary>An address at which a browser on this machine reaches what the server listens on.</summary>
-    private static string ForBrowser(string url) => url.Replace("//0.0.0.0:", "//localhost:", StringComparison.Ordinal).Replace("//[::]:", "//localhost:", StringComparison.Ordinal);
-
+    private static string ForBrowser(string url) =>
+        url.Replace("//0.0.0.0:", "//localhost:", StringComparison.Ordinal).Replace("//[::]:", "//localhost:", StringComparison.Ordinal);
 
     private static async Task Listen(WebApplication app)
     {
@@ -87,7 +96,10 @@ internal class ServeCommand : Command
         Console.WriteLine($"This admin key is shown only now: {key.Key}");
     }
 
-    private async Task<int> Serve(NodeSettings settings, LoadedPack loaded, ParseResult parsed) { var console = ConsoleSettings.Read(settings.Configuration); bool requiresApproval = NodeArguments.Flag(parsed, _approval, settings.Configuration);
+    private async Task<int> Serve(NodeSettings settings, LoadedPack loaded, ParseResult parsed)
+    {
+        var console = ConsoleSettings.Read(settings.Configuration);
+        bool requiresApproval = NodeArguments.Flag(parsed, _approval, settings.Configuration);
         string? environmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null;
         if (environmentKey is not null && !KeyRing.IsUsable(environmentKey))
             throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
@@ -121,7 +133,13 @@ internal class ServeCommand : Command
                 node,
                 connectors,
                 keys,
-                control, new(settings.Configuration, NodeArguments.Setting(parsed, _urls, settings.Configuration), requiresApproval, new ConsolePages(node, console))
+                control,
+                new(
+                    settings.Configuration,
+                    NodeArguments.Setting(parsed, _urls, settings.Configuration),
+                    requiresApproval,
+                    new ConsolePages(node, console)
+                )
             );
             var (packs, log) = (app.Services.GetRequiredService<PackService>(), app.Services.GetRequiredService<ILogger<Node>>());
             if (proposal is not null)
@@ -153,7 +171,7 @@ internal class ServeCommand : Command
             string urls = string.Join(';', app.Urls.Where(url => !control.Owns(url)));
             ServerLog.Serving(log, node.Active.Version.Pack, urls, node.Folder);
             await Accompany(app, console.PublicUrl?.GetLeftPart(UriPartial.Authority) ?? ForBrowser(urls.Split(';')[0]));
-await app.WaitForShutdownAsync();
+            await app.WaitForShutdownAsync();
             await connectors.Stop();
             control.Dispose();
             bool wasHealthy = node.Trouble is null;

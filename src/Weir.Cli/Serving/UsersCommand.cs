@@ -11,9 +11,14 @@ internal sealed class UsersCommand : Command
 {
     private readonly ServerArguments _server;
     private readonly Argument<string> _name = new("NAME") { Description = "The name that they sign in with" };
-    private readonly Option<string> _role = new Option<string>("--role") { Description = "What they may do", Required = true }.AcceptOnlyFromAmong(Accounts.RoleNames);
+    private readonly Option<string> _role = new Option<string>("--role")
+    {
+        Description = "What they may do",
+        Required = true,
+    }.AcceptOnlyFromAmong(Accounts.RoleNames);
 
-    public UsersCommand() : base("users", "Manage who may use a server's console, whether it is running or not")
+    public UsersCommand()
+        : base("users", "Manage who may use a server's console, whether it is running or not")
     {
         _server = new(this);
         Command invite = new("invite", "Create a user, and print the link at which they choose a password") { _name, _role },
@@ -41,12 +46,23 @@ internal sealed class UsersCommand : Command
     private async Task Reset(ParseResult parsed)
     {
         string name = parsed.GetRequiredValue(_name);
-        ShowLink(await Use(parsed, accounts => accounts.Reset(name, ControlSocket.LocalUser), HttpMethod.Post, $"v1/users/{Uri.EscapeDataString(name)}/reset"));
+        ShowLink(
+            await Use(
+                parsed,
+                accounts => accounts.Reset(name, ControlSocket.LocalUser),
+                HttpMethod.Post,
+                $"v1/users/{Uri.EscapeDataString(name)}/reset"
+            )
+        );
     }
 
     private async Task List(ParseResult parsed)
     {
-        foreach (var user in (await Use(parsed, accounts => Task.FromResult(new Page<UserView>(accounts.List())), HttpMethod.Get, "v1/users")).Rows)
+        foreach (
+            var user in (
+                await Use(parsed, accounts => Task.FromResult(new Page<UserView>(accounts.List())), HttpMethod.Get, "v1/users")
+            ).Rows
+        )
             Console.WriteLine(Wording.Printable($"{user.Role,-7} {user.SignIn,-8} {user.Name}"));
     }
 

@@ -34,10 +34,17 @@ internal sealed record DecisionShape(
                 [.. type.Features.Select(feature => new FeatureShape(feature.Name, feature.Signature))],
                 pack.Rules
             )
-            { Key = type.KeySlot, Amount = type.AmountSlot, Links = type.LinkSlots }),
+            {
+                Key = type.KeySlot,
+                Amount = type.AmountSlot,
+                Links = type.LinkSlots,
+            }),
         ];
 
-    public string KeyField(Pack pack) => Key >= 0 ? Fields[Key].Name : pack.TypeNamed(Type) is { } type ? type.Fields[type.KeySlot].Name : "key";
+    public string KeyField(Pack pack) =>
+        Key >= 0 ? Fields[Key].Name
+        : pack.TypeNamed(Type) is { } type ? type.Fields[type.KeySlot].Name
+        : "key";
 
     public decimal AmountOf(DecisionRecord decision, TextHeap heap) => Amount < 0 ? 0 : Numbers.AtStake(decision.FieldAt(Amount, heap));
 }

@@ -12,11 +12,22 @@ internal sealed class DashboardReader(IReadOnlyList<Report> reports, DiagnosticB
 
     public Dashboard Read(YamlEntry entry)
     {
-        if (entry.Key.Text.Length is 0 or > Limits.DashboardNameChars || !entry.Key.Text.All(c => char.IsLetterOrDigit(c) || c is ' ' or '_' or '-'))
-            diagnostics.Error(entry.Key.Span, "this cannot name a dashboard", $"use up to {Limits.DashboardNameChars} letters, digits, spaces, `_` and `-`");
+        if (
+            entry.Key.Text.Length is 0 or > Limits.DashboardNameChars
+            || !entry.Key.Text.All(c => char.IsLetterOrDigit(c) || c is ' ' or '_' or '-')
+        )
+            diagnostics.Error(
+                entry.Key.Span,
+                "this cannot name a dashboard",
+                $"use up to {Limits.DashboardNameChars} letters, digits, spaces, `_` and `-`"
+            );
         if (entry.Value is YamlMap { Entries.Count: > 0 and <= Limits.Panels } panels)
             return new(entry.Key.Text, [.. panels.Entries.Select(ReadPanel).OfType<Panel>()]);
-        diagnostics.Error(entry.Key.Span, $"a dashboard has from 1 to {Limits.Panels} panels", "write each as `Title: {show: number, report: NAME, value: COLUMN}`");
+        diagnostics.Error(
+            entry.Key.Span,
+            $"a dashboard has from 1 to {Limits.Panels} panels",
+            "write each as `Title: {show: number, report: NAME, value: COLUMN}`"
+        );
         return new(entry.Key.Text, []);
     }
 
@@ -35,10 +46,17 @@ internal sealed class DashboardReader(IReadOnlyList<Report> reports, DiagnosticB
 
         var (value, by) = (Find(report, section.Scalar("value"), needsNumber: true), Find(report, section.Scalar("by")));
         if (kind == PanelKind.Bars && section.Node("by") is null && value is not { Type: DataType.Document })
-            diagnostics.Error(entry.Key.Span, "bars need something to compare", "add `by`, or give a map such as a `count_by` as the `value`");
+            diagnostics.Error(
+                entry.Key.Span,
+                "bars need something to compare",
+                "add `by`, or give a map such as a `count_by` as the `value`"
+            );
         if (kind == PanelKind.Table)
             section.Require("columns", "list the report's columns that it shows");
-        var filters = section.Entries("where").Select(filter => (filter.Key, Text: YamlSection.ScalarOf(filter, diagnostics)?.Text ?? "")).ToList();
+        var filters = section
+            .Entries("where")
+            .Select(filter => (filter.Key, Text: YamlSection.ScalarOf(filter, diagnostics)?.Text ?? ""))
+            .ToList();
         foreach (var (key, _) in filters)
             Find(report, key.Text.Split('.', 2) is ["min" or "max" or "eq", var path] ? key with { Text = path } : key);
         return new(entry.Key.Text, kind, report.Name)

@@ -62,10 +62,18 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
             Match = [.. section.Entries("match").Select(ReadCondition)],
             Topics = [.. section.Scalars("topic").Select(topic => inputs.ExpandTopic(topic, mayBePattern: true)).OfType<string>()],
         };
-        int[] links = section.Node("links") is null ? FieldRoles.GuessLinks(fields) : [.. section.Scalars("links").Select(name => FindSlot(name, "link", fields, all[true]))];
+        int[] links = section.Node("links") is null
+            ? FieldRoles.GuessLinks(fields)
+            : [.. section.Scalars("links").Select(name => FindSlot(name, "link", fields, all[true]))];
         if (links.Length > Limits.LinksPerType && section.Entry("links") is { } given)
             diagnostics.Error(given.Key.Span, $"a type has at most {Limits.LinksPerType} links");
-        return (type with { LinkSlots = [.. links.Except([-1, type.KeySlot, type.IdSlot]).Order().Take(Limits.LinksPerType)] }, section.Scalar("require"));
+        return (
+            type with
+            {
+                LinkSlots = [.. links.Except([-1, type.KeySlot, type.IdSlot]).Order().Take(Limits.LinksPerType)],
+            },
+            section.Scalar("require")
+        );
     }
 
     private MatchCondition ReadCondition(YamlEntry entry) =>

@@ -13,9 +13,11 @@ internal static partial class FieldRoles
             ? only
             : Array.FindIndex(fields, field => field.Name == "amount" && field.Type.IsNumber());
 
-    public static int[] GuessLinks(Field[] fields) => Slots(fields, field => field.Type is DataType.Text or DataType.Int && LinkName().IsMatch(FieldSource.Loose(field.Name)));
+    public static int[] GuessLinks(Field[] fields) =>
+        Slots(fields, field => field.Type is DataType.Text or DataType.Int && LinkName().IsMatch(FieldSource.Loose(field.Name)));
 
-    private static int[] Slots(Field[] fields, Func<Field, bool> fits) => [.. Enumerable.Range(0, fields.Length).Where(slot => fits(fields[slot]))];
+    private static int[] Slots(Field[] fields, Func<Field, bool> fits) =>
+        [.. Enumerable.Range(0, fields.Length).Where(slot => fits(fields[slot]))];
 
     [GeneratedRegex("(DEVICE|CARD|ADDRESS|EMAIL|PHONE|IBAN|^IP)(ID|NUMBER|HASH|FINGERPRINT)?$")]
     private static partial Regex LinkName();

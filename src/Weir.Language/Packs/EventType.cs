@@ -33,6 +33,7 @@ internal sealed record EventType(int Index, string Name, Field[] Fields)
 
     /// <summary>The field with the money at stake, or -1.</summary>
     public int AmountSlot { get; init; } = -1;
+
     /// <summary>The fields that people may share, such as a device, in order. Decisions can be found by them.</summary>
     public int[] LinkSlots { get; init; } = [];
     public Requirement? Require { get; init; }

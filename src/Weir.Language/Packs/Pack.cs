@@ -45,7 +45,11 @@ internal sealed record Pack
     public required PackTexts Texts { get; init; }
 
     /// <summary>The fields that decisions can be found by: keys, and then links.</summary>
-    public IEnumerable<string> EntityFields => JudgedTypes.Concat(Types).Select(type => type.Fields[type.KeySlot].Name).Union(Types.SelectMany(type => type.LinkSlots.Select(slot => type.Fields[slot].Name)));
+    public IEnumerable<string> EntityFields =>
+        JudgedTypes
+            .Concat(Types)
+            .Select(type => type.Fields[type.KeySlot].Name)
+            .Union(Types.SelectMany(type => type.LinkSlots.Select(slot => type.Fields[slot].Name)));
 
     public IEnumerable<string> ResultNames =>
         [.. Reports.Select(report => report.Name), .. Outputs.Select(output => output.Name), .. Views.Select(view => view.Name)];

@@ -8,7 +8,11 @@ namespace Weir.Language.Packs;
 internal sealed record RuleText(string When, string? Score, string? Outcome);
 
 /// <summary>Parts of a pack as text, by their names, for explaining a decision. A param is its value in force.</summary>
-internal sealed record PackTexts(IReadOnlyDictionary<string, string> Params, IReadOnlyDictionary<string, string> Features, IReadOnlyDictionary<string, RuleText> Rules)
+internal sealed record PackTexts(
+    IReadOnlyDictionary<string, string> Params,
+    IReadOnlyDictionary<string, string> Features,
+    IReadOnlyDictionary<string, RuleText> Rules
+)
 {
     public static PackTexts Of(YamlSection root, PackScope pack) =>
         new(
@@ -21,7 +25,11 @@ internal sealed record PackTexts(IReadOnlyDictionary<string, string> Params, IRe
         literal is { Kind: SyntaxKind.List } ? $"[{string.Join(", ", literal.Operands.Select(Spell))}]" : literal?.Text ?? "";
 
     private static RuleText Rule(Dictionary<string, YamlNode> parts) =>
-        new(TextOf(parts.GetValueOrDefault("when")) ?? "", TextOf(parts.GetValueOrDefault("score")), TextOf(parts.GetValueOrDefault("outcome")));
+        new(
+            TextOf(parts.GetValueOrDefault("when")) ?? "",
+            TextOf(parts.GetValueOrDefault("score")),
+            TextOf(parts.GetValueOrDefault("outcome"))
+        );
 
     private static string? TextOf(YamlNode? node) => (node as YamlScalar)?.Text.Trim();
 

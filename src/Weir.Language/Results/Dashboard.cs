@@ -1,5 +1,3 @@
-using Weir.Language.Values;
-
 namespace Weir.Language.Results;
 
 internal enum PanelKind

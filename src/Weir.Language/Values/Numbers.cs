@@ -49,5 +49,7 @@ internal static class Numbers
 
     /// <summary>An amount as money at stake, which a refund is too. It is clamped, so that no sum of them overflows.</summary>
     public static decimal AtStake(Value amount) =>
-        amount.IsNull ? 0 : amount.Kind == ValueKind.Float ? (decimal)Math.Min(Math.Abs(amount.Float), 1e18) : Math.Min(Math.Abs(ToDecimal(amount)), 1e18m);
+        amount.IsNull ? 0
+        : amount.Kind == ValueKind.Float ? (decimal)Math.Min(Math.Abs(amount.Float), 1e18)
+        : Math.Min(Math.Abs(ToDecimal(amount)), 1e18m);
 }

@@ -19,18 +19,11 @@ internal static class AdminEndpoints
 
     public static Page<AuditView> Audit(Node node, int limit, long? before) =>
         Requests.PageOf(
-                    Shelves.Audit.ReadBack(node.Stores.Log, before, limit),
-                    entry => entry.Number,
-                    entry => new AuditView(
-                        entry.Number,
-                        IsoTime.ToString(entry.Time),
-                        entry.Author,
-                        entry.Action,
-                        entry.Subject,
-                        entry.Detail
-                    ),
-                    number => number > 1
-                );
+            Shelves.Audit.ReadBack(node.Stores.Log, before, limit),
+            entry => entry.Number,
+            entry => new AuditView(entry.Number, IsoTime.ToString(entry.Time), entry.Author, entry.Action, entry.Subject, entry.Detail),
+            number => number > 1
+        );
 
     public static void Map(WebApplication app)
     {
@@ -44,8 +37,7 @@ internal static class AdminEndpoints
         app.MapDelete("/v1/keys/{id}", (string id, Caller caller) => keys.Revoke(id, caller.Name))
             .For(Needs.Admin, Access, "Revoke an API key");
         MapUsers(app, app.Services.GetRequiredService<Accounts>());
-        app.MapGet("/v1/audit", (int? limit, string? cursor) =>
-                Audit(node, Requests.PageSize(limit), Requests.Cursor(cursor)))
+        app.MapGet("/v1/audit", (int? limit, string? cursor) => Audit(node, Requests.PageSize(limit), Requests.Cursor(cursor)))
             .For(Needs.Admin, Access, "Read the audit trail, the latest first");
 
         app.MapPost("/v1/erase", async (ErasureRequest request, Caller caller) =>
@@ -83,11 +75,17 @@ internal static class AdminEndpoints
     {
         const string OfTheLink = "`link` is a path on this server, at which they choose a password. It works once, within three days.";
         app.MapGet("/v1/users", () => new Page<UserView>(accounts.List())).For(Needs.Admin, Access, "List the console's users");
-        app.MapPost("/v1/users", async (NewUser wanted, Caller caller) => TypedResults.Created((string?)null, await accounts.Invite(wanted, caller.Name)))
-            .For(Needs.Admin, Access, "Invite a user as `viewer`, `analyst` or `admin`").WithDescription(OfTheLink);
+        app.MapPost("/v1/users", async (NewUser wanted, Caller caller) =>
+                TypedResults.Created((string?)null, await accounts.Invite(wanted, caller.Name))
+            )
+            .For(Needs.Admin, Access, "Invite a user as `viewer`, `analyst` or `admin`")
+            .WithDescription(OfTheLink);
         app.MapPost("/v1/users/{name}/reset", (string name, Caller caller) => accounts.Reset(name, caller.Name))
-            .For(Needs.Admin, Access, "End a user's password and sessions").WithDescription(OfTheLink);
-        app.MapPut("/v1/users/{name}", (string name, UserRole wanted, Caller caller) => accounts.SetRole(name, wanted.Role, caller.Name)).For(Needs.Admin, Access, "Change a user's role");
-        app.MapDelete("/v1/users/{name}", (string name, Caller caller) => accounts.Remove(name, caller.Name)).For(Needs.Admin, Access, "Remove a user");
+            .For(Needs.Admin, Access, "End a user's password and sessions")
+            .WithDescription(OfTheLink);
+        app.MapPut("/v1/users/{name}", (string name, UserRole wanted, Caller caller) => accounts.SetRole(name, wanted.Role, caller.Name))
+            .For(Needs.Admin, Access, "Change a user's role");
+        app.MapDelete("/v1/users/{name}", (string name, Caller caller) => accounts.Remove(name, caller.Name))
+            .For(Needs.Admin, Access, "Remove a user");
     }
 }

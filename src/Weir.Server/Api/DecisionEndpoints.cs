@@ -1,20 +1,23 @@
-using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.Extensions.DependencyInjection;
-using Weir.Engine.Features;
-using Weir.Language.Diagnostics;
-using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Server.Access;
 using Weir.Server.Services;
 using Weir.Storage.Hosting;
-using Weir.Storage.Log;
 
 namespace Weir.Server.Api;
 
 internal sealed record SearchFilters(
-    string? Key = null, string? Type = null, string? Outcome = null, string? Rule = null, string? From = null, string? To = null, int? Limit = null, string? Cursor = null, string? Field = null
+    string? Key = null,
+    string? Type = null,
+    string? Outcome = null,
+    string? Rule = null,
+    string? From = null,
+    string? To = null,
+    int? Limit = null,
+    string? Cursor = null,
+    string? Field = null
 );
 
 /// <summary><paramref name="AsOf"/> is the time at which the windows end.</summary>
@@ -46,7 +49,8 @@ internal sealed class DecisionEndpoints(Node node, Intake intake, DecisionServic
 
     private static IResult Json(ByteBuffer text) => Results.Text(text.Written, EventHandling.OneEvent);
 
-    private async Task<IResult> Find(HttpRequest request, string type, string id) => Json(intake.Format((await decisions.Find(type, Requests.PathFrom(request, segment: 3))).Bytes));
+    private async Task<IResult> Find(HttpRequest request, string type, string id) =>
+        Json(intake.Format((await decisions.Find(type, Requests.PathFrom(request, segment: 3))).Bytes));
 
     private async Task<IResult> Search(HttpRequest request, [AsParameters] SearchFilters filters)
     {
@@ -70,6 +74,9 @@ internal sealed class DecisionEndpoints(Node node, Intake intake, DecisionServic
     {
         var pack = node.Active.Pack;
         Requests.AllowOnly(request, [.. pack.Aggregations.SelectMany(aggregation => aggregation.Per).Distinct(), AsOf]);
-        return decisions.Features(request.Query.Where(pair => pair.Key != AsOf).Select(pair => (pair.Key, pair.Value.ToString())), asOf == "now" ? node.Options.Now : Requests.Time(AsOf, asOf, pack.Zone));
+        return decisions.Features(
+            request.Query.Where(pair => pair.Key != AsOf).Select(pair => (pair.Key, pair.Value.ToString())),
+            asOf == "now" ? node.Options.Now : Requests.Time(AsOf, asOf, pack.Zone)
+        );
     }
 }

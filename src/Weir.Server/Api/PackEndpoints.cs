@@ -58,16 +58,24 @@ internal static class PackEndpoints
 
     private static void MapProposals(WebApplication app, PackService packs, ProposalService proposals)
     {
-        app.MapGet("/v1/pack/proposals", () => new Page<ProposalView>(proposals.List())).For(Needs.Viewer, Tag, "List the changes that wait for approval");
+        app.MapGet("/v1/pack/proposals", () => new Page<ProposalView>(proposals.List()))
+            .For(Needs.Viewer, Tag, "List the changes that wait for approval");
         app.MapGet("/v1/pack/proposals/{number}", proposals.Find).For(Needs.Viewer, Tag, "Get one proposal with its text");
         app.MapPost("/v1/pack/proposals", async (HttpRequest request, Caller caller, string? comment, [FromQuery] string[] set) =>
-                TypedResults.Created((string?)null, await proposals.Propose(packs.Draft(await Requests.ReadYaml(request), set).Files, caller.Name, comment)))
+                TypedResults.Created(
+                    (string?)null,
+                    await proposals.Propose(packs.Draft(await Requests.ReadYaml(request), set).Files, caller.Name, comment)
+                )
+            )
             .For(Needs.Analyst, Tag, "Propose the YAML in the body, for a second person to approve")
             .WithMetadata(new RawBody("application/yaml"));
-        app.MapPost("/v1/pack/proposals/{number}/approve", async (long number, Caller caller, bool? force) => Answer(await proposals.Approve(number, caller.Name, force ?? false)))
+        app.MapPost("/v1/pack/proposals/{number}/approve", async (long number, Caller caller, bool? force) =>
+                Answer(await proposals.Approve(number, caller.Name, force ?? false))
+            )
             .For(Needs.Admin, Tag, "Put someone else's proposal in force")
             .WithDescription($"It is refused if the pack has changed since it was made. {HowItEnds}")
             .Produces<PackChange>();
-        app.MapDelete("/v1/pack/proposals/{number}", proposals.Discard).For(Needs.Analyst, Tag, "Discard a proposal: your own, or as an admin any");
+        app.MapDelete("/v1/pack/proposals/{number}", proposals.Discard)
+            .For(Needs.Analyst, Tag, "Discard a proposal: your own, or as an admin any");
     }
 }

@@ -43,15 +43,21 @@ internal sealed class CaseService(Node node, LabelService labels, ReviewFollower
             && (filters.Rule is null || found.Rules.Contains(filters.Rule));
 
         var (rows, limit, read, last, hasMore) = (new List<CaseView>(), Requests.PageSize(filters.Limit), 0, Array.Empty<byte>(), false);
-        CaseIndex.Scan(node.Stores.Log, prefix, filters.Cursor is null ? null : Base64Url.DecodeFromChars(filters.Cursor), backwards, (found, place) =>
-        {
-            if (hasMore = rows.Count == limit || ++read > MostCasesRead)
-                return false;
-            last = place;
-            if (Fits(found))
-                rows.Add(CaseView.Of(found));
-            return true;
-        });
+        CaseIndex.Scan(
+            node.Stores.Log,
+            prefix,
+            filters.Cursor is null ? null : Base64Url.DecodeFromChars(filters.Cursor),
+            backwards,
+            (found, place) =>
+            {
+                if (hasMore = rows.Count == limit || ++read > MostCasesRead)
+                    return false;
+                last = place;
+                if (Fits(found))
+                    rows.Add(CaseView.Of(found));
+                return true;
+            }
+        );
         return new(rows, hasMore ? Base64Url.EncodeToString(last) : null);
     }
 
@@ -67,40 +73,58 @@ internal sealed class CaseService(Node node, LabelService labels, ReviewFollower
         });
 
     public Task<CaseView> Comment(long number, string text, string author) =>
-        Change(number, null, author, "comment", CheckText("comment", text, ServerLimits.CaseCommentChars) ?? throw ApiException.BadRequest("the comment is empty"), (_, _) => Task.CompletedTask);
+        Change(
+            number,
+            null,
+            author,
+            "comment",
+            CheckText("comment", text, ServerLimits.CaseCommentChars) ?? throw ApiException.BadRequest("the comment is empty"),
+            (_, _) => Task.CompletedTask
+        );
 
     /// <summary>Gives its decisions the verdict as their label. The labels come first, so after a crash between the two the case is still open.</summary>
     public async Task<CaseView> Close(long number, CaseVerdict given, string author)
     {
         if (given.Verdict is not ("fraud" or "legitimate") || given.Decisions < 0)
             throw ApiException.BadRequest("`verdict` is `fraud` or `legitimate`, and `decisions` is not negative");
-        var closed = await Change(number, given.Revision, author, given.Verdict, CheckText("comment", given.Comment, ServerLimits.CaseCommentChars), async (found, edit) =>
-        {
-            (RequireOpen(found).Closed, found.IsFraud) = (node.Options.Now, given.Verdict == "fraud");
-            if (given.Decisions < found.Positions.Count)
-                PassOn(found, given.Decisions.Value, edit);
-            await labels.Add(NamesOf(found).Select(name => new GivenLabel(0, name.Type, name.Id, found.IsFraud.Value, null)), author);
-        });
+        var closed = await Change(
+            number,
+            given.Revision,
+            author,
+            given.Verdict,
+            CheckText("comment", given.Comment, ServerLimits.CaseCommentChars),
+            async (found, edit) =>
+            {
+                (RequireOpen(found).Closed, found.IsFraud) = (node.Options.Now, given.Verdict == "fraud");
+                if (given.Decisions < found.Positions.Count)
+                    PassOn(found, given.Decisions.Value, edit);
+                await labels.Add(NamesOf(found).Select(name => new GivenLabel(0, name.Type, name.Id, found.IsFraud.Value, null)), author);
+            }
+        );
         await follower.Step();
         return closed;
     }
 
     /// <summary>Its labels stand until it is closed again.</summary>
-    public Task<CaseView> Reopen(long number, int revision, string author) =>
-        Change(number, revision, author, "reopen", null, (found, _) =>
+    public Task<CaseView> Reopen(long number, int revision, string author) => Change(number, revision, author, "reopen", null, (found, _) =>
         {
             if (node.Stores.Log.Get(Family.Records, CaseIndex.OpenOf(found.Field, found.Key)) is { } open)
-                throw ApiException.Conflict($"case {Keys.NumberOf(open)} is open for this key; to correct a verdict of this one, label its decisions");
+                throw ApiException.Conflict(
+                    $"case {Keys.NumberOf(open)} is open for this key; to correct a verdict of this one, label its decisions"
+                );
             (found.Closed, found.IsFraud) = (null, null);
             return Task.CompletedTask;
         });
 
     private static ApiException NoCase(long number) => ApiException.NotFound($"there is no case {number}");
 
-    private static StoredCase RequireOpen(StoredCase found) => found.Closed is null ? found : throw ApiException.Conflict("the case is closed; reopen it first");
+    private static StoredCase RequireOpen(StoredCase found) =>
+        found.Closed is null ? found : throw ApiException.Conflict("the case is closed; reopen it first");
 
     private static string? CheckText(string name, string? text, int mostChars) =>
-        text?.Length > mostChars ? throw ApiException.BadRequest($"the {name} may have {mostChars:N0} characters") : string.IsNullOrWhiteSpace(text) ? null : text.Trim();
+        text?.Length > mostChars ? throw ApiException.BadRequest($"the {name} may have {mostChars:N0} characters")
+        : string.IsNullOrWhiteSpace(text) ? null
+        : text.Trim();
 
     private void PassOn(StoredCase found, int seen, CaseEdit edit)
     {
@@ -117,14 +141,27 @@ internal sealed class CaseService(Node node, LabelService labels, ReviewFollower
     {
         var (view, shapes) = (LogView.OfDecisions(node.Stores.Log), node.Active.Shapes);
         DecisionName? NameAt(long position) =>
-            view.DecisionAt(position) is { IsEmpty: false } bytes && new DecisionRecord(bytes) is var decision ? new(shapes[decision.Shape].Type, Encoding.UTF8.GetString(decision.Id)) : null;
+            view.DecisionAt(position) is { IsEmpty: false } bytes && new DecisionRecord(bytes) is var decision
+                ? new(shapes[decision.Shape].Type, Encoding.UTF8.GetString(decision.Id))
+                : null;
         return [.. found.Positions.Select(NameAt).OfType<DecisionName>()];
     }
 
     private CaseView Describe(StoredCase found) =>
-        CaseView.Of(found) with { Decisions = NamesOf(found), Notes = [.. found.Notes.Select(note => new NoteView(IsoTime.ToString(note.Time), note.Author, note.Action, note.Text))] };
+        CaseView.Of(found) with
+        {
+            Decisions = NamesOf(found),
+            Notes = [.. found.Notes.Select(note => new NoteView(IsoTime.ToString(note.Time), note.Author, note.Action, note.Text))],
+        };
 
-    private Task<CaseView> Change(long number, int? revision, string author, string action, string? text, Func<StoredCase, CaseEdit, Task> change)
+    private Task<CaseView> Change(
+        long number,
+        int? revision,
+        string author,
+        string action,
+        string? text,
+        Func<StoredCase, CaseEdit, Task> change
+    )
     {
         var sequencer = node.Sequencer;
         return sequencer.Ledger.CaseTurns.Take(async () =>
@@ -132,7 +169,9 @@ internal sealed class CaseService(Node node, LabelService labels, ReviewFollower
             var edit = new CaseEdit(sequencer.Ledger.Stores.Log, sequencer.Ledger.Active);
             var found = edit.Take(number) ?? throw NoCase(number);
             if (revision is not null && revision != found.Revision)
-                throw ApiException.Conflict($"{found.Notes.LastOrDefault(note => note.Action != "comment")?.Author ?? "someone"} has changed the case meanwhile; look at it again");
+                throw ApiException.Conflict(
+                    $"{found.Notes.LastOrDefault(note => note.Action != "comment")?.Author ?? "someone"} has changed the case meanwhile; look at it again"
+                );
             if (found.Notes.Count >= StoredCase.MostNotes && action is not ("fraud" or "legitimate"))
                 throw ApiException.Conflict($"a case takes {StoredCase.MostNotes} comments and changes; it can still be closed");
             await change(found, edit);
@@ -144,7 +183,14 @@ internal sealed class CaseService(Node node, LabelService labels, ReviewFollower
             {
                 edit.WriteTo(ledger.Log.Writes);
                 bool closes = action is "fraud" or "legitimate";
-                ledger.Journal.Audit(author, closes ? "case.close" : $"case.{action}", $"{number}", closes ? action : action == "assign" ? text : null);
+                ledger.Journal.Audit(
+                    author,
+                    closes ? "case.close" : $"case.{action}",
+                    $"{number}",
+                    closes ? action
+                        : action == "assign" ? text
+                        : null
+                );
                 return true;
             });
             return Describe(found);

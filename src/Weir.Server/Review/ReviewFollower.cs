@@ -11,7 +11,8 @@ namespace Weir.Server.Review;
 internal sealed class ReviewFollower(Node node, ILogger<ReviewFollower> log) : BackgroundService
 {
     private const int RestPerWork = 19;
-    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(500), LongestRest = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(500),
+        LongestRest = TimeSpan.FromSeconds(5);
 
     /// <summary>Reads one step now, so that what an analyst has just done shows. False if nothing was left after it.</summary>
     public Task<bool> Step() => InTurn((step, endBlock) => step.Run(endBlock));
@@ -26,7 +27,10 @@ internal sealed class ReviewFollower(Node node, ILogger<ReviewFollower> log) : B
                 var (started, decided) = (Stopwatch.GetTimestamp(), node.Sequencer.SyncedBlock);
                 bool hasMore = await Step();
                 var worked = Stopwatch.GetElapsedTime(started);
-                rest = !hasMore ? ShortestRest + worked * RestPerWork : node.Sequencer.SyncedBlock - decided > 1 + worked.TotalMilliseconds / 50 ? worked * RestPerWork : TimeSpan.Zero;
+                rest =
+                    !hasMore ? ShortestRest + worked * RestPerWork
+                    : node.Sequencer.SyncedBlock - decided > 1 + worked.TotalMilliseconds / 50 ? worked * RestPerWork
+                    : TimeSpan.Zero;
                 if (node.Options.Now - trimmed >= node.Options.RetentionMicros)
                 {
                     trimmed = node.Options.Now;
@@ -48,12 +52,14 @@ internal sealed class ReviewFollower(Node node, ILogger<ReviewFollower> log) : B
     private Task<bool> InTurn(Func<ReviewStep, long, bool> work)
     {
         var sequencer = node.Sequencer;
-        return sequencer.Ledger.CaseTurns.Take(() => Task.Run(() =>
-        {
-            // In this order, so that the pack knows the shape of every decision that is read.
-            long endBlock = sequencer.SyncedBlock;
-            sequencer.ThrowIfFailed();
-            return work(new(sequencer.Ledger.Stores.Log, sequencer.Ledger.Active), endBlock);
-        }));
+        return sequencer.Ledger.CaseTurns.Take(() =>
+            Task.Run(() =>
+            {
+                // In this order, so that the pack knows the shape of every decision that is read.
+                long endBlock = sequencer.SyncedBlock;
+                sequencer.ThrowIfFailed();
+                return work(new(sequencer.Ledger.Stores.Log, sequencer.Ledger.Active), endBlock);
+            })
+        );
     }
 }

@@ -13,41 +13,64 @@ namespace Weir.Server.Services;
 /// <summary>Finds stored decisions.</summary>
 internal sealed class DecisionService(Node node)
 {
-    public async Task<FoundDecision> Find(string type, string id) => await TryFind(type, id)
- ?? throw ApiException.NotFound($"no `{Wording.Shorten(type)}` with the id \"{Wording.Shorten(id)}\" has been decided, or the log no longer has it");
+    public async Task<FoundDecision> Find(string type, string id) =>
+        await TryFind(type, id)
+        ?? throw ApiException.NotFound(
+            $"no `{Wording.Shorten(type)}` with the id \"{Wording.Shorten(id)}\" has been decided, or the log no longer has it"
+        );
 
-    public Task<FoundDecision?> TryFind(string type, string id) => node.Sequencer.Run(ledger => ledger.Active.Shapes.Any(shape => shape.Type == type) && ledger.Log.Find(type, Encoding.UTF8.GetBytes(id), out long position) is { IsEmpty: false } bytes ? new FoundDecision(position, bytes.ToArray()) : null);
+    public Task<FoundDecision?> TryFind(string type, string id) =>
+        node.Sequencer.Run(ledger =>
+            ledger.Active.Shapes.Any(shape => shape.Type == type)
+            && ledger.Log.Find(type, Encoding.UTF8.GetBytes(id), out long position) is { IsEmpty: false } bytes
+                ? new FoundDecision(position, bytes.ToArray())
+                : null
+        );
 
     public Task<DecisionPage> Search(SearchFilters filters)
     {
         var active = node.Active;
         static string? Known(string what, string? name, IEnumerable<string> names) =>
-            name is null || names.Contains(name) ? name : throw ApiException.BadRequest($"no {what} `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. names.Distinct()])}");
+            name is null || names.Contains(name)
+                ? name
+                : throw ApiException.BadRequest($"no {what} `{Wording.Shorten(name)}`; {Wording.Choose(name, [.. names.Distinct()])}");
         var query = new DecisionQuery(
-            filters.Key is null ? null : filters.Field is null ? node.AsStoredKey(filters.Type, filters.Key) : node.AsStored(filters.Field, filters.Key),
+            filters.Key is null ? null
+                : filters.Field is null ? node.AsStoredKey(filters.Type, filters.Key)
+                : node.AsStored(filters.Field, filters.Key),
             Known("event type", filters.Type, active.Shapes.Select(shape => shape.Type)),
             null,
             Known("rule", filters.Rule, active.Shapes.SelectMany(shape => shape.Rules).Select(rule => rule.Name)),
             Requests.Time("from", filters.From, active.Pack.Zone) ?? long.MinValue,
             Requests.Time("to", filters.To, active.Pack.Zone) ?? long.MaxValue,
             Requests.PageSize(filters.Limit),
-            Requests.Cursor(filters.Cursor))
+            Requests.Cursor(filters.Cursor)
+        )
         {
             Field = Known("key or link", filters.Field, active.Pack.EntityFields),
         };
-        var outcomes = filters.Outcome?.Split(',').Distinct().Select(name => (Outcome?)Array.IndexOf(Outcomes.Names, Known("outcome", name, Outcomes.Names))) ?? [null];
+        var outcomes = filters
+            .Outcome?.Split(',')
+            .Distinct()
+            .Select(name => (Outcome?)Array.IndexOf(Outcomes.Names, Known("outcome", name, Outcomes.Names)))
+            ?? [null];
         return Search([.. outcomes.Select(outcome => query with { Outcome = outcome })]);
     }
 
     /// <summary>The decisions that fit any of the queries, which have one limit and one cursor.</summary>
     public async Task<DecisionPage> Search(params DecisionQuery[] queries)
     {
-        var searches = await node.Sequencer.Run(ledger => Array.ConvertAll(queries, query => new DecisionSearch(query, ledger.Stores, ledger.Log, ledger.Terms)));
+        var searches = await node.Sequencer.Run(ledger =>
+            Array.ConvertAll(queries, query => new DecisionSearch(query, ledger.Stores, ledger.Log, ledger.Terms))
+        );
         var pages = await Task.Run(() => Array.ConvertAll(searches, search => search.Run()));
 
         // Behind the place where any one has stopped, the merge would have holes.
         long? next = pages.Max(page => page.Next);
-        List<FoundDecision> merged = [.. pages.SelectMany(page => page.Decisions).Where(found => !(found.Position < next)).OrderByDescending(found => found.Position)];
+        List<FoundDecision> merged =
+        [
+            .. pages.SelectMany(page => page.Decisions).Where(found => !(found.Position < next)).OrderByDescending(found => found.Position),
+        ];
         return merged.Count > queries[0].Limit ? new(merged[..queries[0].Limit], merged[queries[0].Limit - 1].Position) : new(merged, next);
     }
 

@@ -21,7 +21,7 @@ internal sealed record LabelsResult(int Stored, int Unchanged, int Failed, IRead
 internal sealed record LabelView(string? Type, string? Id, bool Label, string LabelledAt, string Author, int Verdicts);
 
 /// <summary>Takes verdicts on decisions, and shows them.</summary>
-internal sealed class LabelService(Node node) 
+internal sealed class LabelService(Node node)
 {
     private const int ErrorsListed = 1000;
 
@@ -107,8 +107,6 @@ internal sealed class LabelService(Node node)
             number => Shelves.LabelChanges.ReadBack(node.Stores.Log, number, 1).Count > 0
         );
     }
-
-    
 
     private static string NoDecision(string type, string id) =>
         $"no `{Wording.Shorten(type)}` with the id \"{Wording.Shorten(id)}\" has been decided, or the log no longer has it";

@@ -85,8 +85,7 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ServerOpti
     public Task<PackChange> Restore(int number, ChangeOrder order) =>
         Adopt(FilesOf(number), order with { Comment = order.Comment ?? $"back to version {number}" });
 
-    public Task<PackChange> Adopt(PackFiles files, ChangeOrder order) =>
-        Propose(Valid(files.Load()), files, order);
+    public Task<PackChange> Adopt(PackFiles files, ChangeOrder order) => Propose(Valid(files.Load()), files, order);
 
     public Task<PackChange> ReplaceModel(string name, byte[] onnx, ChangeOrder order)
     {
@@ -94,7 +93,16 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ServerOpti
         string[] names = [.. active.Pack.Models.Where(model => model.File is not null).Select(model => model.Name)];
         string path = active.Pack.Models.FirstOrDefault(model => model.Name == name)?.File
             ?? throw ApiException.NotFound($"no model `{Wording.Shorten(name)}` has a file; {Wording.Choose(name, names)}");
-        return Adopt(files with { Binaries = new(files.Binaries) { [path] = onnx } }, order with { Comment = order.Comment ?? $"a new model `{name}`" });
+        return Adopt(
+            files with
+            {
+                Binaries = new(files.Binaries) { [path] = onnx },
+            },
+            order with
+            {
+                Comment = order.Comment ?? $"a new model `{name}`",
+            }
+        );
     }
 
     /// <summary>Waits a little for the command line's pack. If its fill takes longer, the old pack serves meanwhile.</summary>
@@ -131,7 +139,14 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ServerOpti
         string[] errors = [.. loaded.Diagnostics.Where(found => found.Severity == Severity.Error).Select(found => found.ToString())];
         return errors.Length == 0
             ? loaded
-            : throw new ApiException(StatusCodes.Status400BadRequest, $"the pack has {Wording.Count(errors.Length, "error")}, the first being {errors[0].Split('\n')[0]}") { Errors = errors, Diagnostics = loaded.Diagnostics };
+            : throw new ApiException(
+                StatusCodes.Status400BadRequest,
+                $"the pack has {Wording.Count(errors.Length, "error")}, the first being {errors[0].Split('\n')[0]}"
+            )
+            {
+                Errors = errors,
+                Diagnostics = loaded.Diagnostics,
+            };
     }
 
     private static ApiException Invalid(string message, string[] errors) =>
@@ -193,7 +208,9 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ServerOpti
             throw new PackRefusedException($"{error.Message}. Keep that stream, or change the sink's settings and restart with this pack");
         }
 
-        var changing = Observe(node.Maintenance.Change(new(loaded.Pack!, files, order.Author, order.Comment, order.IsForced) { BasedOn = order.BasedOn })!);
+        var changing = Observe(
+            node.Maintenance.Change(new(loaded.Pack!, files, order.Author, order.Comment, order.IsForced) { BasedOn = order.BasedOn })!
+        );
         if (await Task.WhenAny(changing, Task.Delay(RequestPatience)) != changing && node.Maintenance.Pending is { } pending)
             return new(View(node.Active.Version), Changed: false, [], Warnings(loaded), pending);
         var done = (await changing)!;

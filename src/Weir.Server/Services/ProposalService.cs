@@ -1,5 +1,3 @@
-using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server.Access;
 using Weir.Storage;
@@ -11,7 +9,16 @@ using Weir.Storage.Stores;
 namespace Weir.Server.Services;
 
 /// <summary><paramref name="BasedOn"/> is the version that was in force. A list of proposals has no <paramref name="Text"/>.</summary>
-internal sealed record ProposalView(long Number, string Pack, int BasedOn, string Author, string Time, string? Comment = null, string? Text = null, IReadOnlyDictionary<string, string>? Set = null);
+internal sealed record ProposalView(
+    long Number,
+    string Pack,
+    int BasedOn,
+    string Author,
+    string Time,
+    string? Comment = null,
+    string? Text = null,
+    IReadOnlyDictionary<string, string>? Set = null
+);
 
 /// <summary>Changes of pack that wait for a second person.</summary>
 internal sealed class ProposalService(Node node, PackService packs)
@@ -36,14 +43,29 @@ internal sealed class ProposalService(Node node, PackService packs)
                 throw ApiException.Conflict($"{pack} is in force already");
             if (Stored().Count >= ServerLimits.Proposals)
                 throw ApiException.Conflict($"{ServerLimits.Proposals} proposals are waiting; approve or discard one first");
-            return View(await node.Sequencer.Run(ledger =>
-            {
-                var proposal = new StoredProposal(ledger.Journal.Facts.NextProposal, pack, files, ledger.Active.Version.Number, author, ledger.Now, comment);
-                ledger.Journal.Facts = ledger.Journal.Facts with { NextProposal = proposal.Number + 1 };
-                Shelves.Proposals.Put(ledger.Log.Writes, Shelves.Proposals.KeyOf(proposal.Number), proposal);
-                ledger.Journal.Audit(author, "proposal.create", $"{proposal.Number}", $"{pack}{(comment is null ? "" : $"; {comment}")}");
-                return proposal;
-            }));
+            return View(
+                await node.Sequencer.Run(ledger =>
+                {
+                    var proposal = new StoredProposal(
+                        ledger.Journal.Facts.NextProposal,
+                        pack,
+                        files,
+                        ledger.Active.Version.Number,
+                        author,
+                        ledger.Now,
+                        comment
+                    );
+                    ledger.Journal.Facts = ledger.Journal.Facts with { NextProposal = proposal.Number + 1 };
+                    Shelves.Proposals.Put(ledger.Log.Writes, Shelves.Proposals.KeyOf(proposal.Number), proposal);
+                    ledger.Journal.Audit(
+                        author,
+                        "proposal.create",
+                        $"{proposal.Number}",
+                        $"{pack}{(comment is null ? "" : $"; {comment}")}"
+                    );
+                    return proposal;
+                })
+            );
         });
 
     public Task<PackChange> Approve(long number, string approver, bool force) =>
@@ -52,7 +74,10 @@ internal sealed class ProposalService(Node node, PackService packs)
             var proposal = Get(number);
             if (proposal.Author.Equals(approver, StringComparison.OrdinalIgnoreCase))
                 throw ApiException.Forbidden("a proposal needs the approval of someone other than its author");
-            var change = await packs.Adopt(proposal.Files, new($"{proposal.Author}, approved by {approver}", proposal.Comment, force) { BasedOn = proposal.BasedOn, IsApproved = true });
+            var change = await packs.Adopt(
+                proposal.Files,
+                new($"{proposal.Author}, approved by {approver}", proposal.Comment, force) { BasedOn = proposal.BasedOn, IsApproved = true }
+            );
             await Remove(number, approver, "proposal.approve");
             return change;
         });
@@ -68,11 +93,14 @@ internal sealed class ProposalService(Node node, PackService packs)
             return View(proposal);
         });
 
-    private static ProposalView View(StoredProposal found) => new(found.Number, found.Pack, found.BasedOn, found.Author, IsoTime.ToString(found.Time), found.Comment);
+    private static ProposalView View(StoredProposal found) =>
+        new(found.Number, found.Pack, found.BasedOn, found.Author, IsoTime.ToString(found.Time), found.Comment);
 
     private List<StoredProposal> Stored() => Shelves.Proposals.Read(node.Stores.Log);
 
-    public StoredProposal Get(long number) => Shelves.Proposals.Get(node.Stores.Log, Shelves.Proposals.KeyOf(number)) ?? throw ApiException.NotFound($"no proposal {number} is waiting");
+    public StoredProposal Get(long number) =>
+        Shelves.Proposals.Get(node.Stores.Log, Shelves.Proposals.KeyOf(number))
+        ?? throw ApiException.NotFound($"no proposal {number} is waiting");
 
     private Task<bool> Remove(long number, string author, string action) =>
         node.Sequencer.Run(ledger =>

@@ -28,7 +28,7 @@ internal sealed record RejectedView(
 internal sealed record ReplayResult(long Number, int Status, JsonNode? Decision = null, string? Error = null);
 
 /// <summary>The records that were rejected, and sending them again once the pack can take them.</summary>
-internal sealed class RejectionService(Node node, Intake intake) 
+internal sealed class RejectionService(Node node, Intake intake)
 {
     // An event without an id would count twice if two replays read it before either removed it.
     private readonly Turns _replays = new();
@@ -63,8 +63,6 @@ internal sealed class RejectionService(Node node, Intake intake)
         });
     }
 
-    
-
     private static RejectedView View(RejectedRecord record) =>
         new(
             record.Number,
@@ -84,7 +82,8 @@ internal sealed class RejectionService(Node node, Intake intake)
         ?? throw ApiException.NotFound($"no rejected record has the number {number}; it may have been replayed");
 
     // They are queued in order, and then share their syncs.
-    private Task<ReplayResult[]> Replay(Func<List<RejectedRecord>> read, string author) => _replays.Take(() => Task.WhenAll(read().ConvertAll(record => Send(record, author))));
+    private Task<ReplayResult[]> Replay(Func<List<RejectedRecord>> read, string author) =>
+        _replays.Take(() => Task.WhenAll(read().ConvertAll(record => Send(record, author))));
 
     private async Task<ReplayResult> Send(RejectedRecord rejected, string author)
     {

@@ -31,7 +31,7 @@ internal sealed class Erasure(Sequencer sequencer, Person person, bool isDryRun)
         await sequencer.Lanes.Chores.Run(records.EraseRejected);
         await sequencer.Lanes.Chores.Run(records.EraseSetAside);
         NoteWhatIsShared(pack, log.Types);
-        
+
         // In one turn, or a case could be opened again from a decision that is about to go.
         await Ledger.CaseTurns.Take(async () =>
         {

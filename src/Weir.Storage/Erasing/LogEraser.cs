@@ -46,7 +46,7 @@ internal sealed class LogEraser(IStore log, ActivePack active, Person person, Er
                 }
 
                 result.Removed.Decisions++;
-                    Positions.Add(position);
+                Positions.Add(position);
                 if (_blocks.Count == 0 || _blocks[^1] != block.Number)
                     _blocks.Add(block.Number);
                 person.Add(Subjects.IdOf(name), decision.Id);

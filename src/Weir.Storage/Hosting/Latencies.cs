@@ -3,7 +3,8 @@ namespace Weir.Storage.Hosting;
 /// <summary>Counts events by how long they waited for a synced decision, in steps of about a fifth.</summary>
 internal sealed class Latencies
 {
-    private const int Steps = 100, StepsPerDoubling = 4;
+    private const int Steps = 100,
+        StepsPerDoubling = 4;
 
     private readonly long[] _counts = new long[Steps];
 

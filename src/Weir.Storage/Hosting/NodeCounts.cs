@@ -27,6 +27,7 @@ internal sealed class NodeCounts
     public long PackRefusals { get; set; }
 
     public long StreamClock { get; set; } = Engine.StreamClock.Unset;
+
     /// <summary>The time of the latest events, which is there before the stream clock is.</summary>
     public long Latest { get; set; } = Engine.StreamClock.Unset;
     public long CachedBytes { get; set; }

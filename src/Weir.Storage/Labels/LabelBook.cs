@@ -24,7 +24,7 @@ internal enum LabelFate
 }
 
 /// <summary>Attaches verdicts to a node's decisions. A label holds only a decision's place, so it names nobody.</summary>
-internal sealed class LabelBook(Node node) 
+internal sealed class LabelBook(Node node)
 {
     private const int LabelsPerBatch = 500;
 
@@ -40,13 +40,15 @@ internal sealed class LabelBook(Node node)
         foreach (var batch in labels.Chunk(LabelsPerBatch))
         {
             Dictionary<long, StoredLabel> unsynced = [];
-            fates.AddRange(await _turns.Take(() => node.Sequencer.Run(ledger => Array.ConvertAll(batch, label => Add(ledger, label, author, isImport, unsynced)))));
+            fates.AddRange(
+                await _turns.Take(() =>
+                    node.Sequencer.Run(ledger => Array.ConvertAll(batch, label => Add(ledger, label, author, isImport, unsynced)))
+                )
+            );
         }
 
         return fates;
     }
-
-    
 
     private static LabelFate Add(Ledger ledger, GivenLabel label, string author, bool isImport, Dictionary<long, StoredLabel> unsynced)
     {

@@ -7,16 +7,7 @@ using Weir.Storage.Stores;
 namespace Weir.Storage.Log;
 
 /// <summary>Times are [From, To). <paramref name="Before"/> is the <c>Next</c> of the page before.</summary>
-internal sealed record DecisionQuery(
-    string? Key,
-    string? Type,
-    Outcome? Outcome,
-    string? Rule,
-    long From,
-    long To,
-    int Limit,
-    long? Before
-)
+internal sealed record DecisionQuery(string? Key, string? Type, Outcome? Outcome, string? Rule, long From, long To, int Limit, long? Before)
 {
     /// <summary>The key or link that <see cref="Key"/> is a value of. Without it, it is any decision's own key.</summary>
     public string? Field { get; init; }
@@ -179,6 +170,7 @@ internal sealed class DecisionSearch
             return decision.Key.SequenceEqual(_key);
         _heap.Clear();
         int place = shape.Fields.ToList().FindIndex(field => field.Name == _query.Field);
-        return ValueText.AsText(decision.FieldAt(place, _heap), _heap) is { IsNull: false } text && _heap.Bytes(in text).SequenceEqual(_key);
+        return ValueText.AsText(decision.FieldAt(place, _heap), _heap) is { IsNull: false } text
+            && _heap.Bytes(in text).SequenceEqual(_key);
     }
 }

@@ -83,7 +83,10 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
 
     /// <summary>Of the decisions so far. Any thread may go through them, since the lists only grow at their ends.</summary>
     public IEnumerable<long> Positions(Term term) =>
-        Enumerable.Range(0, _postings.Count).Where(posting => _postings[posting].Term == term).Select(posting => _decisions[_postings[posting].Decision].Position);
+        Enumerable
+            .Range(0, _postings.Count)
+            .Where(posting => _postings[posting].Term == term)
+            .Select(posting => _decisions[_postings[posting].Decision].Position);
 
     /// <summary>It only reads, so another thread may do it once nothing more is added.</summary>
     public void Save(WriteSet writes, SavedIds saved)

@@ -24,7 +24,8 @@ internal sealed record PackFiles(
             Binaries = new(loaded.Inputs.Binaries),
         };
 
-    public LoadedPack Load(ScorerOpener? open = null) => PackLoader.Load(PackSource.InMemory(MainFile, Files, Variables, Binaries), open ?? Scorers.Open, Overrides);
+    public LoadedPack Load(ScorerOpener? open = null) =>
+        PackLoader.Load(PackSource.InMemory(MainFile, Files, Variables, Binaries), open ?? Scorers.Open, Overrides);
 }
 
 /// <summary>A <see cref="StorePlan"/> as it is stored, with its aggregations by their signatures.</summary>

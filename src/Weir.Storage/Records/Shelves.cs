@@ -17,7 +17,7 @@ internal static class Shelves
     public static Shelf<PackFiles> PackFiles { get; } = new('f');
     public static Shelf<StoredCase> Cases { get; } = new('g');
     public static Shelf<StoredChallenger> Challenger { get; } = new('h');
-    
+
     // The letter i is the CaseIndex's.
     public static Shelf<StoredKey> ApiKeys { get; } = new('k');
     public static Shelf<LogStart> LogStart { get; } = new('l');
@@ -107,7 +107,14 @@ internal sealed record StoredProposal(long Number, string Pack, PackFiles Files,
 internal sealed record StoredTicket(byte[] Hash, long Expires);
 
 /// <summary>A user of the console. One with a <paramref name="Subject"/> signs in with a provider, which knows them by that.</summary>
-internal sealed record StoredUser(string Name, string Role, long Created, string? PasswordHash = null, string? Subject = null, StoredTicket? Link = null)
+internal sealed record StoredUser(
+    string Name,
+    string Role,
+    long Created,
+    string? PasswordHash = null,
+    string? Subject = null,
+    StoredTicket? Link = null
+)
 {
     public IReadOnlyList<StoredTicket> Sessions { get; init; } = [];
 }

@@ -1,7 +1,5 @@
 using System.Text;
-using Weir.Engine.Features.Timelines;
 using Weir.Engine.Records;
-using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Log;
 using Weir.Storage.Packs;
@@ -44,7 +42,16 @@ internal sealed class CaseEdit(IStore log, ActivePack active)
             open = log.Get(Family.Records, CaseIndex.OpenOf(whose.Field, whose.Key)) is { } row ? Take(Keys.NumberOf(row)) : null;
             if (open is not { Closed: null })
             {
-                _touched[Marks.NextCase] = (open = new() { Number = Marks.NextCase, Field = whose.Field, Key = whose.Key }, [], null);
+                _touched[Marks.NextCase] = (
+                    open = new()
+                    {
+                        Number = Marks.NextCase,
+                        Field = whose.Field,
+                        Key = whose.Key,
+                    },
+                    [],
+                    null
+                );
                 Marks = Marks with { NextCase = Marks.NextCase + 1 };
             }
 
@@ -68,7 +75,17 @@ internal sealed class CaseEdit(IStore log, ActivePack active)
     public void WriteTo(WriteSet writes)
     {
         // A key's row may pass from one case to the next, so all deletions come first.
-        var changes = _touched.Select(pair => (pair.Key, pair.Value.Now, pair.Value.OldRows, pair.Value.OldQueue, Rows: pair.Value.Now is { } now ? CaseIndex.RowsOf(now) : [])).ToList();
+        var changes = _touched
+            .Select(pair =>
+                (
+                    pair.Key,
+                    pair.Value.Now,
+                    pair.Value.OldRows,
+                    pair.Value.OldQueue,
+                    Rows: pair.Value.Now is { } now ? CaseIndex.RowsOf(now) : []
+                )
+            )
+            .ToList();
         foreach (byte[] row in changes.SelectMany(change => change.OldRows.Except(change.Rows, BytesComparer.Instance)))
             writes.Delete(Family.Records, row);
         foreach (var (number, now, oldRows, oldQueue, rows) in changes)

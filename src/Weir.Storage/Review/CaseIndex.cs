@@ -23,7 +23,8 @@ internal static class CaseIndex
 
     public static List<byte[]> RowsOf(StoredCase found)
     {
-        byte[] number = Keys.Number(found.Number), place = [(byte)found.Priority, .. number];
+        byte[] number = Keys.Number(found.Number),
+            place = [(byte)found.Priority, .. number];
         byte[] history = [.. OfKey(found.Field, found.Key), .. number];
         if (found.Closed is { } closed)
             return [history, [.. Closed, .. Keys.Number(closed), .. number]];
@@ -38,7 +39,8 @@ internal static class CaseIndex
         do
         {
             const int RowsPerRead = 200;
-            byte[] from = after is null || backwards ? prefix : [.. prefix, .. after, 0], to = [.. prefix, .. after is not null && backwards ? after : Keys.Last];
+            byte[] from = after is null || backwards ? prefix : [.. prefix, .. after, 0],
+                to = [.. prefix, .. after is not null && backwards ? after : Keys.Last];
             rows.Clear();
             log.Scan(Family.Records, from, to, backwards, (key, value) =>
             {

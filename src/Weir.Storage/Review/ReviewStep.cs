@@ -15,7 +15,10 @@ namespace Weir.Storage.Review;
 /// </summary>
 internal sealed class ReviewStep(IStore log, ActivePack active)
 {
-    private const int MostBlocks = 4096, BlocksPerRead = 32, MostRows = 2000, MostLabels = 1000;
+    private const int MostBlocks = 4096,
+        BlocksPerRead = 32,
+        MostRows = 2000,
+        MostLabels = 1000;
 
     private readonly CaseEdit _cases = new(log, active);
     private readonly Dictionary<long, Tally> _minutes = [];
@@ -27,7 +30,8 @@ internal sealed class ReviewStep(IStore log, ActivePack active)
     public bool Run(long endBlock)
     {
         var before = _cases.Marks;
-        long block = Math.Max(before.NextBlock, Retention.StartOf(log).Block), end = Math.Min(endBlock, block + MostBlocks);
+        long block = Math.Max(before.NextBlock, Retention.StartOf(log).Block),
+            end = Math.Min(endBlock, block + MostBlocks);
         while (block < end && _cases.Touched + _minutes.Count < MostRows)
             LogBlock.Scan(log, block, block = Math.Min(end, block + BlocksPerRead), Read);
 
@@ -51,13 +55,22 @@ internal sealed class ReviewStep(IStore log, ActivePack active)
     public bool Trim(long streamClock, ref long nextCase)
     {
         long firstPosition = LogBlock.Position(Retention.StartOf(log).Block);
-        var old = Shelves.Cases.Read(log, Shelves.Cases.KeyOf(nextCase), MostRows).TakeWhile(found => found.Positions.FirstOrDefault() < firstPosition).ToList();
+        var old = Shelves
+            .Cases.Read(log, Shelves.Cases.KeyOf(nextCase), MostRows)
+            .TakeWhile(found => found.Positions.FirstOrDefault() < firstPosition)
+            .ToList();
         foreach (var found in old.Where(found => found.Notes.Count == 0 && found.LastPosition < firstPosition))
             _cases.Remove(found.Number);
         var writes = new WriteSet();
         _cases.WriteTo(writes);
-        foreach (var (unit, kept) in Micros.IsTime(streamClock) && nextCase == 0 ? new[] { (Micros.Minute, Tally.MinutesKept), (Micros.Hour, Tally.HoursKept) } : [])
-            Tally.Read(log, unit, Micros.MinTime, streamClock - kept).ForEach(tally => writes.Delete(Family.Records, Tally.KeyOf(unit, tally.Start)));
+        foreach (
+            var (unit, kept) in Micros.IsTime(streamClock) && nextCase == 0
+                ? new[] { (Micros.Minute, Tally.MinutesKept), (Micros.Hour, Tally.HoursKept) }
+                : []
+        )
+            Tally
+                .Read(log, unit, Micros.MinTime, streamClock - kept)
+                .ForEach(tally => writes.Delete(Family.Records, Tally.KeyOf(unit, tally.Start)));
         log.Write([writes]);
         nextCase = old is [.., var last] ? last.Number + 1 : nextCase;
         return old.Count > 0;
@@ -111,7 +124,11 @@ internal sealed class ReviewStep(IStore log, ActivePack active)
         foreach (var minutes in _minutes.Values.GroupBy(minute => Micros.FloorDivide(minute.Start, unit) * unit))
         {
             byte[] key = Tally.KeyOf(unit, minutes.Key);
-            Shelves.Tallies.Put(writes, key, minutes.Aggregate(Shelves.Tallies.Get(log, key) ?? new() { Start = minutes.Key }, (sum, minute) => sum.Add(minute)));
+            Shelves.Tallies.Put(
+                writes,
+                key,
+                minutes.Aggregate(Shelves.Tallies.Get(log, key) ?? new() { Start = minutes.Key }, (sum, minute) => sum.Add(minute))
+            );
         }
     }
 }

@@ -20,7 +20,9 @@ internal sealed record CaseNote(long Time, string Author, string Action, string?
 /// <summary>The flagged and blocked decisions of one key, from the first until an analyst gives a verdict.</summary>
 internal sealed class StoredCase
 {
-    public const int MostDecisions = 200, MostRules = 20, MostNotes = 200;
+    public const int MostDecisions = 200,
+        MostRules = 20,
+        MostNotes = 200;
 
     public required long Number { get; init; }
 
@@ -48,11 +50,17 @@ internal sealed class StoredCase
     public List<CaseNote> Notes { get; init; } = [];
 
     [System.Text.Json.Serialization.JsonIgnore]
-    public Priority Priority => Blocked > 0 ? Priority.Urgent : Flagged > 1 || Rules.Count > 1 ? Priority.High : Priority.Normal;
+    public Priority Priority =>
+        Blocked > 0 ? Priority.Urgent
+        : Flagged > 1 || Rules.Count > 1 ? Priority.High
+        : Priority.Normal;
 
     public void Add(long position, DecisionRecord decision, DecisionShape shape, TextHeap heap)
     {
-        (FirstTime, LastTime) = Flagged + Blocked == 0 ? (decision.Time, decision.Time) : (Math.Min(FirstTime, decision.Time), Math.Max(LastTime, decision.Time));
+        (FirstTime, LastTime) =
+            Flagged + Blocked == 0
+                ? (decision.Time, decision.Time)
+                : (Math.Min(FirstTime, decision.Time), Math.Max(LastTime, decision.Time));
         (Flagged, Blocked) = decision.Outcome == Outcome.Block ? (Flagged, Blocked + 1) : (Flagged + 1, Blocked);
         (Amount, LastPosition) = (Amount + shape.AmountOf(decision, heap), position);
         if (Positions.Count < MostDecisions)

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Records;
 using Weir.Storage.Stores;
@@ -17,7 +15,8 @@ internal sealed class RuleTally
 /// <summary>What the decisions stamped in a minute or an hour came to, so that a page need not read them.</summary>
 internal sealed class Tally
 {
-    public const long MinutesKept = 2 * Micros.Day, HoursKept = 400 * Micros.Day;
+    public const long MinutesKept = 2 * Micros.Day,
+        HoursKept = 400 * Micros.Day;
 
     public required long Start { get; init; }
     public long[] Outcomes { get; init; } = new long[3];
@@ -29,9 +28,11 @@ internal sealed class Tally
         Keys.Number(Math.Max(0, time - Micros.MinTime) / unit, Shelves.Tallies.First[0], (byte)(unit == Micros.Hour ? 'h' : 'm'));
 
     /// <summary>Those of the minutes or the hours that start in [from, to).</summary>
-    public static List<Tally> Read(IStore log, long unit, long from, long to) => Shelves.Tallies.Between(log, KeyOf(unit, from), KeyOf(unit, to));
+    public static List<Tally> Read(IStore log, long unit, long from, long to) =>
+        Shelves.Tallies.Between(log, KeyOf(unit, from), KeyOf(unit, to));
 
-    public RuleTally Rule(string name) => System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(Rules, name, out _) ??= new();
+    public RuleTally Rule(string name) =>
+        System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(Rules, name, out _) ??= new();
 
     public Tally Add(Tally other)
     {
@@ -41,7 +42,11 @@ internal sealed class Tally
         foreach (var (name, theirs) in other.Rules)
         {
             var own = Rule(name);
-            (own.Hits, own.Frauds, own.Legitimate) = (own.Hits + theirs.Hits, own.Frauds + theirs.Frauds, own.Legitimate + theirs.Legitimate);
+            (own.Hits, own.Frauds, own.Legitimate) = (
+                own.Hits + theirs.Hits,
+                own.Frauds + theirs.Frauds,
+                own.Legitimate + theirs.Legitimate
+            );
         }
 
         return this;

@@ -1,6 +1,5 @@
 using System.Security.Claims;
 using Microsoft.AspNetCore.Authentication;
-using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -19,17 +18,23 @@ namespace Weir.Web.Access;
 internal sealed class IdentityProvider
 {
     public const string StartPath = "/sign-in/provider";
-    private const string Scheme = "provider", CallbackPath = "/signin-oidc";
+    private const string Scheme = "provider",
+        CallbackPath = "/signin-oidc";
 
     private readonly Uri _authority;
-    private readonly string _clientId, _roleClaim;
+    private readonly string _clientId,
+        _roleClaim;
     private readonly string? _clientSecret;
     private readonly List<string> _scopes;
     private readonly (Role Role, List<string> Values)[] _roles;
 
     public IdentityProvider(Settings settings)
     {
-        (_authority, _clientId, _clientSecret) = (settings.Url("authority"), settings.Required("client_id"), settings.Text("client_secret"));
+        (_authority, _clientId, _clientSecret) = (
+            settings.Url("authority"),
+            settings.Required("client_id"),
+            settings.Text("client_secret")
+        );
         (_roleClaim, _scopes) = (settings.Text("role_claim") ?? "groups", settings.List("scopes") ?? ["email"]);
         _roles = [.. new[] { Role.Admin, Role.Analyst, Role.Viewer }.Select(role => (role, settings.List(role.Name()) ?? []))];
         settings.RefuseOthers();
@@ -57,10 +62,14 @@ internal sealed class IdentityProvider
         routes.MapGet(CallbackPath, () => Results.NotFound());
     }
 
-    public void AddTo(AuthenticationBuilder signIn) =>
-        signIn.AddOpenIdConnect(Scheme, oidc =>
+    public void AddTo(AuthenticationBuilder signIn) => signIn.AddOpenIdConnect(Scheme, oidc =>
         {
-            (oidc.Authority, oidc.ClientId, oidc.ClientSecret, oidc.RequireHttpsMetadata) = (_authority.AbsoluteUri, _clientId, _clientSecret, !_authority.IsLoopback);
+            (oidc.Authority, oidc.ClientId, oidc.ClientSecret, oidc.RequireHttpsMetadata) = (
+                _authority.AbsoluteUri,
+                _clientId,
+                _clientSecret,
+                !_authority.IsLoopback
+            );
             (oidc.ResponseType, oidc.ResponseMode, oidc.CallbackPath, oidc.MapInboundClaims) = ("code", "query", CallbackPath, false);
             _scopes.ForEach(oidc.Scope.Add);
             foreach (var cookie in new[] { oidc.NonceCookie, oidc.CorrelationCookie })
@@ -77,20 +86,28 @@ internal sealed class IdentityProvider
     // The page gets only a word, so that no link can make it say something else.
     private static void Refuse(HttpContext context, Exception cause)
     {
-        ServerLog.ProviderFailed(context.RequestServices.GetRequiredService<ILogger<IdentityProvider>>(), Wording.Printable(cause.GetBaseException().Message));
-        context.Response.Redirect($"/sign-in?refused={(cause is ApiException { Status: StatusCodes.Status403Forbidden } ? "role" : "provider")}");
+        ServerLog.ProviderFailed(
+            context.RequestServices.GetRequiredService<ILogger<IdentityProvider>>(),
+            Wording.Printable(cause.GetBaseException().Message)
+        );
+        context.Response.Redirect(
+            $"/sign-in?refused={(cause is ApiException { Status: StatusCodes.Status403Forbidden } ? "role" : "provider")}"
+        );
     }
 
     private async Task Admit(TicketReceivedContext context)
     {
         var claims = context.Principal!;
-        string subject = claims.FindFirstValue("sub")!, name = claims.FindFirstValue("email") ?? claims.FindFirstValue("preferred_username") ?? subject;
+        string subject = claims.FindFirstValue("sub")!,
+            name = claims.FindFirstValue("email") ?? claims.FindFirstValue("preferred_username") ?? subject;
         try
         {
             var (role, values) = Array.Find(_roles, known => known.Values.Any(value => claims.HasClaim(_roleClaim, value)));
             context.Principal = values is null
                 ? throw ApiException.Forbidden($"no value of the claim `{_roleClaim}` gives {name} a role")
-                : await context.HttpContext.RequestServices.GetRequiredService<SignIns>().WithProvider($"{_authority.AbsoluteUri} {subject}", name, role);
+                : await context
+                    .HttpContext.RequestServices.GetRequiredService<SignIns>()
+                    .WithProvider($"{_authority.AbsoluteUri} {subject}", name, role);
         }
         catch (ApiException error)
         {

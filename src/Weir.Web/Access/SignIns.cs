@@ -18,17 +18,23 @@ namespace Weir.Web.Access;
 internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
 {
     public const string Scheme = "console";
-    private const string SessionClaim = "session", DemoUser = "demo";
+    private const string SessionClaim = "session",
+        DemoUser = "demo";
 
-    private static readonly PasswordHasher<string> Hasher = new(Microsoft.Extensions.Options.Options.Create(new PasswordHasherOptions { IterationCount = 220_000 }));
+    private static readonly PasswordHasher<string> Hasher = new(
+        Microsoft.Extensions.Options.Options.Create(new PasswordHasherOptions { IterationCount = 220_000 })
+    );
     private static readonly Lazy<string> NobodysHash = new(() => Hasher.HashPassword("", Accounts.NewSecret()));
 
-    private readonly PartitionedRateLimiter<(string Who, int Most)> _attempts = PartitionedRateLimiter.Create<(string Who, int Most), string>(key =>
-        RateLimitPartition.GetFixedWindowLimiter(key.Who, _ => new() { PermitLimit = key.Most, Window = TimeSpan.FromMinutes(1) }));
+    private readonly PartitionedRateLimiter<(string Who, int Most)> _attempts = PartitionedRateLimiter.Create<
+        (string Who, int Most),
+        string
+    >(key => RateLimitPartition.GetFixedWindowLimiter(key.Who, _ => new() { PermitLimit = key.Most, Window = TimeSpan.FromMinutes(1) }));
 
     // Hashing is slow on purpose, and must not take every core from deciding.
     private readonly Turns _hashing = new();
-    private StoredTicket? _firstAdmin, _demo;
+    private StoredTicket? _firstAdmin,
+        _demo;
 
     /// <summary>A path at which the first user makes their own account, within the hour. Null once there is an admin who can sign in.</summary>
     public string? NewFirstAdminLink() => HasAdmin ? null : Accounts.LinkPath + Issue(ref _firstAdmin, Micros.Hour);
@@ -42,7 +48,11 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
 
     /// <summary>Null if the session has ended.</summary>
     public Caller? CallerOf(ClaimsPrincipal cookie) =>
-        accounts.Named(cookie.Identity?.Name ?? "") is { } user && cookie.FindFirstValue(SessionClaim) is { } secret && user.Sessions.Any(session => Opens(session, secret)) ? new(user.Name, Roles.Parse(user.Role)!.Value) : null;
+        accounts.Named(cookie.Identity?.Name ?? "") is { } user
+        && cookie.FindFirstValue(SessionClaim) is { } secret
+        && user.Sessions.Any(session => Opens(session, secret))
+            ? new(user.Name, Roles.Parse(user.Role)!.Value)
+            : null;
 
     public async Task WithPassword(HttpContext context, string name, string password)
     {
@@ -52,16 +62,27 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
 
         // An unknown name takes as long as a wrong password.
         string? hash = accounts.Named(name)?.PasswordHash;
-        var result = await _hashing.Take(() => Task.Run(() => Hasher.VerifyHashedPassword("", hash ?? NobodysHash.Value, Wording.Shorten(password, ConsoleLimits.LongestPassword))));
+        var result = await _hashing.Take(() =>
+            Task.Run(() =>
+                Hasher.VerifyHashedPassword("", hash ?? NobodysHash.Value, Wording.Shorten(password, ConsoleLimits.LongestPassword))
+            )
+        );
         var wrong = new ApiException(StatusCodes.Status401Unauthorized, "the name or the password is wrong");
-        await Give(context, result == PasswordVerificationResult.Failed ? throw wrong : await Begin(name, "user.sign-in", user => user?.PasswordHash == hash ? user! : throw wrong));
+        await Give(
+            context,
+            result == PasswordVerificationResult.Failed
+                ? throw wrong
+                : await Begin(name, "user.sign-in", user => user?.PasswordHash == hash ? user! : throw wrong)
+        );
     }
 
     /// <summary>Spends a link. <paramref name="name"/> counts only for the first admin.</summary>
     public async Task WithLink(HttpContext context, string secret, string name, string password)
     {
         if (password.Length is < ConsoleLimits.ShortestPassword or > ConsoleLimits.LongestPassword)
-            throw ApiException.BadRequest($"a password has from {ConsoleLimits.ShortestPassword} to {ConsoleLimits.LongestPassword} characters");
+            throw ApiException.BadRequest(
+                $"a password has from {ConsoleLimits.ShortestPassword} to {ConsoleLimits.LongestPassword} characters"
+            );
         Throttle($"address {context.Connection.RemoteIpAddress}", ConsoleLimits.AttemptsPerAddress);
         string hash = await _hashing.Take(() => Task.Run(() => Hasher.HashPassword("", password)));
         StoredUser Claim(StoredUser? user) =>
@@ -69,7 +90,16 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
             : !IsFirstAdminLink(secret) ? throw ApiException.Forbidden("this link has been used, or has expired")
             : user is null ? accounts.Fresh(new(name.Trim(), Role.Admin.Name()))
             : throw ApiException.Conflict($"there is a user `{user.Name}` already");
-        await Give(context, await Begin(Invited(secret)?.Name ?? name.Trim(), "user.set-password", user => Claim(user) with { PasswordHash = hash, Link = null }));
+        await Give(
+            context,
+            await Begin(Invited(secret)?.Name ?? name.Trim(), "user.set-password", user =>
+                Claim(user) with
+                {
+                    PasswordHash = hash,
+                    Link = null,
+                }
+            )
+        );
         _firstAdmin = HasAdmin ? null : _firstAdmin;
     }
 
@@ -86,8 +116,7 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
     public Task<ClaimsPrincipal> WithProvider(string subject, string name, Role role)
     {
         name = accounts.All.FirstOrDefault(user => user.Subject == subject)?.Name ?? name;
-        return Begin(name, "user.sign-in", user =>
-            user is null ? accounts.Fresh(new(name, role.Name())) with { Subject = subject }
+        return Begin(name, "user.sign-in", user => user is null ? accounts.Fresh(new(name, role.Name())) with { Subject = subject }
             : user.Subject == subject ? user with { Role = role.Name() }
             : throw ApiException.Conflict("another user has this name"));
     }
@@ -95,7 +124,14 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
     public async Task End(ClaimsPrincipal cookie)
     {
         if (CallerOf(cookie) is { Name: var name })
-            await accounts.Change(name, name, "user.sign-out", user => user is null ? null : user with { Sessions = [.. user.Sessions.Where(session => !Opens(session, cookie.FindFirstValue(SessionClaim)!))] });
+            await accounts.Change(name, name, "user.sign-out", user =>
+                user is null
+                    ? null
+                    : user with
+                    {
+                        Sessions = [.. user.Sessions.Where(session => !Opens(session, cookie.FindFirstValue(SessionClaim)!))],
+                    }
+            );
     }
 
     public void Dispose() => _attempts.Dispose();
@@ -111,7 +147,8 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
         return secret;
     }
 
-    private bool Opens(StoredTicket? ticket, string secret) => ticket?.Expires > node.Options.Now && CryptographicOperations.FixedTimeEquals(ticket.Hash, Accounts.HashOf(secret));
+    private bool Opens(StoredTicket? ticket, string secret) =>
+        ticket?.Expires > node.Options.Now && CryptographicOperations.FixedTimeEquals(ticket.Hash, Accounts.HashOf(secret));
 
     private void Throttle(string who, int most)
     {

@@ -1,11 +1,7 @@
-using System.Runtime.InteropServices;
 using System.Text.Json;
-using Weir.Engine.Features.Timelines;
-using Weir.Formats.Fields;
 using Weir.Formats.Json;
 using Weir.Language.Packs;
 using Weir.Language.Results;
-using Weir.Language.Values;
 using Weir.Server;
 using Weir.Storage.Documents;
 using Weir.Storage.Hosting;
@@ -16,7 +12,9 @@ namespace Weir.Web.Dashboards;
 /// <summary>Gathers one panel's figures from a report's rows, which come the latest first.</summary>
 internal sealed class PanelData(Panel panel, Stretch stretch)
 {
-    private const int SeriesShown = 6, BarsShown = 10, RowsShown = 10;
+    private const int SeriesShown = 6,
+        BarsShown = 10,
+        RowsShown = 10;
 
     private readonly MemberFilter[] _filters = [.. panel.Where.Select(filter => MemberFilter.Parse(filter.Name, filter.Text))];
     private readonly Dictionary<(string Name, int Step), Cell> _cells = [];
@@ -31,14 +29,23 @@ internal sealed class PanelData(Panel panel, Stretch stretch)
 
     public double? Number => _cells.Values.FirstOrDefault()?.Result(panel.Total) ?? (panel.Total == PanelTotal.Sum ? 0 : null);
 
-    public (string Name, double Value)[] Bars => [.. _cells.Select(cell => (cell.Key.Name, Value: cell.Value.Result(panel.Total))).OrderByDescending(bar => bar.Value).Take(BarsShown)];
+    public (string Name, double Value)[] Bars =>
+        [
+            .. _cells
+                .Select(cell => (cell.Key.Name, Value: cell.Value.Result(panel.Total)))
+                .OrderByDescending(bar => bar.Value)
+                .Take(BarsShown),
+        ];
 
     /// <summary>The largest few. Of sums, the rest are one more.</summary>
     public (string Name, double?[] Values)[] Series
     {
         get
         {
-            var all = _cells.GroupBy(cell => cell.Key.Name).OrderByDescending(series => series.Sum(cell => cell.Value.Result(panel.Total))).ToList();
+            var all = _cells
+                .GroupBy(cell => cell.Key.Name)
+                .OrderByDescending(series => series.Sum(cell => cell.Value.Result(panel.Total)))
+                .ToList();
             (string, double?[]) Of(string name, IEnumerable<KeyValuePair<(string Name, int Step), Cell>> cells)
             {
                 var values = new double?[stretch.Steps];
@@ -47,8 +54,15 @@ internal sealed class PanelData(Panel panel, Stretch stretch)
                 return (name, values);
             }
 
-            var shown = all.Take(SeriesShown).OrderBy(series => series.Key, StringComparer.Ordinal).Select(series => Of(series.Key, series));
-            return [.. all.Count > SeriesShown && panel.Total == PanelTotal.Sum ? shown.Append(Of("others", all.Skip(SeriesShown).SelectMany(series => series))) : shown];
+            var shown = all.Take(SeriesShown)
+                .OrderBy(series => series.Key, StringComparer.Ordinal)
+                .Select(series => Of(series.Key, series));
+            return
+            [
+                .. all.Count > SeriesShown && panel.Total == PanelTotal.Sum
+                    ? shown.Append(Of("others", all.Skip(SeriesShown).SelectMany(series => series)))
+                    : shown,
+            ];
         }
     }
 
@@ -56,10 +70,21 @@ internal sealed class PanelData(Panel panel, Stretch stretch)
     public static List<PanelData> Read(Dashboard dashboard, Pack pack, string? period, Node node)
     {
         long WindowOf(Panel panel) => pack.Reports.First(report => report.Name == panel.Report).Window.EveryMicros;
-        List<PanelData> panels = [.. dashboard.Panels.Select(panel => new PanelData(panel, Stretch.Of(period, "3h", node, WindowOf(panel))))];
+        List<PanelData> panels =
+        [
+            .. dashboard.Panels.Select(panel => new PanelData(panel, Stretch.Of(period, "3h", node, WindowOf(panel)))),
+        ];
         foreach (var ofReport in panels.GroupBy(data => data.Panel.Report))
         {
-            var query = new DocumentQuery(ofReport.Key, ofReport.First().Stretch.From, long.MaxValue, [], IsDescending: true, ServerLimits.PageRows, null);
+            var query = new DocumentQuery(
+                ofReport.Key,
+                ofReport.First().Stretch.From,
+                long.MaxValue,
+                [],
+                IsDescending: true,
+                ServerLimits.PageRows,
+                null
+            );
             var (read, reached) = (0, 0L);
             do
             {
@@ -98,7 +123,11 @@ internal sealed class PanelData(Panel panel, Stretch stretch)
 
         int step = panel.Kind == PanelKind.Timeline ? stretch.StepOf(time) : 0;
         double weight = panel.Weight is null ? 1 : NumberIn(JsonMembers.Find(row, panel.Weight)) ?? 0;
-        string? group = panel.Kind == PanelKind.Number ? "" : panel.By is null ? null : JsonMembers.Find(row, panel.By) is { ValueKind: not JsonValueKind.Null } by ? JsonMembers.TextOf(by) : "(none)";
+        string? group =
+            panel.Kind == PanelKind.Number ? ""
+            : panel.By is null ? null
+            : JsonMembers.Find(row, panel.By) is { ValueKind: not JsonValueKind.Null } by ? JsonMembers.TextOf(by)
+            : "(none)";
         var value = panel.Value is null ? null : JsonMembers.Find(row, panel.Value);
         if (value is not { ValueKind: JsonValueKind.Object } map)
         {
@@ -115,13 +144,29 @@ internal sealed class PanelData(Panel panel, Stretch stretch)
         if (value is not { } number || weight <= 0)
             return;
         var cell = System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(_cells, (name, step), out _) ??= new(number);
-        (cell.Sum, cell.Weight, cell.Min, cell.Max) = (cell.Sum + number * weight, cell.Weight + weight, Math.Min(cell.Min, number), Math.Max(cell.Max, number));
+        (cell.Sum, cell.Weight, cell.Min, cell.Max) = (
+            cell.Sum + number * weight,
+            cell.Weight + weight,
+            Math.Min(cell.Min, number),
+            Math.Max(cell.Max, number)
+        );
     }
 
     private sealed class Cell(double latest)
     {
-        public double Sum, Weight, Min = double.MaxValue, Max = double.MinValue;
+        public double Sum,
+            Weight,
+            Min = double.MaxValue,
+            Max = double.MinValue;
 
-        public double Result(PanelTotal total) => total switch { PanelTotal.Sum => Sum, PanelTotal.Avg => Sum / Weight, PanelTotal.Min => Min, PanelTotal.Max => Max, _ => latest };
+        public double Result(PanelTotal total) =>
+            total switch
+            {
+                PanelTotal.Sum => Sum,
+                PanelTotal.Avg => Sum / Weight,
+                PanelTotal.Min => Min,
+                PanelTotal.Max => Max,
+                _ => latest,
+            };
     }
 }

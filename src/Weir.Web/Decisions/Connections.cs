@@ -1,5 +1,4 @@
 using Weir.Language.Packs;
-using Weir.Language.Values;
 using Weir.Server.Services;
 using Weir.Storage.Hosting;
 using Weir.Storage.Log;
@@ -16,17 +15,49 @@ internal sealed record Connection(string Field, string Value, List<Sharer> Share
 internal static class Connections
 {
     /// <summary>For a key: each link of its latest decisions, with the other keys that have it. For a link: itself, with all its keys.</summary>
-    public static async Task<List<Connection>> Of(string field, string value, List<DecisionRow> latest, DecisionService decisions, Node node)
+    public static async Task<List<Connection>> Of(
+        string field,
+        string value,
+        List<DecisionRow> latest,
+        DecisionService decisions,
+        Node node
+    )
     {
         bool isKey = latest.Exists(row => row.KeyField == field);
-        var links = isKey ? latest.SelectMany(row => row.Entities.Skip(1)).Distinct().Take(ConsoleLimits.LinksFollowed) : [(Field: field, Value: value)];
+        var links = isKey
+            ? latest.SelectMany(row => row.Entities.Skip(1)).Distinct().Take(ConsoleLimits.LinksFollowed)
+            : [(Field: field, Value: value)];
         List<Connection> found = [];
         foreach (var link in links)
         {
-            var page = await decisions.Search(new DecisionQuery(link.Value, null, null, null, long.MinValue, long.MaxValue, ConsoleLimits.DecisionsPerLink, null) { Field = link.Field, NotOf = isKey ? value : null });
-            var sharers = DecisionRow.Of(page.Decisions, node).GroupBy(row => (row.KeyField, row.Decision.Key), (who, rows) =>
-                new Sharer(who.KeyField, who.Key, rows.Count(), rows.Max(row => row.Decision.Outcome), rows.Any(row => row.Label?.IsFraud == true)));
-            found.Add(new(link.Field, link.Value, [.. sharers.OrderByDescending(sharer => (sharer.HadFraud, sharer.Worst))], page.Next is not null));
+            var page = await decisions.Search(
+                new DecisionQuery(link.Value, null, null, null, long.MinValue, long.MaxValue, ConsoleLimits.DecisionsPerLink, null)
+                {
+                    Field = link.Field,
+                    NotOf = isKey ? value : null,
+                }
+            );
+            var sharers = DecisionRow
+                .Of(page.Decisions, node)
+                .GroupBy(
+                    row => (row.KeyField, row.Decision.Key),
+                    (who, rows) =>
+                        new Sharer(
+                            who.KeyField,
+                            who.Key,
+                            rows.Count(),
+                            rows.Max(row => row.Decision.Outcome),
+                            rows.Any(row => row.Label?.IsFraud == true)
+                        )
+                );
+            found.Add(
+                new(
+                    link.Field,
+                    link.Value,
+                    [.. sharers.OrderByDescending(sharer => (sharer.HadFraud, sharer.Worst))],
+                    page.Next is not null
+                )
+            );
         }
 
         return [.. found.OrderByDescending(link => link.Sharers.Count)];

@@ -1,5 +1,4 @@
 using Weir.Engine.Records;
-using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using Weir.Storage.Labels;
@@ -14,13 +13,24 @@ internal sealed record DecisionRow(long Position, Decision Decision, string KeyF
 
     /// <summary>Its key and its links, where they have values.</summary>
     public IEnumerable<(string Field, string Value)> Entities =>
-        Decision.Shape.Links.Select(Decision.Fields.GetAt).Where(link => !link.Value.IsNull).Select(link => (link.Key, ValueText.ToString(link.Value, Decision.Text))).Prepend((KeyField, Decision.Key));
+        Decision
+            .Shape.Links.Select(Decision.Fields.GetAt)
+            .Where(link => !link.Value.IsNull)
+            .Select(link => (link.Key, ValueText.ToString(link.Value, Decision.Text)))
+            .Prepend((KeyField, Decision.Key));
 
     public static List<DecisionRow> Of(IEnumerable<FoundDecision> found, Node node) =>
-        [.. found.Select(one =>
-        {
-            var record = new DecisionRecord(one.Bytes);
-            var shape = node.Active.Shapes[record.Shape];
-            return new DecisionRow(one.Position, new(record, shape), shape.KeyField(node.Active.Pack), LabelBook.At(node.Stores.Log, one.Position));
-        })];
+        [
+            .. found.Select(one =>
+            {
+                var record = new DecisionRecord(one.Bytes);
+                var shape = node.Active.Shapes[record.Shape];
+                return new DecisionRow(
+                    one.Position,
+                    new(record, shape),
+                    shape.KeyField(node.Active.Pack),
+                    LabelBook.At(node.Stores.Log, one.Position)
+                );
+            }),
+        ];
 }

@@ -26,7 +26,8 @@ internal sealed class Explainer(Node node, PackService packs)
     private readonly ConcurrentDictionary<string, Pack?> _earlier = [];
 
     /// <summary>The latest version of that name.</summary>
-    public PackVersion VersionOf(DecisionShape shape) => node.Active.Versions.Last(version => version.Shapes.Any(known => ReferenceEquals(known, shape) || known.Pack == shape.Pack));
+    public PackVersion VersionOf(DecisionShape shape) =>
+        node.Active.Versions.Last(version => version.Shapes.Any(known => ReferenceEquals(known, shape) || known.Pack == shape.Pack));
 
     /// <summary>Null if this program can no longer load it.</summary>
     public Pack? PackOf(DecisionShape shape)
@@ -42,12 +43,16 @@ internal sealed class Explainer(Node node, PackService packs)
     {
         if (pack?.TypeNamed(decision.Shape.Type) is not { } type)
             return decision.Fired.ConvertAll(hit => new ExplainedRule(hit.Rule, hit, null, [], []));
-        return [.. type.Rules.Select(rule => new ExplainedRule(
-            rule.Name,
-            decision.Fired.Find(hit => hit.Rule.Name == rule.Name.Name),
-            pack.Texts.Rules[rule.Name.Name],
-            Fill(pack.Texts.Rules[rule.Name.Name].When, name => ValueOf(name, decision, pack)),
-            [.. decision.Features.Keys.Where(pack.RuleReads[rule.Name.Index].Contains)]))];
+        return
+        [
+            .. type.Rules.Select(rule => new ExplainedRule(
+                rule.Name,
+                decision.Fired.Find(hit => hit.Rule.Name == rule.Name.Name),
+                pack.Texts.Rules[rule.Name.Name],
+                Fill(pack.Texts.Rules[rule.Name.Name].When, name => ValueOf(name, decision, pack)),
+                [.. decision.Features.Keys.Where(pack.RuleReads[rule.Name.Index].Contains)]
+            )),
+        ];
     }
 
     /// <summary>The expression must be of a pack that has loaded.</summary>
@@ -69,8 +74,12 @@ internal sealed class Explainer(Node node, PackService packs)
     {
         if (decision.Features.TryGetValue(name, out var value) || decision.Fields.TryGetValue(name, out value))
             return Wording.Shorten(Show.Value(value, decision.Text), 80);
-        var varied = pack.Experiments
-            .SelectMany(experiment => experiment.Variants.Where(variant => variant.Name == ValueText.ToString(decision.Features.GetValueOrDefault(experiment.Name), decision.Text)))
+        var varied = pack
+            .Experiments.SelectMany(experiment =>
+                experiment.Variants.Where(variant =>
+                    variant.Name == ValueText.ToString(decision.Features.GetValueOrDefault(experiment.Name), decision.Text)
+                )
+            )
             .Select(variant => variant.Params.GetValueOrDefault(name))
             .FirstOrDefault(given => given is not null);
         return name switch

@@ -26,8 +26,11 @@ public partial class EditorPage
     private List<Finding> _findings = [];
     private (Decision Decision, Pack Draft)? _tried;
     private BacktestReport? _report;
-    private string? _text, _measured, _record;
-    private string _period = "3h", _comment = "";
+    private string? _text,
+        _measured,
+        _record;
+    private string _period = "3h",
+        _comment = "";
     private int _basedOn;
     private bool _isAttached;
 
@@ -69,8 +72,18 @@ public partial class EditorPage
         _isAttached = true;
         await Act(Needs.Viewer, async caller =>
         {
-            var setup = new { Name = $"pack {caller.Name} {Pack.Name} {Node.Active.Versions[0].Time}", Live.Text, Live.Version, IsReadOnly = !MayEdit, Rule };
-            (_basedOn, _text) = (await Script.InvokeAsync<int>("weirEditor.attach", _editor, DotNetObjectReference.Create(this), setup), Live.Text);
+            var setup = new
+            {
+                Name = $"pack {caller.Name} {Pack.Name} {Node.Active.Versions[0].Time}",
+                Live.Text,
+                Live.Version,
+                IsReadOnly = !MayEdit,
+                Rule,
+            };
+            (_basedOn, _text) = (
+                await Script.InvokeAsync<int>("weirEditor.attach", _editor, DotNetObjectReference.Create(this), setup),
+                Live.Text
+            );
         });
         if (MayEdit)
             await Edited();
@@ -84,8 +97,16 @@ public partial class EditorPage
         if (_record is not null || !MayEdit)
             return;
         var decisions = Get<DecisionService>();
-        var found = Type is not null && Id is not null ? [await decisions.Find(Type, Id)]
-            : (await decisions.Search(Pack.Rules.Any(rule => rule.Name == Rule) ? new(Rule: Rule, Limit: 1) : new SearchFilters(Outcome: "FLAG,BLOCK", Limit: 1))).Decisions;
+        var found =
+            Type is not null && Id is not null
+                ? [await decisions.Find(Type, Id)]
+                : (
+                    await decisions.Search(
+                        Pack.Rules.Any(rule => rule.Name == Rule)
+                            ? new(Rule: Rule, Limit: 1)
+                            : new SearchFilters(Outcome: "FLAG,BLOCK", Limit: 1)
+                    )
+                ).Decisions;
         _record = DecisionRow.Of(found, Node) is [var row] ? EventTrial.RecordLike(row.Decision, Pack) : "{}";
     }
 
@@ -113,9 +134,20 @@ public partial class EditorPage
 
     private ValueTask Mark(IReadOnlyList<Diagnostic> diagnostics, string text)
     {
-        _findings = [.. diagnostics.Select(found => found.Span.File.Text.Length == text.Length
-            ? new Finding(found.Span.Start, found.Span.End, found.Span.File.Locate(found.Span.Start).Line, found.Severity == Severity.Error, found.Fix is null ? found.Message : $"{found.Message}; {found.Fix}")
-            : new(0, 0, 1, found.Severity == Severity.Error, found.ToString().Split('\n')[0]))];
+        _findings =
+        [
+            .. diagnostics.Select(found =>
+                found.Span.File.Text.Length == text.Length
+                    ? new Finding(
+                        found.Span.Start,
+                        found.Span.End,
+                        found.Span.File.Locate(found.Span.Start).Line,
+                        found.Severity == Severity.Error,
+                        found.Fix is null ? found.Message : $"{found.Message}; {found.Fix}"
+                    )
+                    : new(0, 0, 1, found.Severity == Severity.Error, found.ToString().Split('\n')[0])
+            ),
+        ];
         return Script.InvokeVoidAsync("weirEditor.mark", _findings, text.Length);
     }
 
@@ -123,8 +155,11 @@ public partial class EditorPage
 
     private Task Try() => Measure(async draft => _tried = (await Get<EventTrial>().Run(draft, _record ?? "", Leaving), draft));
 
-    private Task Backtest() => Measure(async draft => _report = await Get<AnalysisService>()
-        .Backtest(draft, new(IsoTime.ToString(Stretch.Of(_period, "3h", Node).From), Unlabelled: "ignored"), null, Leaving));
+    private Task Backtest() =>
+        Measure(async draft =>
+            _report = await Get<AnalysisService>()
+                .Backtest(draft, new(IsoTime.ToString(Stretch.Of(_period, "3h", Node).From), Unlabelled: "ignored"), null, Leaving)
+        );
 
     private async Task Measure(Func<Pack, Task> measure)
     {
@@ -139,29 +174,39 @@ public partial class EditorPage
     }
 
     private Task Shadow() => Act(Needs.Analyst, async caller =>
-    {
-        var ((draft, files), challenger) = (await Check(), Get<ChallengerService>());
-        if (challenger.IsSet && !await Confirm("Replace the pack in shadow?", $"The one that {challenger.Stored.Author} started stops, and its comparison is lost.", "Replace"))
-            return;
-        await challenger.Set(draft, files, caller.Name);
-        Navigation.NavigateTo("/rules/shadow");
-    });
+        {
+            var ((draft, files), challenger) = (await Check(), Get<ChallengerService>());
+            if (
+                challenger.IsSet
+                && !await Confirm(
+                    "Replace the pack in shadow?",
+                    $"The one that {challenger.Stored.Author} started stops, and its comparison is lost.",
+                    "Replace"
+                )
+            )
+                return;
+            await challenger.Set(draft, files, caller.Name);
+            Navigation.NavigateTo("/rules/shadow");
+        });
 
     private Task Publish() => Act(Needs.Admin, async caller =>
-    {
-        var (_, files) = await Check();
-        if (await PackChanges.Make(this, force => Packs.Adopt(files, new(caller.Name, Comment, force) { BasedOn = _basedOn })) is { } made)
-            await Leave(keepsDraft: !made.Changed);
-    });
+        {
+            var (_, files) = await Check();
+            if (
+                await PackChanges.Make(this, force => Packs.Adopt(files, new(caller.Name, Comment, force) { BasedOn = _basedOn })) is
+                { } made
+            )
+                await Leave(keepsDraft: !made.Changed);
+        });
 
     private Task Propose() => Act(Needs.Analyst, async caller =>
-    {
-        var (_, files) = await Check();
-        if (_basedOn != Node.Active.Version.Number)
-            throw ApiException.Conflict("another version has come into force since this draft was begun");
-        await Get<ProposalService>().Propose(files, caller.Name, Comment);
-        await Leave(keepsDraft: true);
-    });
+        {
+            var (_, files) = await Check();
+            if (_basedOn != Node.Active.Version.Number)
+                throw ApiException.Conflict("another version has come into force since this draft was begun");
+            await Get<ProposalService>().Propose(files, caller.Name, Comment);
+            await Leave(keepsDraft: true);
+        });
 
     private string? Comment => string.IsNullOrWhiteSpace(_comment) ? null : _comment.Trim();
 

@@ -12,9 +12,14 @@ internal static class PackChanges
     /// <summary>The text, with what else makes a version differ as comments before it.</summary>
     public static string Comparable(PackFiles files) =>
         string.Concat([
-            .. files.Overrides.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => $"# overridden: {pair.Key} = {pair.Value}\n"),
-            .. files.Files.Where(file => file.Key != files.MainFile).Select(file => (file.Key, Bytes: Encoding.UTF8.GetBytes(file.Value)))
-                .Concat(files.Binaries.Select(file => (file.Key, Bytes: file.Value))).OrderBy(file => file.Key, StringComparer.Ordinal)
+            .. files
+                .Overrides.OrderBy(pair => pair.Key, StringComparer.Ordinal)
+                .Select(pair => $"# overridden: {pair.Key} = {pair.Value}\n"),
+            .. files
+                .Files.Where(file => file.Key != files.MainFile)
+                .Select(file => (file.Key, Bytes: Encoding.UTF8.GetBytes(file.Value)))
+                .Concat(files.Binaries.Select(file => (file.Key, Bytes: file.Value)))
+                .OrderBy(file => file.Key, StringComparer.Ordinal)
                 .Select(file => $"# file: {file.Key}, with the hash {Convert.ToHexStringLower(SHA256.HashData(file.Bytes))[..12]}\n"),
             files.Files[files.MainFile],
         ]);
@@ -36,7 +41,8 @@ internal static class PackChanges
         page.Tell(
             made.Pending is not null ? "The new features are being filled from the log. The old version serves until then."
             : made.Changed ? $"Version {made.Active.Version} is in force"
-            : "That is in force already");
+            : "That is in force already"
+        );
         return made;
     }
 }

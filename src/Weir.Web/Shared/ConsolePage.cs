@@ -6,7 +6,6 @@ using MudBlazor;
 using Weir.Language.Packs;
 using Weir.Server;
 using Weir.Server.Access;
-using Weir.Server.Api;
 using Weir.Storage;
 using Weir.Storage.Hosting;
 using Weir.Web.Access;
@@ -68,7 +67,8 @@ public abstract class ConsolePage : ComponentBase, IDisposable
 
     private protected abstract Task Load();
 
-    private protected T Get<T>() where T : notnull => Services.GetRequiredService<T>();
+    private protected T Get<T>()
+        where T : notnull => Services.GetRequiredService<T>();
 
     private protected string Time(long micros) => Show.Time(micros, Pack);
 
@@ -125,7 +125,8 @@ public abstract class ConsolePage : ComponentBase, IDisposable
         _isFollowing = true;
         while (true)
         {
-            await Task.Delay(TimeSpan.FromSeconds(2), Leaving).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await Task.Delay(TimeSpan.FromSeconds(2), Leaving)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
             if (_leaving.IsCancellationRequested)
                 return;
             if (!IsLive || IsBusy)

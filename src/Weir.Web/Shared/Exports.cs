@@ -4,7 +4,6 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Weir.Formats.Csv;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Language.Values;
 using Weir.Server;
 using Weir.Server.Api;
@@ -28,21 +27,42 @@ internal static class Exports
     private static Task Decisions(HttpResponse response, [AsParameters] SearchFilters filters, DecisionService decisions, Node node)
     {
         int left = ConsoleLimits.ExportedDecisions;
-        return Write(response, "decisions", ["time", "type", "id", "key", "outcome", "score", "amount", "rules", "reasons", "pack"], async (cursor, text) =>
-        {
-            var page = await decisions.Search(filters with { Limit = Math.Min(left, ServerLimits.PageRows), Cursor = cursor });
-            foreach (var row in DecisionRow.Of(page.Decisions, node))
+        return Write(
+            response,
+            "decisions",
+            ["time", "type", "id", "key", "outcome", "score", "amount", "rules", "reasons", "pack"],
+            async (cursor, text) =>
             {
-                var decision = row.Decision;
-                foreach (string cell in new[] { IsoTime.ToString(decision.Time), decision.Shape.Type, decision.Id, decision.Key, decision.Outcome.Name() })
-                    CsvCells.AppendText(text, cell);
-                CsvCells.AppendValue(text, decision.Score, decision.Text);
-                CsvCells.AppendValue(text, row.Amount, decision.Text);
-                AppendRow(text, [string.Join("; ", decision.Reasons.Select(fired => fired.Rule.Name)), string.Join("; ", decision.Reasons.Select(fired => fired.Text)), decision.Shape.Pack]);
-            }
+                var page = await decisions.Search(filters with { Limit = Math.Min(left, ServerLimits.PageRows), Cursor = cursor });
+                foreach (var row in DecisionRow.Of(page.Decisions, node))
+                {
+                    var decision = row.Decision;
+                    foreach (
+                        string cell in new[]
+                        {
+                            IsoTime.ToString(decision.Time),
+                            decision.Shape.Type,
+                            decision.Id,
+                            decision.Key,
+                            decision.Outcome.Name(),
+                        }
+                    )
+                        CsvCells.AppendText(text, cell);
+                    CsvCells.AppendValue(text, decision.Score, decision.Text);
+                    CsvCells.AppendValue(text, row.Amount, decision.Text);
+                    AppendRow(
+                        text,
+                        [
+                            string.Join("; ", decision.Reasons.Select(fired => fired.Rule.Name)),
+                            string.Join("; ", decision.Reasons.Select(fired => fired.Text)),
+                            decision.Shape.Pack,
+                        ]
+                    );
+                }
 
-            return (left -= page.Decisions.Count) > 0 ? page.Next?.ToString(CultureInfo.InvariantCulture) : null;
-        });
+                return (left -= page.Decisions.Count) > 0 ? page.Next?.ToString(CultureInfo.InvariantCulture) : null;
+            }
+        );
     }
 
     private static Task List(HttpResponse response, string name, ListService lists, Node node)
@@ -59,9 +79,17 @@ internal static class Exports
 
     private static Task Report(HttpResponse response, string name, string? period, Node node)
     {
-        var report = node.Active.Pack.Reports.FirstOrDefault(known => known.Name == name) ?? throw ApiException.NotFound("the pack has no such report");
-        var source = new DocumentSource(report.Columns, query => Task.Run(() => DocumentSearch.Run(node.Stores.Log, query, isReport: true)));
-        return DocumentAnswers.WriteCsv(response, source, new(name, Stretch.Of(period, "3h", node).From, long.MaxValue, [], false, ServerLimits.PageRows, null), null);
+        var report = node.Active.Pack.Reports.FirstOrDefault(known => known.Name == name)
+            ?? throw ApiException.NotFound("the pack has no such report");
+        var source = new DocumentSource(report.Columns, query =>
+            Task.Run(() => DocumentSearch.Run(node.Stores.Log, query, isReport: true))
+        );
+        return DocumentAnswers.WriteCsv(
+            response,
+            source,
+            new(name, Stretch.Of(period, "3h", node).From, long.MaxValue, [], false, ServerLimits.PageRows, null),
+            null
+        );
     }
 
     private static void AppendRow(ByteBuffer text, string[] cells)
@@ -71,12 +99,21 @@ internal static class Exports
     }
 
     /// <summary><paramref name="appendPage"/> takes a cursor, and gives the next one.</summary>
-    private static async Task Write(HttpResponse response, string name, string[] columns, Func<string?, ByteBuffer, Task<string?>> appendPage)
+    private static async Task Write(
+        HttpResponse response,
+        string name,
+        string[] columns,
+        Func<string?, ByteBuffer, Task<string?>> appendPage
+    )
     {
         var text = new ByteBuffer();
         AppendRow(text, columns);
         string? cursor = await appendPage(null, text);
-        (response.ContentType, response.Headers.ContentDisposition, response.Headers.CacheControl) = ("text/csv; charset=utf-8", $"attachment; filename=\"{name}.csv\"", "no-store");
+        (response.ContentType, response.Headers.ContentDisposition, response.Headers.CacheControl) = (
+            "text/csv; charset=utf-8",
+            $"attachment; filename=\"{name}.csv\"",
+            "no-store"
+        );
         for (; ; cursor = await appendPage(cursor, text))
         {
             await response.Body.WriteAsync(text.WrittenMemory, response.HttpContext.RequestAborted);

@@ -1,6 +1,4 @@
 using Microsoft.AspNetCore.Http;
-using Weir.Engine.Records;
-using Weir.Language.Values;
 
 namespace Weir.Web.Shared;
 
@@ -14,7 +12,10 @@ internal static class Links
     public static string HitsOf(string rule) => With("/decisions", ("rule", rule));
 
     public static string With(string path, params (string Name, string? Value)[] query) =>
-        path + QueryString.Create(query.Where(pair => !string.IsNullOrEmpty(pair.Value)).Select(pair => KeyValuePair.Create(pair.Name, pair.Value)));
+        path
+        + QueryString.Create(
+            query.Where(pair => !string.IsNullOrEmpty(pair.Value)).Select(pair => KeyValuePair.Create(pair.Name, pair.Value))
+        );
 
     /// <summary>The path, if it cannot lead to another site, and otherwise the first page.</summary>
     public static string Local(string? path) => path is ['/', not ('/' or '\\'), ..] && path.All(c => c is > ' ' and < '\x7F') ? path : "/";

@@ -93,33 +93,44 @@ public sealed class OnnxTests : IDisposable
     [Fact]
     public void Scoring_ahead_changes_no_decision_with_shared_keys_late_events_repeats_and_feedback()
     {
-        _folder.Write("pack.yaml", Packs.Pay + """
-              echo: {match: {kind: echo}, time: at, key: user, fields: {at: time, user: text, amount: "decimal?"}}
-            lateness: 20s
-            features:
-              n: count() of pay, echo per user over 60s
-              total: sum(amount) of pay, echo per user over 5m
-              top: max(amount) of pay per device over 30s
-              users: distinct(user) of pay per device over last 5
-              visit: count() of pay per user over session 15s
-              kept: prior count() of pay per user expires 40s
-              today: avg(amount) of pay per user over calendar day
-              earlier: count() of pay per user delayed 10s
-            models:
-              risk: {of: pay, file: logistic.onnx, inputs: [n, total / 100, "(top ?? 0) / 100", "users ?? 0", visit, kept, today / 100, earlier / 100, amount / 100]}
-            outputs:
-              echoes: {of: pay, when: amount > 98, feed_back: echo, fields: {at: at, user: '"u1"', amount: amount}}
-            """);
+        _folder.Write(
+            "pack.yaml",
+            Packs.Pay
+                + """
+                  echo: {match: {kind: echo}, time: at, key: user, fields: {at: time, user: text, amount: "decimal?"}}
+                lateness: 20s
+                features:
+                  n: count() of pay, echo per user over 60s
+                  total: sum(amount) of pay, echo per user over 5m
+                  top: max(amount) of pay per device over 30s
+                  users: distinct(user) of pay per device over last 5
+                  visit: count() of pay per user over session 15s
+                  kept: prior count() of pay per user expires 40s
+                  today: avg(amount) of pay per user over calendar day
+                  earlier: count() of pay per user delayed 10s
+                models:
+                  risk: {of: pay, file: logistic.onnx, inputs: [n, total / 100, "(top ?? 0) / 100", "users ?? 0", visit, kept, today / 100, earlier / 100, amount / 100]}
+                outputs:
+                  echoes: {of: pay, when: amount > 98, feed_back: echo, fields: {at: at, user: '"u1"', amount: amount}}
+                """
+        );
         var random = new Random(3);
         List<string> events = [];
         for (int i = 0; i < 4000; i++)
-            events.Add(i % 50 == 49 ? events[^7] : $$"""{"id":"e{{i}}","at":{{EngineRig.Noon + i - random.Next(30)}},"user":"u{{random.Next(150)}}","device":"d{{random.Next(400)}}","amount":{{random.Next(100)}}}""");
+            events.Add(
+                i % 50 == 49
+                    ? events[^7]
+                    : $$"""{"id":"e{{i}}","at":{{EngineRig.Noon + i - random.Next(30)}},"user":"u{{random.Next(150)}}","device":"d{{random.Next(400)}}","amount":{{random.Next(100)}}}"""
+            );
         _folder.Write("events.jsonl", string.Join('\n', events));
 
         var batched = WeirProcess.Run(_folder.Root, "run pack.yaml events.jsonl --order arrival");
         batched.Ends(0);
         using var rig = new EngineRig(PackLoader.Load(PackSource.Find(_folder["pack.yaml"]), Scorers.Open).Pack!);
-        Assert.Equal(events.ConvertAll(line => rig.Send(line).ToJsonString()), batched.Lines.Where(line => line.At("type") == "pay").Select(line => line.ToJsonString()));
+        Assert.Equal(
+            events.ConvertAll(line => rig.Send(line).ToJsonString()),
+            batched.Lines.Where(line => line.At("type") == "pay").Select(line => line.ToJsonString())
+        );
         Assert.NotEmpty(rig.FedBack);
     }
 
@@ -158,6 +169,4 @@ public sealed class OnnxTests : IDisposable
             "pack.yaml",
             $"name: test\nevents: {{row: {{id: id, key: id, fields: {{id: text, {string.Join(", ", Inputs.Split(", ").Select(input => $"{input}: float"))}}}}}}}\nmodels: {{risk: {{{model}}}}}\n{more}"
         );
-
-
 }

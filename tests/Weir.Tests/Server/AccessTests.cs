@@ -17,11 +17,11 @@ public sealed partial class AccessTests : IDisposable
         ("POST /v1/events$", "ingest admin"),
         ("POST /v1/(events/dry-run|labels)", "ingest analyst admin"),
         (
-            "GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views|connectors|set-aside|labels|performance|experiments|challenger))",
+            "GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views|connectors|set-aside|labels|cases|performance|experiments|challenger))",
             "viewer analyst admin"
         ),
-        (" /v1/(lists|rejected|set-aside|pack/check|backtest|challenger$)", "analyst admin"),
-        (" /v1/(keys|audit|backup|pack|erase|challenger/promote)", "admin"),
+        (" /v1/(lists|rejected|set-aside|cases|pack/check|pack/proposals(/9)?$|backtest|challenger$)", "analyst admin"),
+        (" /v1/(keys|users|audit|backup|pack|erase|challenger/promote)", "admin"),
     ];
 
     private readonly ServerRig _server = new();

@@ -7,6 +7,8 @@ namespace Weir.Tests.Support;
 
 internal sealed record Received(string Path, Dictionary<string, string> Headers, string Body)
 {
+    public string Query { get; init; } = "";
+
     public JsonNode Json => JsonNode.Parse(Body)!;
 }
 
@@ -42,7 +44,10 @@ internal sealed class HttpRig : IDisposable
                     context.Request.Url!.AbsolutePath,
                     context.Request.Headers.AllKeys.ToDictionary(name => name!, name => context.Request.Headers[name]!),
                     await body.ReadToEndAsync()
-                );
+                )
+                {
+                    Query = context.Request.Url.Query,
+                };
                 var (status, answer) = Answer(request);
                 if ((context.Response.StatusCode = status) == 200)
                     _taken.Enqueue(request);

@@ -41,6 +41,8 @@ internal sealed class ServerRig : IDisposable
     public TempFolder Folder { get; } = new();
     public HttpClient Client { get; set; } = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = WeirProcess.Patience };
     public Dictionary<string, string> Variables { get; } = new() { ["WEIR_API_KEY"] = AdminKey, ["WEIR_URLS"] = "http://127.0.0.1:0" };
+    public string Launch { get; init; } = "serve pack.yaml --data data";
+
     public string Url => _url;
     public int ProcessId => _process!.Id;
 
@@ -67,7 +69,7 @@ internal sealed class ServerRig : IDisposable
         // A write beyond the limit on file size then fails, as on a full disk, and does not end the process.
         var process = _process = WeirProcess.Start(
             Folder.Root,
-            ["-c", $"trap '' XFSZ; exec \"$0\" serve pack.yaml --data data {options}", WeirProcess.Program],
+            ["-c", $"trap '' XFSZ; exec \"$0\" {Launch} {options}", WeirProcess.Program],
             Variables,
             "sh"
         );
@@ -142,6 +144,13 @@ internal sealed class ServerRig : IDisposable
                 $"it never came true:\n{string.Join('\n', _log.TakeLast(15))}"
             );
         }
+    }
+
+    /// <summary>The latest link to the console that it has printed.</summary>
+    public async Task<string> Link()
+    {
+        await Says("/welcome?token=");
+        return _log.Last(line => line.Contains("/welcome?token=", StringComparison.Ordinal)).Split(' ')[^1];
     }
 
     public Task Says(string words) => Until(() => Task.FromResult(Log.Contains(words, StringComparison.Ordinal)));
