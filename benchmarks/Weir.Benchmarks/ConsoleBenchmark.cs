@@ -47,11 +47,14 @@ internal static class ConsoleBenchmark
         }
         List<double> ratios = [];
         for (int round = 0; round < Rounds; round++)
+        {
             ratios.Add(
                 round % 2 == 0
                     ? await SendWith("/") / await SendWith("about:blank")
                     : 1 / (await SendWith("about:blank") / await SendWith("/"))
             );
+        }
+
         Console.WriteLine(
             $"deciding with the overview open, to without: {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})"
         );

@@ -12,11 +12,11 @@ using Weir.Server.Access;
 using Weir.Server.Api;
 using Weir.Storage.Hosting;
 using Weir.Web.Access;
+using Weir.Web.Common;
 using Weir.Web.Decisions;
 using Weir.Web.Layout;
 using Weir.Web.Overview;
 using Weir.Web.Rules;
-using Weir.Web.Shared;
 
 namespace Weir.Web;
 
@@ -114,7 +114,10 @@ internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServe
                 && request.Headers.Origin is [{ } origin]
                 && !origin.EndsWith($"://{request.Host}", StringComparison.OrdinalIgnoreCase)
             )
+            {
                 throw ApiException.Forbidden("the page is not this server's; behind a proxy, set Console:public_url");
+            }
+
             await next(context);
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)

@@ -25,9 +25,12 @@ internal sealed class DemoCommand()
         if (loaded.Pack is not { } pack)
             return ExitStatus.WrongUsage;
         if (!Traffic.PackNames.Contains(pack.Name))
+        {
             throw new UsageException(
                 $"there is no simulator for `{pack.Name}`; there is one for a pack named {Wording.List(Traffic.PackNames, "or")}. `weir serve` has the same console"
             );
+        }
+
         if (settings.NamesFolder)
         {
             return DataFolder.IsEmpty(settings.Folder) || File.Exists(Path.Combine(settings.Folder, Marker))

@@ -63,7 +63,9 @@ internal sealed class UsersCommand : Command
                 await Use(parsed, accounts => Task.FromResult(new Page<UserView>(accounts.List())), HttpMethod.Get, "v1/users")
             ).Rows
         )
-            Console.WriteLine(Wording.Printable($"{user.Role,-7} {user.SignIn,-8} {user.Name}"));
+        {
+            Console.WriteLine(Wording.Printable($"{user.Role, -7} {user.SignIn, -8} {user.Name}"));
+        }
     }
 
     private Task<T> Use<T>(ParseResult parsed, Func<Accounts, Task<T>> offline, HttpMethod method, string path, object? body = null) =>

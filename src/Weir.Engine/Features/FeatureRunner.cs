@@ -142,12 +142,15 @@ internal sealed class FeatureRunner
 
         // Whether a key has expired depends on the horizon, which moves on meanwhile.
         if (!reads.IsEmpty)
+        {
             reads[step.Feature.Slot] = new(
                 !result.IsOnHeap && use.Aggregation is { IsBudget: false, Window.ExpiresMicros: null },
                 step.Key.Place.Key,
                 own,
                 result
             );
+        }
+
         return result;
     }
 

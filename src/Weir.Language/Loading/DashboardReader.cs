@@ -16,11 +16,14 @@ internal sealed class DashboardReader(IReadOnlyList<Report> reports, DiagnosticB
             entry.Key.Text.Length is 0 or > Limits.DashboardNameChars
             || !entry.Key.Text.All(c => char.IsLetterOrDigit(c) || c is ' ' or '_' or '-')
         )
+        {
             diagnostics.Error(
                 entry.Key.Span,
                 "this cannot name a dashboard",
                 $"use up to {Limits.DashboardNameChars} letters, digits, spaces, `_` and `-`"
             );
+        }
+
         if (entry.Value is YamlMap { Entries.Count: > 0 and <= Limits.Panels } panels)
             return new(entry.Key.Text, [.. panels.Entries.Select(ReadPanel).OfType<Panel>()]);
         diagnostics.Error(
@@ -46,11 +49,14 @@ internal sealed class DashboardReader(IReadOnlyList<Report> reports, DiagnosticB
 
         var (value, by) = (Find(report, section.Scalar("value"), needsNumber: true), Find(report, section.Scalar("by")));
         if (kind == PanelKind.Bars && section.Node("by") is null && value is not { Type: DataType.Document })
+        {
             diagnostics.Error(
                 entry.Key.Span,
                 "bars need something to compare",
                 "add `by`, or give a map such as a `count_by` as the `value`"
             );
+        }
+
         if (kind == PanelKind.Table)
             section.Require("columns", "list the report's columns that it shows");
         var filters = section

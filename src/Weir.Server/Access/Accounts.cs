@@ -89,9 +89,12 @@ internal sealed class Accounts
             || !char.IsLetterOrDigit(wanted.Name[0])
             || !wanted.Name.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or '@' or '+')
         )
+        {
             throw ApiException.BadRequest(
                 $"a user's name is 1 to {ServerLimits.NameChars} letters, digits, `.`, `_`, `-`, `+` and `@`, starting with a letter or digit"
             );
+        }
+
         if (Reserved.Contains(wanted.Name, StringComparer.OrdinalIgnoreCase))
             throw ApiException.BadRequest($"Weir itself goes by `{wanted.Name}` in the audit trail; choose another name");
         return _users.Count < ServerLimits.Users

@@ -109,9 +109,12 @@ internal sealed class CaseService(Node node, LabelService labels, ReviewFollower
     public Task<CaseView> Reopen(long number, int revision, string author) => Change(number, revision, author, "reopen", null, (found, _) =>
         {
             if (node.Stores.Log.Get(Family.Records, CaseIndex.OpenOf(found.Field, found.Key)) is { } open)
+            {
                 throw ApiException.Conflict(
                     $"case {Keys.NumberOf(open)} is open for this key; to correct a verdict of this one, label its decisions"
                 );
+            }
+
             (found.Closed, found.IsFraud) = (null, null);
             return Task.CompletedTask;
         });
@@ -169,9 +172,12 @@ internal sealed class CaseService(Node node, LabelService labels, ReviewFollower
             var edit = new CaseEdit(sequencer.Ledger.Stores.Log, sequencer.Ledger.Active);
             var found = edit.Take(number) ?? throw NoCase(number);
             if (revision is not null && revision != found.Revision)
+            {
                 throw ApiException.Conflict(
                     $"{found.Notes.LastOrDefault(note => note.Action != "comment")?.Author ?? "someone"} has changed the case meanwhile; look at it again"
                 );
+            }
+
             if (found.Notes.Count >= StoredCase.MostNotes && action is not ("fraud" or "legitimate"))
                 throw ApiException.Conflict($"a case takes {StoredCase.MostNotes} comments and changes; it can still be closed");
             await change(found, edit);

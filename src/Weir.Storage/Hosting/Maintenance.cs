@@ -151,9 +151,12 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
         if (proposal.Pack.Version == old.Version.Pack)
             return await Keep(proposal);
         if (proposal.BasedOn is { } seen && seen != old.Version.Number)
+        {
             throw new PackRefusedException(
                 $"this change was made to version {seen}, and {old.Version.Author} has since put version {old.Version.Number} in force; make it to that one"
             );
+        }
+
         var start = new FillStart(
             old,
             [.. Ledger.Lists.Edits],

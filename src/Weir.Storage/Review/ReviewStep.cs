@@ -68,9 +68,12 @@ internal sealed class ReviewStep(IStore log, ActivePack active)
                 ? new[] { (Micros.Minute, Tally.MinutesKept), (Micros.Hour, Tally.HoursKept) }
                 : []
         )
+        {
             Tally
                 .Read(log, unit, Micros.MinTime, streamClock - kept)
                 .ForEach(tally => writes.Delete(Family.Records, Tally.KeyOf(unit, tally.Start)));
+        }
+
         log.Write([writes]);
         nextCase = old is [.., var last] ? last.Number + 1 : nextCase;
         return old.Count > 0;
@@ -86,7 +89,7 @@ internal sealed class ReviewStep(IStore log, ActivePack active)
             var (shape, tally) = (active.Shapes[decision.Shape], MinuteOf(decision.Time));
             tally.Outcomes[(int)decision.Outcome]++;
             _heap.Clear();
-            for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
+            for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
                 tally.Rule(shape.Rules[Reason.Read(ref reasons, _heap).Rule].Name).Hits++;
             if (decision.Outcome == Outcome.Block)
                 tally.MoneyBlocked += shape.AmountOf(decision, _heap);
@@ -106,7 +109,7 @@ internal sealed class ReviewStep(IStore log, ActivePack active)
             return;
         var decision = new DecisionRecord(bytes);
         int taken = verdict.Number > 1 ? -1 : 0;
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
         {
             var rule = MinuteOf(decision.Time).Rule(active.Shapes[decision.Shape].Rules[Reason.Read(ref reasons, _heap).Rule].Name);
             (rule.Frauds, rule.Legitimate) = (rule.Frauds + (verdict.IsFraud ? 1 : taken), rule.Legitimate + (verdict.IsFraud ? taken : 1));

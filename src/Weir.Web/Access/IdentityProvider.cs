@@ -10,7 +10,7 @@ using Weir.Language.Diagnostics;
 using Weir.Server;
 using Weir.Server.Access;
 using Weir.Server.Operations;
-using Weir.Web.Shared;
+using Weir.Web.Common;
 
 namespace Weir.Web.Access;
 

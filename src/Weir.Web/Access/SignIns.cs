@@ -80,9 +80,12 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
     public async Task WithLink(HttpContext context, string secret, string name, string password)
     {
         if (password.Length is < ConsoleLimits.ShortestPassword or > ConsoleLimits.LongestPassword)
+        {
             throw ApiException.BadRequest(
                 $"a password has from {ConsoleLimits.ShortestPassword} to {ConsoleLimits.LongestPassword} characters"
             );
+        }
+
         Throttle($"address {context.Connection.RemoteIpAddress}", ConsoleLimits.AttemptsPerAddress);
         string hash = await _hashing.Take(() => Task.Run(() => Hasher.HashPassword("", password)));
         StoredUser Claim(StoredUser? user) =>
@@ -124,6 +127,7 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
     public async Task End(ClaimsPrincipal cookie)
     {
         if (CallerOf(cookie) is { Name: var name })
+        {
             await accounts.Change(name, name, "user.sign-out", user =>
                 user is null
                     ? null
@@ -132,6 +136,7 @@ internal sealed class SignIns(Node node, Accounts accounts) : IDisposable
                         Sessions = [.. user.Sessions.Where(session => !Opens(session, cookie.FindFirstValue(SessionClaim)!))],
                     }
             );
+        }
     }
 
     public void Dispose() => _attempts.Dispose();

@@ -5,7 +5,7 @@ using Weir.Language.Results;
 using Weir.Server;
 using Weir.Storage.Documents;
 using Weir.Storage.Hosting;
-using Weir.Web.Shared;
+using Weir.Web.Common;
 
 namespace Weir.Web.Dashboards;
 

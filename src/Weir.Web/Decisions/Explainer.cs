@@ -8,7 +8,7 @@ using Weir.Scoring;
 using Weir.Server.Services;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
-using Weir.Web.Shared;
+using Weir.Web.Common;
 
 namespace Weir.Web.Decisions;
 

@@ -11,8 +11,8 @@ using Weir.Server.Api;
 using Weir.Server.Services;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
+using Weir.Web.Common;
 using Weir.Web.Decisions;
-using Weir.Web.Shared;
 
 namespace Weir.Web.Rules;
 
@@ -184,7 +184,10 @@ public partial class EditorPage
                     "Replace"
                 )
             )
+            {
                 return;
+            }
+
             await challenger.Set(draft, files, caller.Name);
             Navigation.NavigateTo("/rules/shadow");
         });
@@ -196,7 +199,9 @@ public partial class EditorPage
                 await PackChanges.Make(this, force => Packs.Adopt(files, new(caller.Name, Comment, force) { BasedOn = _basedOn })) is
                 { } made
             )
+            {
                 await Leave(keepsDraft: !made.Changed);
+            }
         });
 
     private Task Propose() => Act(Needs.Analyst, async caller =>

@@ -42,10 +42,12 @@ internal sealed class EventTrial(Node node, Intake intake, AnalysisService analy
 
             // With its own id it would be a repeat, and any edit a conflict.
             if (!value.IsNull)
+            {
                 Put(
                     field.From.Paths.FirstOrDefault(path => !path.StartsWith("__", StringComparison.Ordinal)) ?? field.From.Paths[0],
                     slot == type!.IdSlot && field.Type == DataType.Text ? $"try-{decision.Id}" : JsonNode.Parse(json.Written)
                 );
+            }
         }
 
         return record.ToJsonString(new(WeirServer.Json) { WriteIndented = true });
@@ -58,9 +60,12 @@ internal sealed class EventTrial(Node node, Intake intake, AnalysisService analy
             throw ApiException.BadRequest("the draft masks a field and the live pack does not, so there is no key to try it with yet");
         var (parser, input) = (new JsonRecordParser(new(draft, view.MaskKey)), new ByteBuffer());
         if (parser.Parse(Encoding.UTF8.GetBytes(record.Trim()), input) is not ReadResult.Event and var result)
+        {
             throw ApiException.BadRequest(
                 result == ReadResult.Rejected ? $"the record would be rejected: {parser.Error}" : "no event type takes the record"
             );
+        }
+
         if (new EventRecord(input.Written).IsTimeless)
             EventRecord.SetTime(input.Written, node.Options.Now);
 
@@ -103,7 +108,10 @@ internal sealed class EventTrial(Node node, Intake intake, AnalysisService analy
             || !live.Fields.SequenceEqual(input.Fields)
             || type.Features.Any(feature => feature.Use is not null && shape.Features.All(known => known.Signature != feature.Signature))
         )
+        {
             return null;
+        }
+
         var (frames, models, rules, output) = (
             new DecisionFrames(draft, shapes, widens: true),
             new ModelRunner(draft),

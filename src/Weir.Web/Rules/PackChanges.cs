@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Weir.Server.Services;
 using Weir.Storage.Packs;
-using Weir.Web.Shared;
+using Weir.Web.Common;
 
 namespace Weir.Web.Rules;
 

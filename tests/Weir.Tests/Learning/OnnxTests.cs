@@ -117,11 +117,14 @@ public sealed class OnnxTests : IDisposable
         var random = new Random(3);
         List<string> events = [];
         for (int i = 0; i < 4000; i++)
+        {
             events.Add(
                 i % 50 == 49
                     ? events[^7]
                     : $$"""{"id":"e{{i}}","at":{{EngineRig.Noon + i - random.Next(30)}},"user":"u{{random.Next(150)}}","device":"d{{random.Next(400)}}","amount":{{random.Next(100)}}}"""
             );
+        }
+
         _folder.Write("events.jsonl", string.Join('\n', events));
 
         var batched = WeirProcess.Run(_folder.Root, "run pack.yaml events.jsonl --order arrival");

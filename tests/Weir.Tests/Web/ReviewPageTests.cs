@@ -138,11 +138,14 @@ public sealed class ReviewPageTests(BrowserRig browser) : IClassFixture<BrowserR
         }
 
         foreach (string export in new[] { "decisions.csv", "list.csv?name=banned", "report.csv?name=sales" })
+        {
             Assert.Contains(
                 "'=<img",
                 await (await tab.Page.APIRequest.GetAsync($"/export/{export}")).TextAsync(),
                 StringComparison.Ordinal
             );
+        }
+
         Assert.Empty(tab.Faults.Except([""]));
     }
 

@@ -2,7 +2,7 @@ using Weir.Language.Packs;
 using Weir.Storage.Hosting;
 using Weir.Storage.Review;
 
-namespace Weir.Web.Shared;
+namespace Weir.Web.Common;
 
 /// <summary>A length of time that a page can be about. It ends at the latest events, so history shows whenever it was stamped.</summary>
 internal sealed record Stretch(string Name, long Micros, long StepMicros)

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Http;
 
-namespace Weir.Web.Shared;
+namespace Weir.Web.Common;
 
 /// <summary>The console's addresses. Ids and keys go in the query, where any text can stand.</summary>
 internal static class Links

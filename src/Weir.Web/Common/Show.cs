@@ -6,7 +6,7 @@ using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 
-namespace Weir.Web.Shared;
+namespace Weir.Web.Common;
 
 /// <summary>Values as the console writes them. Text from outside has its control characters spelt out.</summary>
 internal static class Show

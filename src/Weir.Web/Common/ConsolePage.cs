@@ -10,7 +10,7 @@ using Weir.Storage;
 using Weir.Storage.Hosting;
 using Weir.Web.Access;
 
-namespace Weir.Web.Shared;
+namespace Weir.Web.Common;
 
 /// <summary>What every page does: it checks the role before it reads or changes anything, and turns any failure into a message.</summary>
 public abstract class ConsolePage : ComponentBase, IDisposable

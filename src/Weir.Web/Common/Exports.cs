@@ -12,7 +12,7 @@ using Weir.Storage.Documents;
 using Weir.Storage.Hosting;
 using Weir.Web.Decisions;
 
-namespace Weir.Web.Shared;
+namespace Weir.Web.Common;
 
 /// <summary>The console's downloads, as CSV in which no cell can start a formula.</summary>
 internal static class Exports
@@ -47,7 +47,10 @@ internal static class Exports
                             decision.Outcome.Name(),
                         }
                     )
+                    {
                         CsvCells.AppendText(text, cell);
+                    }
+
                     CsvCells.AppendValue(text, decision.Score, decision.Text);
                     CsvCells.AppendValue(text, row.Amount, decision.Text);
                     AppendRow(
@@ -68,7 +71,7 @@ internal static class Exports
     private static Task List(HttpResponse response, string name, ListService lists, Node node)
     {
         int columns = node.Active.Pack.Lists.Any(list => list.Name == name && list.ValueType is not null) ? 2 : 1;
-        return Write(response, "list", new[] { "entry", "value" }[..columns], async (cursor, text) =>
+        return Write(response, "list", columns == 1 ? ["entry"] : ["entry", "value"], async (cursor, text) =>
         {
             var page = await lists.Entries(name, ServerLimits.ListEditsPerRequest, cursor);
             foreach (var entry in page.Rows)
