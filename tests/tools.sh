@@ -11,6 +11,9 @@ as_root() { if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi; }
 packages=()
 has_postgres || packages+=(postgresql)
 has kcat || packages+=(kcat)
+# The cluster's tests cut a network in two, which only root may do.
+[ "$(id -u)" -ne 0 ] || { has nft && has ip; } || packages+=(nftables iproute2)
+has redis-server || packages+=(redis-server)
 has chromium || [ -n "${WEIR_TEST_BROWSER:-}" ] || packages+=(chromium)
 if [ "${#packages[@]}" -gt 0 ] || ! has promtool; then
   if ! has apt-get; then

@@ -32,7 +32,10 @@ try
         case ["console"]:
             await ConsoleBenchmark.Run(folder.FullName);
             break;
-        case ["catch"]:
+        case ["cluster"]:
+ await ClusterBenchmark.Run(folder.FullName);
+ break;
+ case ["catch"]:
             CatchRates.Print(folder.FullName);
             break;
         case ["cdc"]:
@@ -40,7 +43,7 @@ try
             break;
         default:
             Console.Error.WriteLine(
-                "usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch|console|cdc|model [HANDBOOK_FILE]"
+                "usage: benchmarks/run.sh run|windows|single|batch|same|keys|packs|catch|console|cluster|cdc|model [HANDBOOK_FILE]"
             );
             return 2;
     }

@@ -14,11 +14,7 @@ internal abstract class Server : IDisposable
 
     protected Server(Func<int, string[]> command)
     {
-        using (var probe = new TcpListener(IPAddress.Loopback, 0))
-        {
-            probe.Start();
-            Port = ((IPEndPoint)probe.LocalEndpoint).Port;
-        }
+        Port = FreePort();
 
         long started = Stopwatch.GetTimestamp();
         _process = Process.Start(
@@ -42,7 +38,9 @@ internal abstract class Server : IDisposable
     /// <summary>Weir listens only once it has recovered.</summary>
     public double StartSeconds { get; }
 
-    public long PeakResidentMegabytes =>
+    public TimeSpan CpuTime { get { _process.Refresh(); return _process.TotalProcessorTime; } }
+
+ public long PeakResidentMegabytes =>
         long.Parse(
             File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith("VmHWM", StringComparison.Ordinal))[6..^2],
             CultureInfo.InvariantCulture
@@ -55,7 +53,9 @@ internal abstract class Server : IDisposable
         _process.Dispose();
     }
 
-    private bool Accepts()
+    public static int FreePort() { using var probe = new TcpListener(IPAddress.Loopback, 0); probe.Start(); return ((IPEndPoint)probe.LocalEndpoint).Port; }
+
+ private bool Accepts()
     {
         try
         {

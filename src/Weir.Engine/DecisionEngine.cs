@@ -104,7 +104,7 @@ internal sealed class DecisionEngine
         if (input.Time - FurthestAhead > Progress.WallClock)
             return Reject(Verdict.Future, Rejections.Future(type, input.Time, Progress.WallClock));
 
-        bool movesClock = !options.IsFedBack && (!input.IsTimeless || _timelessMovesClock);
+        bool movesClock = !options.IsFedBack && !options.IsClockGiven && (!input.IsTimeless || _timelessMovesClock);
         var step = Progress.Preview(input.Time, movesClock, _pack.LatenessMicros);
         frame.EventId = id = hasId ? id : AssignId();
         (frame.Time, frame.IsFedBack) = (step.Time, options.IsFedBack);
@@ -166,6 +166,7 @@ internal sealed class DecisionEngine
                 features.Evaluate(_frame, horizon, reads);
             _rules.Run(type, _frame);
             features.PrepareCommit(_frame, horizon);
+ Setup.BeforeCommit?.Invoke(type, _frame);
             return Verdict.Decided;
         }
         catch (RejectionException rejection)

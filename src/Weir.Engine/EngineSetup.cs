@@ -1,6 +1,7 @@
 using Weir.Engine.Records;
 using Weir.Engine.Results;
 using Weir.Engine.State;
+using Weir.Language.Compilation;
 using Weir.Language.Packs;
 
 namespace Weir.Engine;
@@ -20,6 +21,9 @@ internal sealed record EngineSetup(
     public required IReadOnlyDictionary<string, int> ResultTables { get; init; }
 
     public IDocumentSink? Sink { get; init; }
+
+ /// <summary>Called for an event that has been judged, while it may still throw <see cref="RejectionException"/>.</summary>
+ public Action<EventType, Frame>? BeforeCommit { get; init; }
 
     public static EngineSetup InMemory(Pack pack, IDocumentSink? sink = null)
     {
@@ -49,6 +53,9 @@ internal readonly ref struct DecideOptions
 
     /// <summary>An output made the event, so it does not count for the stream clock.</summary>
     public bool IsFedBack { get; init; }
+
+ /// <summary>It has been counted for the stream clock elsewhere.</summary>
+ public bool IsClockGiven { get; init; }
 
     /// <summary>The id of an event that has none of its own.</summary>
     public ReadOnlySpan<byte> FallbackId { get; init; }

@@ -23,21 +23,27 @@ internal sealed class StreamProgress
     /// <summary>The wall clock at the last event that counted for the stream clock.</summary>
     public long LastArrival { get; private set; }
 
-    public static StreamProgress Load(ref ByteReader input) =>
-        new()
-        {
-            _clock = StreamClock.Load(ref input),
-            Horizon = input.ReadInt64(),
-            Decided = input.ReadInt64(),
-            WallClock = input.ReadInt64(),
-            LastArrival = input.AtEnd ? 0 : input.ReadInt64(),
-        };
+    public static StreamProgress Load(ref ByteReader input)
+    {
+        var progress = new StreamProgress();
+        progress.Restore(ref input);
+        return progress;
+    }
 
-    public void Save(ByteBuffer output)
+    public void Restore(ref ByteReader input)
+    {
+        (_clock, Horizon, Decided, WallClock) = (StreamClock.Load(ref input), input.ReadInt64(), input.ReadInt64(), input.ReadInt64());
+        LastArrival = input.AtEnd ? 0 : input.ReadInt64();
+    }
+
+    /// <summary>Stands where another stream does.</summary>
+    public void Follow(long clock, long horizon) => (_clock, Horizon) = (StreamClock.At(clock), horizon);
+
+    public void Save(ByteBuffer output, long? decided = null)
     {
         _clock.Save(output);
         output.AppendInt64(Horizon);
-        output.AppendInt64(Decided);
+        output.AppendInt64(decided ?? Decided);
         output.AppendInt64(WallClock);
         output.AppendInt64(LastArrival);
     }

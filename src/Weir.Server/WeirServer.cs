@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.HttpOverrides;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.Configuration;
@@ -31,13 +32,12 @@ internal static class WeirServer
     public static JsonSerializerOptions Json { get; } = Configure(new(JsonSerializerDefaults.Web));
 
     /// <summary>The settings may have ASP.NET Core's <c>Kestrel</c> and <c>Logging</c> sections.</summary>
-    public static WebApplication Build(Node node, ConnectorSet connectors, KeyRing keys, ControlSocket control, ServerOptions options)
-    {
-        var builder = WebApplication.CreateEmptyBuilder(
+    public static WebApplicationBuilder NewBuilder(IConfiguration settings, string? urls, Action<KestrelServerOptions>? listen, bool listensOnlyThere = false) {
+var builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = typeof(WeirServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory }
         );
-        builder.Configuration.AddInMemoryCollection(Defaults(options.Settings, options.Urls)).AddConfiguration(options.Settings);
-        builder.WebHost.UseKestrel(kestrel => Configure(kestrel, builder.Configuration, control)).UseSockets(ConfigureSockets);
+        builder.Configuration.AddInMemoryCollection(Defaults(settings, urls)).AddConfiguration(settings);
+        builder.WebHost.UseKestrel(kestrel => Configure(kestrel, listensOnlyThere ? null : builder.Configuration, listen)).UseSockets(ConfigureSockets);
         builder
             .Logging.AddConfiguration(builder.Configuration.GetSection("Logging"))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
@@ -45,9 +45,19 @@ internal static class WeirServer
             .Services.AddRoutingCore()
             .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownPatience)
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
-            .ConfigureHttpJsonOptions(json => Configure(json.SerializerOptions))
-            .AddSingleton(node)
-            .AddSingleton(keys)
+            .ConfigureHttpJsonOptions(json => Configure(json.SerializerOptions));
+ return builder; }
+
+    public static async Task Listen(WebApplication app)
+    {
+        try { await app.StartAsync(); }
+        catch (Exception error) when (error is System.Net.Sockets.SocketException or InvalidOperationException or System.Security.Cryptography.CryptographicException or FormatException or ArgumentException)
+        { throw new IOException($"cannot listen: {error.Message.Split('\n')[0]}", error); }
+    }
+
+ public static WebApplication Build(Node node, ConnectorSet connectors, ControlSocket? control, ServerOptions options) {
+ var builder = options.Inner is { } inner ? NewBuilder(options.Settings, "", kestrel => kestrel.ListenUnixSocket(inner.Socket), listensOnlyThere: true) : NewBuilder(options.Settings, options.Urls, kestrel => control?.Listen(kestrel));
+ builder.Services.AddSingleton(node).AddSingleton(_ => new KeyRing(node, options.EnvironmentKey))
             .AddSingleton(connectors)
             .AddSingleton(new Intake(() => node.Sequencer))
             .AddSingleton<PackService>()
@@ -72,7 +82,9 @@ internal static class WeirServer
         var log = app.Services.GetRequiredService<ILogger<Node>>();
         node.Troubled += trouble => ServerLog.Trouble(log, trouble, isStopped: node.Trouble is not null);
         node.Counts.Logged = document => ServerLog.Output(log, document.Output, document.Id, Wording.Printable(document.Json));
-        app.UseRouting();
+        var keys = app.Services.GetRequiredService<KeyRing>().Index;
+ if (options.Inner is not null) app.UseForwardedHeaders(FromAnyNode());
+ app.UseRouting();
         app.UseWhen(options.Pages.Owns, pages =>
         {
             options.Pages.Use(pages);
@@ -81,7 +93,7 @@ internal static class WeirServer
             foreach (var (name, value) in pages.Properties)
                 ((IApplicationBuilder)app).Properties.TryAdd(name, value);
         });
-        app.UseWhen(context => !options.Pages.Owns(context), api => api.Use(next => new Gate(next, keys, node, log).Handle));
+        app.UseWhen(context => !options.Pages.Owns(context), api => api.Use(next => new Gate(next, keys, () => node.Trouble, log).Handle));
         options.Pages.Map(app);
         CaseEndpoints.Map(app);
         EventEndpoints.Map(app);
@@ -119,13 +131,22 @@ internal static class WeirServer
         sockets.MaxReadBufferSize = ConnectionBufferBytes;
     }
 
-    private static void Configure(KestrelServerOptions kestrel, ConfigurationManager settings, ControlSocket control)
+    private static void Configure(KestrelServerOptions kestrel, ConfigurationManager? settings, Action<KestrelServerOptions>? listen)
     {
         kestrel.AddServerHeader = false;
         kestrel.Limits.MaxRequestBodySize = ServerLimits.BatchBytes;
         kestrel.Limits.MaxConcurrentConnections = ServerLimits.Connections;
-        kestrel.Configure(settings.GetSection("Kestrel"));
-        control.Listen(kestrel);
+        if (settings is not null)
+ kestrel.Configure(settings.GetSection("Kestrel"));
+ listen?.Invoke(kestrel); }
+
+    /// <summary>Only nodes reach an inner server, and they set these headers whatever their callers sent.</summary>
+    private static ForwardedHeadersOptions FromAnyNode()
+    {
+        var forwarded = new ForwardedHeadersOptions { ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedHost | ForwardedHeaders.XForwardedProto };
+        forwarded.KnownIPNetworks.Clear();
+        forwarded.KnownProxies.Clear();
+        return forwarded;
     }
 
     private static Dictionary<string, string?> Defaults(IConfiguration settings, string? urls)
@@ -133,6 +154,8 @@ internal static class WeirServer
         Dictionary<string, string?> defaults = new()
         {
             ["Logging:LogLevel:Microsoft"] = "Warning",
+ // Weir says itself what a failure of a node means, in a line.
+ ["Logging:LogLevel:Orleans"] = "None", ["Logging:LogLevel:Yarp"] = "None",
             ["Logging:LogLevel:Microsoft.AspNetCore.DataProtection"] = "Error",
 
             // With this on at any level, ASP.NET Core makes a scope and an activity for every request.

@@ -32,7 +32,7 @@ internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServe
     public void Register(IServiceCollection services)
     {
         // Browsers share cookies among the ports of a host, so each data folder has names of its own.
-        string suffix = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(node.Folder!)))[..8];
+        string suffix = Convert.ToHexStringLower(SHA256.HashData(BitConverter.GetBytes(node.Sequencer.Ledger.Journal.Facts.HashSeed)))[..8];
         services
             .AddRazorComponents()
             .AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitMaxRetained = ConsoleLimits.WaitingTabs);
@@ -43,7 +43,7 @@ internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServe
                 mud.SnackbarConfiguration.HideTransitionDuration
             ) = (MudBlazor.Defaults.Classes.Position.BottomRight, 0, 0)
         );
-        services.AddDataProtection().SetApplicationName("weir").PersistKeysToFileSystem(new(Path.Combine(node.Folder!, "console")));
+        services.AddDataProtection().SetApplicationName("weir").AddKeyManagementOptions(keys => keys.XmlRepository = new StoredKeyRing(node));
         services.AddAntiforgery(forgery =>
             (forgery.Cookie.Name, forgery.Cookie.SecurePolicy) = ($"weir_form_{suffix}", CookieSecurePolicy.SameAsRequest)
         );
@@ -124,7 +124,7 @@ internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServe
         {
             await Problems.Write(
                 context.Response,
-                Gate.Explain(error, node, context.RequestServices.GetRequiredService<ILogger<ConsolePages>>())
+                Gate.Explain(error, node.Trouble, context.RequestServices.GetRequiredService<ILogger<ConsolePages>>())
             );
         }
     }

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Weir.Cli.Terminal;
+using Weir.Cluster.Database;
 using Weir.Server.Operations;
+using Weir.Storage.Hosting;
 using Weir.Storage.Stores;
 
 namespace Weir.Cli.Serving;
@@ -69,21 +71,39 @@ internal sealed class RestoreCommand : Command
 {
     private readonly Argument<string> _file = new("FILE") { Description = "A file that `weir backup` wrote" };
     private readonly Option<string> _data = NodeArguments.DataOption();
+ private readonly Option<string> _cluster = ClusterArguments.DatabaseOption("Restore into this PostgreSQL, for a new cluster");
 
     public RestoreCommand()
         : base("restore", "Make a new data folder from a backup, and check it")
     {
         Add(_file);
-        Add(_data);
-        SetAction(Restore);
+        Add(_data); Add(_cluster); SetAction((parsed, _) => Restore(parsed));
     }
 
-    private void Restore(ParseResult parsed)
+    private static async Task RestoreCluster(Stream archive, string database)
+    {
+        var unpacked = Directory.CreateTempSubdirectory("weir-");
+        try
+        {
+            using var cluster = new ClusterDatabase(database);
+            Backups.Restore(archive, unpacked.FullName);
+            using var folder = new DataFolder(unpacked.FullName, mayCreate: false);
+            using var stores = folder.OpenStores(new NodeOptions().BlockCacheBytes);
+            await cluster.Load(stores);
+        }
+        finally
+        {
+            unpacked.Delete(recursive: true);
+        }
+    }
+
+    private async Task Restore(ParseResult parsed)
     {
         string file = parsed.GetRequiredValue(_file),
             folder = NodeArguments.Folder(parsed, _data);
         using var archive = File.Exists(file) ? File.OpenRead(file) : throw new IOException($"there is no file {file}");
-        Backups.Restore(archive, folder);
-        Messages.Note($"Restored {file} into {folder}.");
+        string? database = parsed.GetResult(_data) is { Implicit: false } ? parsed.GetValue(_cluster) : NodeArguments.Setting(parsed, _cluster);
+ if (database is null) Backups.Restore(archive, folder); else await RestoreCluster(archive, database);
+ Messages.Note($"Restored {file} into {(database is null ? folder : "the cluster's database")}.");
     }
 }

@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Weir.Cluster;
 using Weir.Connectors;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
@@ -29,6 +30,7 @@ internal class ServeCommand : Command
     private readonly PackArguments _pack;
     private readonly NodeArguments _node;
     private readonly ConnectorArguments _connectors;
+ private readonly ClusterArguments? _cluster;
     private readonly Option<string> _urls = new("--urls")
     {
         Description = $"Where to listen, with ; between several; the default is {WeirServer.DefaultUrl}",
@@ -47,7 +49,7 @@ internal class ServeCommand : Command
     };
 
     public ServeCommand()
-        : this("serve", "Decide events from HTTP, Kafka and PostgreSQL, durably", usualPack: null) { }
+        : this("serve", "Decide events from HTTP, Kafka and PostgreSQL, durably", usualPack: null) => _cluster = new(this);
 
     protected ServeCommand(string name, string description, string? usualPack)
         : base(name, description)
@@ -66,58 +68,51 @@ internal class ServeCommand : Command
     /// <summary>Runs once the server listens at <paramref name="url"/>. It must end when the server begins to stop.</summary>
     protected virtual Task Accompany(WebApplication app, string url)
     {
-        if (app.Services.GetRequiredService<SignIns>().NewFirstAdminLink() is { } link)
-            Console.WriteLine($"Create the console's first admin within the hour, at {url}{link}");
+        ServerLaunch.ShowFirstAdminLink(app, url);
         return Task.CompletedTask;
-    }
-
-    /// <summary>An address at which a browser on this machine reaches what the server listens on.</summary>
-    private static string ForBrowser(string url) =>
-        url.Replace("//0.0.0.0:", "//localhost:", StringComparison.Ordinal).Replace("//[::]:", "//localhost:", StringComparison.Ordinal);
-
-    private static async Task Listen(WebApplication app)
-    {
-        try
-        {
-            await app.StartAsync();
-        }
-        catch (Exception error)
-            when (error is SocketException or InvalidOperationException or CryptographicException or FormatException or ArgumentException)
-        {
-            throw new IOException($"cannot listen: {error.Message.Split('\n')[0]}", error);
-        }
-    }
-
-    private static async Task ShowFirstKey(KeyRing keys)
-    {
-        if (keys.List().Count > 0)
-            return;
-        var key = await keys.Create(new("first", Role.Admin.Name()), ControlSocket.LocalUser);
-        Console.WriteLine($"This admin key is shown only now: {key.Key}");
     }
 
     private async Task<int> Serve(NodeSettings settings, LoadedPack loaded, ParseResult parsed)
     {
-        var console = ConsoleSettings.Read(settings.Configuration);
-        bool requiresApproval = NodeArguments.Flag(parsed, _approval, settings.Configuration);
-        string? environmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null;
-        if (environmentKey is not null && !KeyRing.IsUsable(environmentKey))
+        var configuration = settings.Configuration;
+        var launch = new ServerLaunch(settings, ConsoleSettings.Read(configuration), loaded, PackProposal.Of(loaded, _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced))
+        {
+            Urls = NodeArguments.Setting(parsed, _urls, configuration),
+            EnvironmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null,
+            RequiresApproval = NodeArguments.Flag(parsed, _approval, configuration),
+            Challenger = NodeArguments.Setting(parsed, _challenger, configuration) is { } other ? PackLoader.Load(PackSource.Find(other), Scorers.Open) : null,
+        };
+        if (launch.EnvironmentKey is { } key && !KeyRing.IsUsable(key))
             throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
-        using var connectors = _connectors.Read(parsed, settings.Configuration);
-        var proposal = PackProposal.Of(loaded, _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced);
-        if (proposal is not null)
-            connectors.CheckStreams(proposal.Pack);
-        var challenger = NodeArguments.Setting(parsed, _challenger, settings.Configuration) is { } other
-            ? PackLoader.Load(PackSource.Find(other), Scorers.Open)
-            : null;
-        PackArguments.Report(challenger?.Diagnostics ?? []);
-        if (challenger is { Pack: null })
+        PackArguments.Report(launch.Challenger?.Diagnostics ?? []);
+        using var connectors = _connectors.Read(parsed, configuration);
+        if (launch.Proposal is not null)
+            connectors.CheckStreams(launch.Proposal.Pack);
+        if (launch.Challenger is { Pack: null })
             return ExitStatus.WrongUsage;
+        return _cluster?.Read(parsed, configuration) is { } cluster ? await Join(cluster, launch, () => _connectors.Read(parsed, configuration)) : await ServeAlone(launch, connectors);
+    }
 
+    private static async Task<int> Join(ClusterSettings cluster, ServerLaunch launch, Func<ConnectorSet> newConnectors)
+    {
+        if (launch.Proposal is not { } proposal)
+            return ExitStatus.WrongUsage;
+        async Task<WebApplication> StartInner(Node node, ConnectorSet connectors, InnerServer inner)
+        {
+            var app = await launch.Start(node, connectors, null, inner);
+            ServerLaunch.ShowFirstAdminLink(app, launch.BrowserUrl(launch.Urls ?? WeirServer.DefaultUrl));
+            return app;
+        }
+        await ClusterNode.Run(cluster, new(proposal, launch.Settings.Options, launch.Settings.Configuration, launch.Urls, launch.EnvironmentKey, newConnectors, StartInner));
+        return ExitStatus.Done;
+    }
+
+    private async Task<int> ServeAlone(ServerLaunch launch, ConnectorSet connectors)
+    {
         Node node;
         try
         {
-            node = await (settings with { Options = connectors.Adjust(settings.Options with { IsServing = true }) }).Open(proposal);
+            node = await (launch.Settings with { Options = connectors.Adjust(launch.Settings.Options with { IsServing = true }) }).Open(launch.Proposal);
         }
         catch (NoPackException)
         {
@@ -128,49 +123,12 @@ internal class ServeCommand : Command
         {
             LiveBackup.RemoveLeftovers(node);
             using var control = new ControlSocket(node.Folder!);
-            using var keys = new KeyRing(node, environmentKey);
-            await using var app = WeirServer.Build(
-                node,
-                connectors,
-                keys,
-                control,
-                new(
-                    settings.Configuration,
-                    NodeArguments.Setting(parsed, _urls, settings.Configuration),
-                    requiresApproval,
-                    new ConsolePages(node, console)
-                )
-            );
-            var (packs, log) = (app.Services.GetRequiredService<PackService>(), app.Services.GetRequiredService<ILogger<Node>>());
-            if (proposal is not null)
-                await packs.AdoptAtStart(proposal);
-            else
-                packs.NoteRefusal(loaded.Diagnostics.First(found => found.Severity == Severity.Error).ToString().Split('\n')[0]);
-            if (challenger is { Pack: { } shadow })
-            {
-                await app
-                    .Services.GetRequiredService<ChallengerService>()
-                    .Set(shadow, PackFiles.Of(challenger, new Dictionary<string, string>()), ControlSocket.LocalUser);
-            }
-
-            if (settings.Options.RetainMicros < node.Active.Pack.RememberMicros)
-            {
-                ServerLog.RetainsForRemember(
-                    log,
-                    ValueText.Duration(settings.Options.RetainMicros),
-                    ValueText.Duration(node.Active.Pack.RememberMicros)
-                );
-            }
-
-            if (environmentKey is null)
-                await ShowFirstKey(keys);
-
-            await connectors.Prepare(node, app.Services.GetRequiredService<ILogger<ConnectorSet>>());
-            await Listen(app);
+            await using var app = await launch.Start(node, connectors, control, null);
+            var log = app.Services.GetRequiredService<ILogger<Node>>();
             connectors.Start(node);
             string urls = string.Join(';', app.Urls.Where(url => !control.Owns(url)));
             ServerLog.Serving(log, node.Active.Version.Pack, urls, node.Folder);
-            await Accompany(app, console.PublicUrl?.GetLeftPart(UriPartial.Authority) ?? ForBrowser(urls.Split(';')[0]));
+            await Accompany(app, launch.BrowserUrl(urls));
             await app.WaitForShutdownAsync();
             await connectors.Stop();
             control.Dispose();

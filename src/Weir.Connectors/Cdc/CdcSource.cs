@@ -55,7 +55,7 @@ internal sealed class CdcSource(CdcSettings settings) : Connector(new("cdc", "po
 
     private async Task<bool> Follow(Node node, CancellationToken stop)
     {
-        var feed = new SourceFeed(node, Status);
+        var feed = new SourceFeed(new NodeSource(node), Status);
         await using var connection = new NpgsqlConnection(settings.Connection);
         await connection.OpenAsync(stop);
         var catalog = new CdcCatalog(connection, settings, feed.Active.Pack);

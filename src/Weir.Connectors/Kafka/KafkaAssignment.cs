@@ -59,7 +59,10 @@ internal sealed class KafkaAssignment(
 
     private static T Wait<T>(Task<T> task) => task.GetAwaiter().GetResult();
 
-    private void Refresh()
+    /// <summary>By number alone, so that topics which are partitioned alike keep a key on one reader.</summary>
+ private bool IsOwn(TopicPartition place) => place.Partition.Value % feed.Share.Among == feed.Share.Place;
+
+ private void Refresh()
     {
         var topics = KafkaSource.InputTopics(_admin.GetMetadata(KafkaSettings.Patience), settings, feed.Active.Pack);
         status.Note("topics", KafkaSource.DescribeMissing(topics, settings, feed.Active.Pack));
@@ -76,7 +79,7 @@ internal sealed class KafkaAssignment(
 
         bool isFirst = _known.Count == 0 && Wait(feed.PositionOf(Begun)) is null;
         List<(TopicPartition Place, long Start, long? End)> added = [];
-        foreach (var (place, hasLeader) in places.Where(found => !_known.ContainsKey(found.Place)))
+        foreach (var (place, hasLeader) in places.Where(found => !_known.ContainsKey(found.Place) && (isFirst || IsOwn(found.Place))))
         {
             var (stored, bounds) = (Wait(feed.PositionOf(SourceOf(place))), hasLeader ? BoundsOf(place) : null);
             if (stored is not null)
@@ -99,7 +102,8 @@ internal sealed class KafkaAssignment(
         if (added.Count == 0)
             return;
         feed.Store([.. added.Select(one => new SourcePosition(SourceOf(one.Place), one.Start)), new(Begun, 1)]).GetAwaiter().GetResult();
-        consumer.IncrementalAssign(added.Select(one => new TopicPartitionOffset(one.Place, one.Start)));
+        added.RemoveAll(one => !IsOwn(one.Place));
+ consumer.IncrementalAssign(added.Select(one => new TopicPartitionOffset(one.Place, one.Start)));
         foreach (var (place, start, end) in added)
             merge.Partitions.Add(_known[place] = new(place.Topic, place.Partition, start) { End = end });
     }

@@ -25,11 +25,11 @@ internal sealed class KafkaReader : IDisposable
         _stored = [];
     private Task _deciding = Task.CompletedTask;
 
-    public KafkaReader(KafkaSettings settings, Node node, ConnectorStatus status)
+    public KafkaReader(KafkaSettings settings, ISourceHost host, ConnectorStatus status)
     {
-        (_status, _feed) = (status, new(node, status));
+        (_status, _feed) = (status, new(host, status));
         _merge = new(_feed.Active.Pack.Merge);
-        _decoder = new(settings, _feed.Active.Pack, node.Sequencer.Ledger.Journal.MaskKey, node.Options);
+        _decoder = new(settings, _feed.Active.Pack, host.Decider.MaskKey, host.Options);
         _consumer = settings.NewConsumer(settings.GroupFor(_feed.Active.Pack), commits: true, error => _assignment?.Doubt(error));
         _assignment = new(settings, _consumer, _feed, _merge, status);
     }
@@ -137,12 +137,9 @@ internal sealed class KafkaReader : IDisposable
         var batch = _feed.NewBatch();
         foreach (var (partition, message) in _merge.Take(Now))
         {
-            batch.Add(
-                message.Text,
-                new(_decoder.NameInPack(partition.Topic), $"{partition.Topic}, partition {partition.Number}, offset {message.Offset}"),
-                error: message.Error
-            );
-            if (SourceFeed.IsFull(batch))
+            string place = $"{partition.Topic}, partition {partition.Number}, offset {message.Offset}";
+ batch.Add(message.Text, new(_decoder.NameInPack(partition.Topic), place), _feed.Host.MayRepeat ? Intake.FallbackId(place, 0) : null, message.Error);
+if (SourceFeed.IsFull(batch))
                 break;
         }
         batch.Positions.AddRange(

@@ -54,7 +54,9 @@ internal sealed class KafkaSource(KafkaSettings settings) : Connector(new("kafka
         return string.Join("; ", findings.OfType<string>());
     }
 
-    public override Task Run(Node node, CancellationToken stop) =>
+    public override Task Run(Node node, CancellationToken stop) => Run(() => new NodeSource(node), stop);
+
+ public Task Run(Func<ISourceHost> host, CancellationToken stop) =>
         Retries.Run(
             Status,
             "",
@@ -62,7 +64,7 @@ internal sealed class KafkaSource(KafkaSettings settings) : Connector(new("kafka
                 Task.Factory.StartNew(
                     () =>
                     {
-                        using var reader = new KafkaReader(settings, node, Status);
+                        using var reader = new KafkaReader(settings, host(), Status);
                         reader.Run(stop);
                         return false;
                     },

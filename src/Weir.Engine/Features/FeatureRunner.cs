@@ -9,7 +9,7 @@ namespace Weir.Engine.Features;
 internal sealed class FeatureRunner
 {
     // Below this, a sum would need millions of values in one window to overflow.
-    private const double LargeAmount = 1e12;
+    public const double LargeAmount = 1e12;
 
     private readonly TextPool _pool;
     private readonly Step[] _steps;

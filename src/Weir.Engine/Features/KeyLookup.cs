@@ -25,8 +25,8 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
     {
         if (!_isResolved)
         {
-            // Keys are text, so that the int 7 in one event type finds the text "7" of another.
-            _key = pool.Borrow(fields.Length == 1 ? ValueText.AsText(frame.Slots[fields[0]], frame.Text) : Join(frame), frame.Text);
+            
+            _key = pool.Borrow(KeyOf(fields, frame, _joined), frame.Text);
             Slot = _key.IsNull ? -1 : table.FindOrLoad(_key);
             _isResolved = true;
         }
@@ -41,17 +41,19 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
         table.Add(Slot, store, time, value, horizon);
     }
 
-    private Value Join(Frame frame)
+    /// <summary>Null when a field is. Keys are text, so that the int 7 in one event type finds the text "7" of another.</summary>
+    public static Value KeyOf(int[] fields, Frame frame, ByteBuffer scratch)
     {
-        _joined.Clear();
+        if (fields.Length == 1)
+            return ValueText.AsText(frame.Slots[fields[0]], frame.Text);
+        scratch.Clear();
         foreach (int field in fields)
         {
             var part = ValueText.AsText(frame.Slots[field], frame.Text);
             if (part.IsNull)
                 return part;
-            _joined.AppendWithLength(frame.Text.Bytes(in part));
+            scratch.AppendWithLength(frame.Text.Bytes(in part));
         }
-
-        return frame.Text.Add(_joined.Written);
+        return frame.Text.Add(scratch.Written);
     }
 }

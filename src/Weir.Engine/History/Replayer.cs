@@ -27,7 +27,7 @@ internal sealed class Replayer(Pack pack, FeatureState state, ResultRunner resul
     }
 
     /// <summary>False if a feature overflows on the event, which then is left out.</summary>
-    public bool Replay(ReadOnlySpan<byte> bytes)
+    public bool Replay(ReadOnlySpan<byte> bytes, ResultMode mode = ResultMode.Replay)
     {
         var decision = new DecisionRecord(bytes);
         var frame = _frames.Frame;
@@ -49,7 +49,7 @@ internal sealed class Replayer(Pack pack, FeatureState state, ResultRunner resul
             features.PrepareCommit(frame, step.Horizon);
             features.Commit(step.Time, step.Horizon);
             if (results.IsNeeded)
-                results.Add(type, frame, bytes, ResultMode.Replay);
+                results.Add(type, frame, bytes, mode);
             state.Sweep(step.Horizon);
             return true;
         }

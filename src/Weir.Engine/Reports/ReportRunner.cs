@@ -55,13 +55,13 @@ internal sealed class ReportRunner
     /// <summary>False for the key under which late events are counted.</summary>
     public static bool IsGroup(ReadOnlySpan<byte> key) => !key.SequenceEqual(LateKey.ShortText);
 
+    /// <summary>The key of the rows that the event counts in, or null.</summary>
+    public Value KeyOf(EventType type, Frame frame) => FindKey(type, frame) is null ? Value.Null : frame.Text.Add(_key.Written);
+
     public void Add(EventType type, Frame frame, ReadOnlySpan<byte> decision, long horizon)
     {
-        if (Report.Feeds[type.Index] is not { } feed || !frame.Meets(feed.Where))
+        if (FindKey(type, frame) is not { } feed)
             return;
-        _key.Clear();
-        foreach (var per in feed.Per)
-            ValueCodec.Write(_key, frame.EvaluateOrNull(per), frame.Text);
         if (Report.Window.GapMicros is { } gap)
             AddToSession(feed, frame, decision, gap, isLate: frame.Time < horizon);
         else
@@ -87,6 +87,16 @@ internal sealed class ReportRunner
         }
 
         (_clock, _horizon) = (progress.Clock, progress.Horizon);
+    }
+
+    private ReportFeed? FindKey(EventType type, Frame frame)
+    {
+        if (Report.Feeds[type.Index] is not { } feed || !frame.Meets(feed.Where))
+            return null;
+        _key.Clear();
+        foreach (var per in feed.Per)
+            ValueCodec.Write(_key, frame.EvaluateOrNull(per), frame.Text);
+        return feed;
     }
 
     private bool IsClosed(long end) => end + _grace <= _clock;

@@ -35,7 +35,10 @@ internal sealed class FeatureState
 
     public LocalCalendar Calendar { get; }
 
-    public TextPool Pool { get; } = new();
+    /// <summary>The earliest horizon that an event still to come may have, where they do not come in one order.</summary>
+ public long SweepLimit { get; set; } = long.MaxValue;
+
+ public TextPool Pool { get; } = new();
     public KeyTable[] Tables { get; private set; } = [];
 
     /// <summary>One for each table if the state has a backend, and otherwise none.</summary>
@@ -62,7 +65,7 @@ internal sealed class FeatureState
             return;
         _eventsSinceSweep = 0;
         foreach (var table in Tables)
-            table.Sweep(horizon, SlotsPerSweep);
+            table.Sweep(Math.Min(horizon, SweepLimit), SlotsPerSweep);
     }
 
     /// <summary>Lets saved keys go, from each table in proportion, until the estimate is a little under a budget or none is left to go.</summary>

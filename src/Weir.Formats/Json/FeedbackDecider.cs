@@ -21,24 +21,34 @@ internal sealed class FeedbackDecider(Pack pack, DecisionEngine engine, byte[]? 
     private readonly Dictionary<OutputSource, JsonRecordParser> _parsers = new(ReferenceEqualityComparer.Instance);
     private readonly ByteBuffer _event = new();
 
-    /// <summary>Null once none is waiting. A host calls it until then after every event, and after closing windows.</summary>
+    public ReadOnlySpan<byte> Event => _event.Written;
+
+ public static string Refusal(string output, string error) => $"the output `{output}` cannot feed this back: {error}";
+
+ /// <summary>Null once none is waiting. A host calls it until then after every event, and after closing windows.</summary>
     public FedBack? DecideNext(ByteBuffer decisions)
     {
+        var read = ReadNext();
+ if (read is not { Error: null, Document: var fed })
+            return read;
+        var outcome = engine.Decide(new(Event), decisions, new() { IsFedBack = true, IsImport = fed.IsImport });
+        return read.Value with { Verdict = outcome, Error = outcome is Verdict.Decided or Verdict.Duplicate ? null : Refusal(fed.Source.Output, engine.Error) };
+    }
+
+    /// <summary>Only reads the next document, into <see cref="Event"/>.</summary>
+    public FedBack? ReadNext() {
         if (engine.Results.TakeFedBack() is not { Source: var source } fed)
             return null;
         var pinned = source.FeedsBack is [var only] ? pack.Types[only] : null;
         if (!_parsers.TryGetValue(source, out var parser))
             _parsers[source] = parser = new(new(pack, maskKey, pinned, among: source.FeedsBack));
 
-        FedBack Refuse(Verdict? verdict, string error) =>
-            new(fed, verdict, $"the output `{source.Output}` cannot feed this back: {error}", pinned?.Name);
-        _event.Clear();
+        FedBack Refuse(string error) => new(fed, null, Refusal(source.Output, error), pinned?.Name);
+_event.Clear();
         var result = fed.Json.Length > Limits.RecordBytes ? ReadResult.Blank : parser.Parse(fed.Json, _event);
         if (result != ReadResult.Event)
         {
-            return Refuse(
-                null,
-                result switch
+            return Refuse(result switch
                 {
                     ReadResult.Rejected => parser.Error,
                     ReadResult.Skipped => "it matches none of the types under `feed_back`",
@@ -49,7 +59,4 @@ internal sealed class FeedbackDecider(Pack pack, DecisionEngine engine, byte[]? 
 
         if (new EventRecord(_event.Written).IsTimeless)
             EventRecord.SetTime(_event.Written, Math.Max(fed.Time, engine.Progress.Horizon));
-        var outcome = engine.Decide(new(_event.Written), decisions, new() { IsFedBack = true, IsImport = fed.IsImport });
-        return outcome is Verdict.Decided or Verdict.Duplicate ? new(fed, outcome, null, null) : Refuse(outcome, engine.Error);
-    }
-}
+        return new(fed, null, null, pinned?.Name); } }

@@ -10,9 +10,9 @@ using Weir.Storage.Stores;
 namespace Weir.Server.Access;
 
 /// <summary>Every request passes here: its key is checked before its body is read, and any failure becomes a problem document.</summary>
-internal sealed class Gate(RequestDelegate next, KeyRing keys, Node node, ILogger log)
+internal sealed class Gate(RequestDelegate next, KeyIndex keys, Func<string?> trouble, ILogger log)
 {
-    private const string Scheme = "Bearer ";
+    
 
     public async Task Handle(HttpContext context)
     {
@@ -34,7 +34,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, Node node, ILogge
         }
         catch (Exception error) when (!context.RequestAborted.IsCancellationRequested)
         {
-            var problem = Explain(error, node, log);
+            var problem = Explain(error, trouble(), log);
             // Cutting the connection is the only way left to say that an answer is not whole.
             if (response.HasStarted)
                 context.Abort();
@@ -64,8 +64,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, Node node, ILogge
             return null;
 
         string header = context.Request.Headers.Authorization.ToString();
-        var caller = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
-            ? keys.Find(header, Scheme.Length)
+        var caller = header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? keys.Find(header)
             : ControlSocket.CallerOf(context);
         if (caller is null)
         {
@@ -85,7 +84,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, Node node, ILogge
             );
     }
 
-    public static ApiException Explain(Exception error, Node node, ILogger log)
+    public static ApiException Explain(Exception error, string? trouble, ILogger log)
     {
         if (error is not (ApiException or BadHttpRequestException or UnknownTypeException or PackRefusedException or UnavailableException))
             ServerLog.RequestFailed(log, error);
@@ -101,7 +100,7 @@ internal sealed class Gate(RequestDelegate next, KeyRing keys, Node node, ILogge
             BadHttpRequestException bad => new(bad.StatusCode, bad.Message),
             UnknownTypeException => ApiException.BadRequest(error.Message),
             PackRefusedException => new(StatusCodes.Status409Conflict, error.Message),
-            UnavailableException or StorageException => new(StatusCodes.Status503ServiceUnavailable, node.Trouble ?? error.Message),
+            UnavailableException or StorageException => new(StatusCodes.Status503ServiceUnavailable, trouble ?? error.Message),
             _ => new(StatusCodes.Status500InternalServerError, "Weir failed on this request; its log has the cause"),
         };
     }

@@ -14,10 +14,7 @@ internal sealed record KeyView(string Id, string Name, string Role, string Creat
 
 internal sealed record NewKey(string Name, string Role);
 
-/// <summary>
-/// The API keys. A key is 256 random bits, so a plain SHA-256 of it is safe to store. The one from the environment may be
-/// weaker, and is never stored.
-/// </summary>
+/// <summary>Makes and revokes API keys. The one from the environment is never stored.</summary>
 internal sealed class KeyRing : IDisposable
 {
     private const int SecretBytes = 32,
@@ -25,17 +22,14 @@ internal sealed class KeyRing : IDisposable
         LongestSecretBytes = 512;
 
     private readonly Node _node;
-    private readonly byte[]? _environmentHash;
+    
     private readonly SemaphoreSlim _oneChange = new(1);
 
-    // Kestrel keeps the same string for a header that a connection repeats, so each connection's key is hashed once.
-    private readonly ConditionalWeakTable<string, byte[]> _hashes = [];
-    private volatile Dictionary<byte[], Caller> _callers = new(BytesComparer.Instance);
-
-    public KeyRing(Node node, string? environmentKey)
+    
+public KeyRing(Node node, string? environmentKey)
     {
-        (_node, _environmentHash) = (node, environmentKey is null ? null : SHA256.HashData(Encoding.UTF8.GetBytes(environmentKey)));
-        Reload();
+        (_node, Index) = (node, new(environmentKey));
+Reload();
         // A write that failed may have reached the disk after all.
         node.Troubled += _ =>
         {
@@ -44,14 +38,9 @@ internal sealed class KeyRing : IDisposable
         };
     }
 
-    public static bool IsUsable(string key) => key.Length is > 0 and <= LongestSecretBytes && key.All(c => c is > ' ' and < '\x7F');
+    public KeyIndex Index { get; }
 
-    /// <summary>The secret is the header from <paramref name="start"/> on.</summary>
-    public Caller? Find(string header, int start)
-    {
-        byte[] hash = _hashes.GetOrAdd(header, static (text, from) => SHA256.HashData(Encoding.UTF8.GetBytes(text[from..].Trim())), start);
-        return _callers.GetValueOrDefault(hash);
-    }
+ public static bool IsUsable(string key) => key.Length is > 0 and <= LongestSecretBytes && key.All(c => c is > ' ' and < '\x7F');
 
     public List<KeyView> List() => [.. Stored().OrderBy(key => key.Created).Select(View)];
 
@@ -128,17 +117,5 @@ internal sealed class KeyRing : IDisposable
     private void Reload()
     {
         lock (_oneChange)
-        {
-            var callers = Stored()
-                .Where(key => key.Revoked is null)
-                .ToDictionary(
-                    key => key.Hash,
-                    key => new Caller($"{key.Name} ({key.Id})", Roles.Parse(key.Role)!.Value),
-                    BytesComparer.Instance
-                );
-            if (_environmentHash is not null)
-                callers.TryAdd(_environmentHash, new("WEIR_API_KEY", Role.Admin));
-            _callers = callers;
-        }
-    }
-}
+        
+ Index.Use(Stored()); } }

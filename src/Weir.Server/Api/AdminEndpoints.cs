@@ -50,25 +50,28 @@ internal static class AdminEndpoints
             .For(Needs.Admin, Operations, "Remove what is kept about one person, and say what was not removed")
             .WithDescription("It reads and rewrites all stored data, so it may take long. Events are decided meanwhile.");
 
-        app.MapGet("/healthz", () => new Health("alive")).For(Needs.NoKey, Operations, "Say that the process is alive");
-        // It is open to anyone, so the cause, which names paths, is left to the log and to callers with a key.
-        app.MapGet("/readyz", () =>
-                node.Trouble is null && !app.Lifetime.ApplicationStopping.IsCancellationRequested
-                    ? new Health("ready")
-                    : throw new ApiException(
-                        StatusCodes.Status503ServiceUnavailable,
-                        node.Trouble is null ? "Weir is shutting down" : "Weir cannot store decisions; its log has the cause"
-                    )
-            )
-            .For(Needs.NoKey, Operations, "Say whether events are being decided");
-        app.MapPrometheusScrapingEndpoint().WithMetadata(Needs.Viewer);
+        MapHealth(app, () => node.Trouble is null ? null : "Weir cannot store decisions; its log has the cause");
+ var inner = app.Services.GetRequiredService<ServerOptions>().Inner;
+ app.MapGet("/v1/cluster", () => inner?.Cluster() ?? throw ApiException.NotFound("this server runs alone")).For(Needs.Viewer, Operations, "List a cluster's nodes and their key groups");
+app.MapPrometheusScrapingEndpoint().WithMetadata(Needs.Viewer);
         app.MapPost("/v1/backup", (HttpResponse response, Caller caller) =>
             {
-                response.ContentType = LiveBackup.MediaType;
+                if (inner is not null)
+ throw ApiException.Conflict("a cluster's data is all in PostgreSQL; back it up with pg_dump or a base backup");
+ response.ContentType = LiveBackup.MediaType;
                 return LiveBackup.Write(node, response.Body, caller.Name, response.HttpContext.RequestAborted);
             })
             .For(Needs.Admin, Operations, "Download a backup, for `weir restore`")
             .Produces<Stream>(StatusCodes.Status200OK, LiveBackup.MediaType);
+    }
+
+    /// <summary>Both are open to anyone, so <paramref name="trouble"/> must name no path or address.</summary>
+    public static void MapHealth(WebApplication app, Func<string?> trouble)
+    {
+        app.MapGet("/healthz", () => new Health("alive")).For(Needs.NoKey, Operations, "Say that the process is alive");
+        app.MapGet("/readyz", () => (trouble() ?? (app.Lifetime.ApplicationStopping.IsCancellationRequested ? "Weir is shutting down" : null)) is { } cause
+            ? throw new ApiException(StatusCodes.Status503ServiceUnavailable, cause) : new Health("ready"))
+            .For(Needs.NoKey, Operations, "Say whether events are being decided");
     }
 
     private static void MapUsers(WebApplication app, Accounts accounts)

@@ -13,18 +13,8 @@ internal static class EventEndpoints
     public static void Map(WebApplication app)
     {
         var events = app.Services.GetRequiredService<EventHandling>();
-        app.MapPost("/v1/events", (HttpContext context, Caller caller, string? type, [FromHeader(Name = "Idempotency-Key")] string? key) =>
-                events.Handle(context, caller, type, key, isDryRun: false)
-            )
-            .For(Needs.Ingest, Events, "Decide one event, or one on each line", ServerLimits.BatchBytes)
-            .WithDescription(
-                "The answer leaves once the decision is on disk, and sending an event again gets the same decision. `type` pins the event type. "
-                    + "With NDJSON the answer has one line for each record, in order: a decision, `{\"skipped\":true}`, or `{\"error\":…,\"status\":400}`."
-            )
-            .WithMetadata(new RawBody(EventHandling.OneEvent, EventHandling.ManyEvents))
-            .Produces<DecisionSchema>(StatusCodes.Status200OK, EventHandling.OneEvent, EventHandling.ManyEvents)
-            .Produces<SkippedSchema>(StatusCodes.Status202Accepted);
-        app.MapPost("/v1/events/dry-run", (HttpContext context, Caller caller, string? type) =>
+        MapIntake(app, events);
+app.MapPost("/v1/events/dry-run", (HttpContext context, Caller caller, string? type) =>
                 events.Handle(context, caller, type, null, isDryRun: true)
             )
             .For(Needs.IngestOrAnalyst, Events, "Show what one event would get, and change nothing")
@@ -44,4 +34,18 @@ internal static class EventEndpoints
         app.MapDelete("/v1/rejected/{number}", (long number, Caller caller) => rejections.Discard(number, caller.Name))
             .For(Needs.Analyst, Rejected, "Discard a rejected record");
     }
+
+public static void MapIntake(WebApplication app, EventHandling events) =>
+app.MapPost("/v1/events", (HttpContext context, Caller caller, string? type, [FromHeader(Name = "Idempotency-Key")] string? key) =>
+                events.Handle(context, caller, type, key, isDryRun: false)
+            )
+            .For(Needs.Ingest, Events, "Decide one event, or one on each line", ServerLimits.BatchBytes)
+            .WithDescription(
+                "The answer leaves once the decision is on disk, and sending an event again gets the same decision. `type` pins the event type. "
+                    + "With NDJSON the answer has one line for each record, in order: a decision, `{\"skipped\":true}`, or `{\"error\":…,\"status\":400}`."
+            )
+            .WithMetadata(new RawBody(EventHandling.OneEvent, EventHandling.ManyEvents))
+            .Produces<DecisionSchema>(StatusCodes.Status200OK, EventHandling.OneEvent, EventHandling.ManyEvents)
+            .Produces<SkippedSchema>(StatusCodes.Status202Accepted);
+        
 }

@@ -11,7 +11,7 @@ using Weir.Storage.Hosting;
 namespace Weir.Server.Api;
 
 /// <summary>Answers a request of one event or of many, within a fixed budget of memory for all such requests.</summary>
-internal sealed class EventHandling(Intake intake, ServerMetrics metrics)
+internal sealed class EventHandling(Intake intake, IRequestMetrics metrics)
 {
     public const string OneEvent = "application/json",
         ManyEvents = "application/x-ndjson";
@@ -56,7 +56,7 @@ internal sealed class EventHandling(Intake intake, ServerMetrics metrics)
                 return;
             }
 
-            metrics.Overloaded();
+            metrics.Overloaded(1);
             throw new ApiException(
                 StatusCodes.Status429TooManyRequests,
                 "Weir has as many events in progress as it takes; nothing of this request was decided, so send it again"
@@ -88,7 +88,7 @@ internal sealed class EventHandling(Intake intake, ServerMetrics metrics)
             await intake.Decide(submission);
             await (isBatch ? AnswerMany(context.Response, submission) : AnswerOne(context.Response, submission));
             if (!isDryRun)
-                metrics.Answered(isBatch, started);
+                metrics.Answered(isBatch, Stopwatch.GetElapsedTime(started).TotalSeconds);
             Keep(submission);
         }
         finally

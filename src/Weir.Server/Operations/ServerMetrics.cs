@@ -11,8 +11,7 @@ using Weir.Storage.Stores;
 namespace Weir.Server.Operations;
 
 /// <summary>The metrics of docs/serving.md. Counts are read from the node when they are scraped, so deciding pays for no instrument.</summary>
-internal sealed class ServerMetrics
-{
+internal sealed class ServerMetrics : IRequestMetrics {
     private const string MeterName = "Weir";
 
     private static readonly InstrumentAdvice<double> Seconds = new()
@@ -100,7 +99,7 @@ internal sealed class ServerMetrics
 
     public static void Register(IServiceCollection services) =>
         services
-            .AddSingleton<ServerMetrics>()
+            .AddSingleton<ServerMetrics>().AddSingleton<IRequestMetrics>(all => all.GetRequiredService<ServerMetrics>())
             .AddOpenTelemetry()
             .WithMetrics(metrics =>
                 metrics
@@ -113,13 +112,13 @@ internal sealed class ServerMetrics
                     })
             );
 
-    public void Answered(bool isBatch, long started) =>
+    public void Answered(bool isBatch, double seconds) =>
         _requests.Record(
-            Stopwatch.GetElapsedTime(started).TotalSeconds,
+            seconds,
             new KeyValuePair<string, object?>("kind", isBatch ? "batch" : "single")
         );
 
-    public void Overloaded() => Interlocked.Increment(ref _overloaded);
+    public void Overloaded(long requests) => Interlocked.Add(ref _overloaded, requests);
 
     private static double? SizeOf(IStore store)
     {

@@ -16,7 +16,7 @@ namespace Weir.Storage.Hosting;
 internal sealed class UnknownTypeException(string message) : Exception(message);
 
 /// <summary>Takes JSON records to a node and writes its answers. Parsing and writing happen on the callers' threads.</summary>
-internal sealed class Intake(Func<Sequencer> current)
+internal sealed class Intake(Func<IDecider> current)
 {
     private const int FallbackIdBytes = 18;
 
@@ -30,19 +30,14 @@ internal sealed class Intake(Func<Sequencer> current)
     /// <exception cref="UnavailableException">Nothing was acknowledged.</exception>
     public async Task Decide(Submission submission)
     {
-        Sequencer sequencer;
-        do
-        {
-            sequencer = current();
-            sequencer.ThrowIfFailed();
-            Parse(submission, ToolsFor(sequencer.Ledger));
-        } while (!await sequencer.Decide(submission).ConfigureAwait(false));
+        IDecider decider;
+ do { Parse(submission, ToolsFor(decider = current())); } while (!await decider.Decide(submission).ConfigureAwait(false));
     }
 
     /// <summary>Gives a writer of decisions to one thread, until it is disposed.</summary>
     public Lease RentFormat()
     {
-        var tools = ToolsFor(current().Ledger);
+        var tools = ToolsFor(current());
         return new(tools.Formats.TryDequeue(out var format) ? format : new(tools.Active.Shapes), tools.Formats);
     }
 
@@ -75,8 +70,8 @@ internal sealed class Intake(Func<Sequencer> current)
     }
 
     private static void Parse(ref SubmittedRecord record, ReadOnlySpan<byte> text, JsonRecordParser parser, ByteBuffer events)
-    {
-        int start = events.Length;
+    { if (record.IsSettled) return;
+ int start = events.Length;
         string? unread =
             text.Length > Limits.RecordBytes ? $"the record is longer than {Limits.RecordBytes >> 20} MiB" : record.Undecodable;
         var result = unread is null ? parser.Parse(text, events) : ReadResult.Rejected;
@@ -91,8 +86,8 @@ internal sealed class Intake(Func<Sequencer> current)
         record.Error = result == ReadResult.Rejected ? unread ?? parser.Error : null;
     }
 
-    private Tools ToolsFor(Ledger ledger) =>
-        _tools is { } tools && ReferenceEquals(tools.Active, ledger.Active) ? tools : _tools = new(ledger.Active, ledger.Journal.MaskKey);
+    private Tools ToolsFor(IDecider decider) =>
+        _tools is { } tools && ReferenceEquals(tools.Active, decider.Active) ? tools : _tools = new(decider.Active, decider.MaskKey);
 
     internal readonly record struct Lease(JsonDecisionFormat Format, ConcurrentQueue<JsonDecisionFormat> Spare) : IDisposable
     {

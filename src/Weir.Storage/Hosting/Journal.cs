@@ -21,17 +21,13 @@ internal sealed class Journal(IStore log, Ledger ledger, byte[]? givenMaskKey)
 
     public long NextListChange { get; private set; } = 1 + (Shelves.ListChanges.ReadBack(log, null, 1).FirstOrDefault()?.Number ?? 0);
 
-    /// <summary>Null until a pack has masked a field. Another key would give every card a new history, so it is refused.</summary>
+    /// <summary>Null until a pack has masked a field. </summary>
     public byte[]? MaskKey =>
-        Facts.MaskFingerprint is not { } fingerprint ? null
-        : (givenMaskKey ?? Facts.MaskKey) is { } key && MaskKeys.Fingerprint(key).SequenceEqual(fingerprint) ? key
-        : throw new StorageException(
-            Facts.MaskKey is null
-                ? $"the data was masked with a key from {MaskKeys.Variable}; set that to the same key"
-                : $"the data was masked with a key of its own, and {MaskKeys.Variable} is another; unset that"
-        );
+        MaskKeys.Of(Facts, givenMaskKey);
 
-    private WriteSet Writes => ledger.Log.Writes;
+ public long NextAudit => _nextAudit;
+
+private WriteSet Writes => ledger.Log.Writes;
 
     public void Audit(string author, string action, string subject, string? detail = null) =>
         Shelves.Audit.Put(Writes, Shelves.Audit.KeyOf(_nextAudit), new(_nextAudit++, ledger.Now, author, action, subject, detail));

@@ -43,6 +43,7 @@ internal sealed class Ledger
         Terms = new(Journal.Facts.HashSeed);
         Log = new(stores, Terms, block, options.IdFilterBytes);
         Documents = new(stores.Log, Log, () => Now);
+ Owed = options.Decider is null ? null : new(this);
         Activate(active, new(active.Pack, Shelves.ListEdits.Read(stores.Log)), progress);
         SavedHorizon = progress.Horizon;
     }
@@ -54,6 +55,13 @@ internal sealed class Ledger
 
     public StateRows Rows { get; }
     public Journal Journal { get; }
+ public NodeOptions Options => _options;
+
+ /// <summary>Null unless events are decided elsewhere.</summary>
+ public OwedEvents? Owed { get; }
+
+ /// <summary>Rises when an erasure has changed state.</summary>
+ public int Erasures { get; set; }
 
     /// <summary>Whoever changes cases, on any thread, takes a turn here until that is synced.</summary>
     public Turns CaseTurns { get; } = new();
@@ -138,7 +146,7 @@ internal sealed class Ledger
             if (submission.Replays is { } number && record.Fate is Fate.Decided or Fate.Duplicate)
                 Log.Writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
             else if (record.Fate.IsRejection() && submission.Replays is null && (!submission.IsImport || record.Origin is not null))
-                Journal.Reject(RejectionOf(submission, record));
+                Journal.Reject(submission.RejectionOf(record, Active.Pack.IsProtected, Now));
         }
         foreach (var position in submission.Positions)
             Shelves.Positions.Put(Log.Writes, Shelves.Positions.KeyOf(position.Source), position);
@@ -149,8 +157,10 @@ internal sealed class Ledger
     /// <summary>Tells the features of a verdict. False if its event was rejected.</summary>
     public bool DecideLabel(DecisionRecord labelled, LabelVerdict verdict, bool isImport)
     {
-        _fedDecision.Clear();
-        if ((_labels ??= new(Lists.Pack, Engine)).Decide(labelled, verdict, _fedDecision, isImport) != Verdict.Decided)
+        _labels ??= new(Lists.Pack, Engine);
+ if (Owed is not null && _labels.Make(labelled, verdict)) { Owed.Add(_labels.Event, _labels.Id.ToArray()); return true; }
+
+ _fedDecision.Clear(); if (_labels.Decide(labelled, verdict, _fedDecision, isImport) != Verdict.Decided)
             return false;
         _counts.ByFate[(int)Fate.Decided]++;
         _counts.Count(new(_fedDecision.Written));
@@ -216,11 +226,12 @@ internal sealed class Ledger
             DecideFedBack();
     }
 
-    private void DecideFedBack()
+    /// <summary>Decides what outputs have fed back, or notes that it is owed.</summary>
+ public void DecideFedBack()
     {
         _feedback ??= new(Lists.Pack, Engine, Journal.MaskKey);
-        for (_fedDecision.Clear(); _feedback.DecideNext(_fedDecision) is { Document: var document } fed; _fedDecision.Clear())
-        {
+        for (_fedDecision.Clear(); (Owed is null ? _feedback.DecideNext(_fedDecision) : _feedback.ReadNext()) is { Document: var document } fed; _fedDecision.Clear()) { if (Owed is not null && fed.Error is null) { Owed.Add(_feedback.Event, null, fed); continue; }
+
             var fate = (Fate?)fed.Verdict ?? Fate.Unreadable;
             _counts.ByFate[(int)fate]++;
             if (fed.Error is not null)
@@ -236,22 +247,4 @@ internal sealed class Ledger
         }
     }
 
-    private RejectedRecord RejectionOf(Submission submission, in SubmittedRecord record)
-    {
-        byte[] text = (
-            Active.Pack.IsProtected ? submission.Events.Written[record.Redacted] : submission.Text.Written[record.Text]
-        ).ToArray();
-        return new(
-            0,
-            Now,
-            submission.Author,
-            record.Line,
-            record.Fate.Name(),
-            record.Error!,
-            text,
-            submission.PinnedType,
-            record.FallbackId,
-            record.Origin
-        );
     }
-}

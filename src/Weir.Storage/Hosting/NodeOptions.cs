@@ -19,7 +19,10 @@ internal sealed record NodeOptions
     /// <summary>The wall clock before which every sink has all that was logged. Retention goes no further.</summary>
     public Func<long> DeliveredThrough { get; init; } = () => long.MaxValue;
 
-    public byte[]? MaskKey { get; init; } = MaskKeys.FromEnvironment();
+    /// <summary>Set where events are decided elsewhere, and only logged by this node.</summary>
+ public Func<Submission, Task<bool>>? Decider { get; init; }
+
+ public byte[]? MaskKey { get; init; } = MaskKeys.FromEnvironment();
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 

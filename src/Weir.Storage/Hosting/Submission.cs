@@ -43,6 +43,10 @@ internal struct SubmittedRecord
 
     public int Line;
     public Fate Fate;
+
+ /// <summary>Its fate is in the log, though that of others may not be yet.</summary>
+ public bool IsSettled;
+
     public string? Error,
         FallbackId;
 
@@ -98,6 +102,12 @@ internal sealed class Submission
                 Undecodable = error,
             }
         );
+    }
+
+    public RejectedRecord RejectionOf(in SubmittedRecord record, bool isProtected, long now)
+    {
+        byte[] text = (isProtected ? Events.Written[record.Redacted] : Text.Written[record.Text]).ToArray();
+        return new(0, now, Author, record.Line, record.Fate.Name(), record.Error!, text, PinnedType, record.FallbackId, record.Origin);
     }
 
     public void Clear()

@@ -16,7 +16,9 @@ internal sealed class SavedIds(IStore state, long filterBytes)
     private volatile BloomFilter? _filter;
     private BloomFilter? _building;
 
-    public static long PositionIn(ReadOnlySpan<byte> value) => (long)new ByteReader(value).ReadVarint();
+    public static byte[] KeyOf(UInt128 id) => KeyOf(new Value((ulong)(id >> 64), (ulong)id), new byte[KeyBytes]).ToArray();
+
+ public static long PositionIn(ReadOnlySpan<byte> value) => (long)new ByteReader(value).ReadVarint();
 
     /// <summary>Brings an id's part of the filter into the processor's cache.</summary>
     public void Fetch(Value id) => _filter?.Fetch(HashOf(id));

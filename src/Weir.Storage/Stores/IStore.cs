@@ -15,7 +15,7 @@ internal enum Family : byte
 internal delegate bool Visitor(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value);
 
 /// <summary>Stored data cannot be read or written. The message names the cause.</summary>
-internal sealed class StorageException(string message, Exception? cause = null) : IOException(message, cause);
+internal class StorageException(string message, Exception? cause = null) : IOException(message, cause);
 
 /// <summary>A sorted key-value store that any thread may use. Every method throws <see cref="StorageException"/> when it fails.</summary>
 internal interface IStore : IDisposable

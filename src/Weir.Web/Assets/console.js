@@ -26,6 +26,6 @@ document.addEventListener("click", ({ target }) => {
 document.getElementById("components-reconnect-modal")?.addEventListener("components-reconnect-state-changed", async (change) => {
   const { state } = /** @type {CustomEvent<{state: string}>} */ (change).detail;
   if (!["rejected", "failed", "resume-failed", "paused"].includes(state)) return;
-  while (!(await fetch("/healthz").then(({ ok }) => ok, () => false))) await new Promise((go) => setTimeout(go, 2000));
+  while (!(await fetch("/sign-in").then(({ ok }) => ok, () => false))) await new Promise((go) => setTimeout(go, 2000));
   location.reload();
 });

@@ -116,7 +116,7 @@ public abstract class ConsolePage : ComponentBase, IDisposable
         {
             return _leaving.IsCancellationRequested || error is OperationCanceledException or Microsoft.JSInterop.JSDisconnectedException
                 ? new(StatusCodes.Status503ServiceUnavailable, "that was interrupted")
-                : Gate.Explain(error, Node, Get<ILogger<ConsolePage>>());
+                : Gate.Explain(error, Node.Trouble, Get<ILogger<ConsolePage>>());
         }
     }
 

@@ -17,7 +17,7 @@ public sealed partial class AccessTests : IDisposable
         ("POST /v1/events$", "ingest admin"),
         ("POST /v1/(events/dry-run|labels)", "ingest analyst admin"),
         (
-            "GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views|connectors|set-aside|labels|cases|performance|experiments|challenger))",
+            "GET /(metrics|v1/(decisions|features|lists|pack|rejected|reports|outputs|views|connectors|set-aside|labels|cases|cluster|performance|experiments|challenger))",
             "viewer analyst admin"
         ),
         (" /v1/(lists|rejected|set-aside|cases|pack/check|pack/proposals(/9)?$|backtest|challenger$)", "analyst admin"),

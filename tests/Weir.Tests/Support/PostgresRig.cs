@@ -15,10 +15,10 @@ internal sealed class PostgresRig : IDisposable
 
     private readonly TempFolder _folder = new();
     private readonly int _port = Loopback.FreePort();
-    private bool _isRunning;
+    private readonly string _wrapper;
+ private bool _isRunning;
 
-    public PostgresRig(string walLevel = "logical")
-    {
+    public PostgresRig(string walLevel = "logical", string wrapper = "") { _wrapper = wrapper;
         if (Environment.IsPrivilegedProcess)
             WeirProcess.Tool("chown", ["postgres", _folder.Root]);
         Run("initdb", "-D", _folder["data"], "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync");
@@ -79,12 +79,6 @@ internal sealed class PostgresRig : IDisposable
     }
 
     // PostgreSQL refuses to run as root.
-    private static void Run(string program, params string[] arguments)
-    {
-        string path = Path.Combine(Programs ?? "", program);
-        WeirProcess.Tool(
-            Environment.IsPrivilegedProcess ? "runuser" : path,
-            Environment.IsPrivilegedProcess ? ["-u", "postgres", "--", path, .. arguments] : arguments
-        );
-    }
+    private void Run(string program, params string[] arguments) =>
+        WeirProcess.Tool("sh", ["-c", $"exec {_wrapper} {(Environment.IsPrivilegedProcess ? "runuser -u postgres --" : "")} \"$@\"", "sh", Path.Combine(Programs ?? "", program), .. arguments]);
 }

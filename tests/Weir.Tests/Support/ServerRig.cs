@@ -43,7 +43,10 @@ internal sealed class ServerRig : IDisposable
     public Dictionary<string, string> Variables { get; } = new() { ["WEIR_API_KEY"] = AdminKey, ["WEIR_URLS"] = "http://127.0.0.1:0" };
     public string Launch { get; init; } = "serve pack.yaml --data data";
 
-    public string Url => _url;
+    /// <summary>A command that runs the server, such as one that enters a network namespace.</summary>
+ public string Wrapper { get; init; } = "";
+
+ public string Url => _url.StartsWith("http://unix:", StringComparison.Ordinal) ? "http://localhost" : _url;
     public int ProcessId => _process!.Id;
 
     /// <summary>All that its processes have printed.</summary>
@@ -69,7 +72,7 @@ internal sealed class ServerRig : IDisposable
         // A write beyond the limit on file size then fails, as on a full disk, and does not end the process.
         var process = _process = WeirProcess.Start(
             Folder.Root,
-            ["-c", $"trap '' XFSZ; exec \"$0\" {Launch} {options}", WeirProcess.Program],
+            ["-c", $"trap '' XFSZ; exec {Wrapper} \"$0\" {Launch} {options}", WeirProcess.Program],
             Variables,
             "sh"
         );
@@ -105,10 +108,12 @@ internal sealed class ServerRig : IDisposable
         await Start(options);
     }
 
-    /// <summary>Sends SIGTERM, and gives the exit status.</summary>
+    public void Signal(string name) => WeirProcess.Tool("sh", ["-c", $"kill -{name} {ProcessId}"]);
+
+ /// <summary>Sends SIGTERM, and gives the exit status.</summary>
     public async Task<int> Terminate()
     {
-        WeirProcess.Tool("sh", ["-c", $"kill -TERM {ProcessId}"]);
+        Signal("TERM");
         await _process!.WaitForExitAsync().WaitAsync(WeirProcess.Patience);
         return _process.ExitCode;
     }

@@ -1,0 +1,96 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Weir.Engine.Features.Timelines;
+using Weir.Tests.Support;
+
+namespace Weir.Tests.Cluster;
+
+public sealed class SameAsOneTests
+{
+    /// <summary>Every way in which a feature can depend on another key's group.</summary>
+    private const string Tangled = """
+        name: tangled
+        lateness: 1m
+        events:
+          pay: {id: id, time: at, key: user, match: {kind: null}, fields: {id: "text?", at: time, user: text, device: "text?", amount: decimal}}
+          seen: {time: at, key: device, match: {kind: seen}, fields: {at: time, device: text}}
+        features:
+          hits: count() of pay per user over 10m
+          usual: prior ewma(amount, 0.3) of pay per user
+          big_on_device: count() of pay where amount > usual per device over 5m
+          busiest: max(big_on_device) of pay per user over 30m
+          bucket: hits % 3
+          in_bucket: sum(amount) of pay per bucket expires 20s
+          known: prior seen(hits) of pay per user, device
+          device_spent: prior sum(amount) of pay where decision.outcome != "BLOCK" per device over 2m
+          shop_total: prior sum(amount) of pay per tier
+          tier: if amount > 50 then "high" else "low"
+        rules:
+          cap: {of: pay, when: device_spent + amount > 300 or event.late, outcome: BLOCK}
+
+        """;
+
+    private const string Overflowing = Packs.Pay + """
+        features:
+          on_device: count() per device
+          squared: amount * amount * amount * on_device
+
+        """;
+
+    [Theory]
+    [InlineData("threshold")]
+    [InlineData("cards")]
+    [InlineData("delivery")]
+    [InlineData("gambling")]
+    [InlineData("fintech")]
+    public async Task Three_nodes_give_the_decisions_and_report_rows_of_one(string pack)
+    {
+        string[] events = WeirProcess.Run("/", $"simulate {pack} --count 2500 --customers 300 --fraud-share 0.1").Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        await Compare(pack, events, singly: 300, hasReports: true);
+    }
+
+    [Fact]
+    public async Task Features_that_depend_on_other_keys_features_are_exact_within_a_batch()
+    {
+        var random = new Random(3);
+        string[] events = [.. Enumerable.Range(0, 1500).Select(i => new JsonObject
+        {
+            ["id"] = i % 7 == 0 ? null : $"e{(i % 23 == 0 ? i - 2 : i)}",
+            ["at"] = EngineRig.Noon + 2 * i - (i % 40 == 0 ? 200 : 0),
+            ["user"] = $"u{random.Next(12)}",
+            ["device"] = i % 11 == 0 ? null : $"d{random.Next(6)}{(i % 5 == 0 ? new string('x', 3000) : "")}",
+            ["amount"] = i % 400 is 398 or 399 ? 7e28m : random.Next(100),
+        }.ToJsonString())];
+        await Compare(Tangled, events, singly: 100, hasReports: false);
+    }
+
+    [Fact]
+    public Task An_event_that_overflows_after_it_was_counted_elsewhere_leaves_no_trace() =>
+        Compare(Overflowing, [.. Enumerable.Range(0, 30).Select(i => $$"""{"id":"e{{i}}","at":{{EngineRig.Noon + i}},"user":"u{{i}}","device":"d","amount":{{(i == 12 ? "900000000000" : "1")}}}""")], singly: 2, hasReports: false);
+
+    private static async Task Compare(string pack, string[] events, int singly, bool hasReports)
+    {
+        using var cluster = new ClusterRig(pack, "--memory 16MB");
+        using var one = new ServerRig(pack) { Launch = $"serve {ClusterRig.ArgumentFor(pack)} --data data" };
+        one.Variables["WEIR_MASK_KEY"] = "the mask key of the tests";
+        await Task.WhenAll(cluster.Start(), one.Start());
+
+        string[][] requests = [.. events[..singly].Chunk(1), .. events[singly..].Chunk(200), events[..50]];
+        foreach (var (index, request) in requests.Index())
+            Assert.Equal((await one.PostMany(request)).Text.Split('\n'), (await cluster.Nodes[index % 3].PostMany(request)).Text.Split('\n'));
+        Assert.Equal((await one.ReadAll("/v1/rejected")).Select(row => row.At("error")).Order(), (await cluster.Nodes[1].ReadAll("/v1/rejected")).Select(row => row.At("error")).Order());
+
+        // Idleness closes the last windows by the wall clock, and so at different moments.
+        string settled = DateTimeOffset.Parse((await one.Get("/v1/decisions?limit=20")).Rows.Min(row => row.At("time"))!, CultureInfo.InvariantCulture).AddMinutes(-5).UtcDateTime.ToString("s");
+        async Task<List<string>> Rows(ServerRig server, string report) =>
+            [.. (await server.ReadAll($"/v1/reports/{report}?limit=1000")).Where(row => string.CompareOrdinal(row.At("window_end"), settled) < 0 && row.AsObject().Remove("revision")).Select(row => row.ToJsonString())];
+        int compared = 0;
+        foreach (var report in (await one.Get("/v1/reports")).Rows)
+        {
+            var expected = await Rows(one, report.At("name"));
+            Assert.Equal(expected, await Rows(cluster.Nodes[2], report.At("name")));
+            compared += expected.Count;
+        }
+        Assert.Equal(hasReports, compared > 10);
+    }
+}
