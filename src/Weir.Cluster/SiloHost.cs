@@ -55,7 +55,9 @@ internal sealed class SiloHost : IFatalErrorHandler, IHostLifetime, IAsyncDispos
     private static void Configure(ClusterMembershipOptions membership)
     {
         (membership.ProbeTimeout, membership.NumMissedProbesLimit, membership.ExtendProbeTimeoutDuringDegradation) = (TimeSpan.FromSeconds(1), 4, false);
-        (membership.IAmAliveTablePublishTimeout, membership.NumMissedTableIAmAliveLimit) = (TimeSpan.FromSeconds(2), 3);
+        // Left to adapt, the timeout grows with each miss, and a paused node is waited for four times as long.
+ membership.MinProbeTimeout = membership.MaxProbeTimeout = membership.ProbeTimeout;
+ (membership.IAmAliveTablePublishTimeout, membership.NumMissedTableIAmAliveLimit) = (TimeSpan.FromSeconds(2), 3);
         (membership.TableRefreshTimeout, membership.MaxJoinAttemptTime) = (TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(30));
         (membership.DefunctSiloExpiration, membership.DefunctSiloCleanupPeriod) = (TimeSpan.FromHours(1), TimeSpan.FromMinutes(10));
     }

@@ -155,7 +155,7 @@ var builder = WebApplication.CreateEmptyBuilder(
         {
             ["Logging:LogLevel:Microsoft"] = "Warning",
  // Weir says itself what a failure of a node means, in a line.
- ["Logging:LogLevel:Orleans"] = "None", ["Logging:LogLevel:Yarp"] = "None",
+ ["Logging:LogLevel:Orleans"] = "None", ["Logging:LogLevel:Yarp"] = "None", ["Logging:LogLevel:Polly"] = "None",
             ["Logging:LogLevel:Microsoft.AspNetCore.DataProtection"] = "Error",
 
             // With this on at any level, ASP.NET Core makes a scope and an activity for every request.

@@ -30,7 +30,8 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
 
     private readonly ConcurrentDictionary<string, JsonNode> _answers = [];
     private readonly long[] _lastAnswered = new long[Clients];
-    private int _sent = -1;
+    private Func<string> _logs = () => "";
+ private int _sent = -1;
     private volatile bool _isEnding;
 
     [Fact]
@@ -38,7 +39,8 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
     {
         // Only root may cut a network.
         using var cluster = await new ClusterRig(Pack, isIsolated: Environment.IsPrivilegedProcess).Start();
-        var clients = Task.WhenAll(Enumerable.Range(0, Clients).Select(client => Task.Run(() => Send(cluster, client))));
+        _logs = () => string.Join('\n', cluster.Nodes.SelectMany(node => node.Log.Split('\n')).Where(line => line.StartsWith('{')).Select(line => JsonNode.Parse(line)!.At("Timestamp Message").Split('\n')[0]).Order().TakeLast(60));
+ var clients = Task.WhenAll(Enumerable.Range(0, Clients).Select(client => Task.Run(() => Send(cluster, client))));
         async Task<(ServerRig Keeper, ServerRig Other)> Cast()
         {
             await ClusterRig.Spread(cluster.Nodes[0], cluster.Nodes.Count);
@@ -92,7 +94,7 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
             return _lastAnswered.Min() > began;
         });
         output.WriteLine($"{fault}: {Stopwatch.GetElapsedTime(began).TotalSeconds:F1} s");
-        Assert.True(Stopwatch.GetElapsedTime(began).TotalSeconds < 15, $"service was back {Stopwatch.GetElapsedTime(began)} after {fault}");
+        Assert.True(Stopwatch.GetElapsedTime(began).TotalSeconds < 15, $"service was back {Stopwatch.GetElapsedTime(began)} after {fault}\n{_logs()}");
     }
 
     private async Task Send(ClusterRig cluster, int client)
