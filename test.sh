@@ -5,6 +5,10 @@ cd "$(dirname "$0")"
 
 source tests/tools.sh
 
+# The tests run the program as it is shipped.
+export WEIR_TEST_PROGRAM="$PWD/artifacts/test-program" 
+dotnet publish src/Weir.Cli -c Release -o "$WEIR_TEST_PROGRAM" -v quiet -p:RunAnalyzers=false
+
 results=artifacts/test-results
 rm -rf "$results"
 status=0

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Weir.Cli.Terminal;
+using Weir.Formats.Tables;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Models;
@@ -30,7 +31,8 @@ internal sealed class PackArguments
             _pack.DefaultValueFactory = _ => usualPack;
 
         _readsEnvironment = readsEnvironment;
-        command.Add(_pack);
+        _pack.CompletionSources.Add(_ => PackSource.BuiltInNames);
+ command.Add(_pack);
         command.Add(_set);
     }
 
@@ -57,7 +59,7 @@ internal sealed class PackArguments
             Messages.Note($"{Wording.Count(errors, "error")}.");
     }
 
-    public PackSource Source(ParseResult parsed) => PackSource.Find(parsed.GetRequiredValue(_pack));
+    public PackSource Source(ParseResult parsed) => ListTable.FindPack(parsed.GetRequiredValue(_pack));
 
     public Dictionary<string, string> Overrides(ParseResult parsed) =>
         Pairs(parsed, _set, _readsEnvironment ? Environment.GetEnvironmentVariable("WEIR_SET") : null);

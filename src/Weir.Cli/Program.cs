@@ -5,6 +5,7 @@ using Weir.Cli.Measuring;
 using Weir.Cli.Running;
 using Weir.Cli.Serving;
 using Weir.Cli.Simulating;
+using Weir.Cli.Starting;
 using Weir.Cli.Terminal;
 using Weir.Cli.Testing;
 using Weir.Connectors;
@@ -17,7 +18,7 @@ using Weir.Storage.Packs;
 
 RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and its reasons.")
 {
-    new DemoCommand(),
+    new DemoCommand(), new InitCommand(),
     new RunCommand(),
     new CheckCommand(),
     new TestCommand(),
@@ -36,7 +37,7 @@ foreach (
         new HealthCommand(),
         new BackupCommand(),
         new RestoreCommand(),
-        new EraseCommand(),
+        new EraseCommand(), PackSchema.Command(), new CompletionCommand(),
     }
 )
 {
@@ -44,6 +45,7 @@ foreach (
 }
 
 weir.Directives.Clear();
+HelpWithExample.AddTo(weir);
 
 // Without response files, a path that starts with @ is just a path.
 var parsed = weir.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });

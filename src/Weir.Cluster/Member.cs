@@ -45,7 +45,10 @@ internal sealed class Member : IDisposable
 
     public string Trouble { get; set; } = "this node is joining the cluster";
 
-    public bool HasView => _view is not null;
+    /// <summary>The latest that this node knows of.</summary>
+ public long Epoch { get; private set; }
+
+ public bool HasView => _view is not null;
 
 public PackView View => _view ?? throw new UnavailableException(Trouble);
 
@@ -124,6 +127,7 @@ public PackView View => _view ?? throw new UnavailableException(Trouble);
             var standing = await Keeper.Ask(Interlocked.Read(ref _spoilt), report).WaitAsync(ClusterLimits.RequestPatience);
             await ViewFor(standing);
             Hosted.EndBefore(standing.Generation);
+ Epoch = standing.Generation >> Generations.EpochShift;
             return Standing = standing.Generation > Interlocked.Read(ref _spoilt) ? standing : throw new UnavailableException("the key groups are being started");
         }
         catch (Exception error)

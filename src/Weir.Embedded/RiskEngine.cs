@@ -1,3 +1,4 @@
+using Weir.Formats.Tables;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Scoring;
@@ -28,7 +29,7 @@ public sealed class RiskEngine : IAsyncDisposable
         Node? node = null;
         try
         {
-            var loaded = PackLoader.Load(PackSource.Find(pack), Scorers.Open, options.Params);
+            var loaded = PackLoader.Load(ListTable.FindPack(pack), Scorers.Open, options.Params);
             var proposal = PackProposal.Of(loaded, options.Params, Author, options.Force)
                 ?? throw new WeirException(string.Join('\n', loaded.Diagnostics.Where(found => found.Severity == Severity.Error)));
             var serving = new NodeOptions { IsServing = true };

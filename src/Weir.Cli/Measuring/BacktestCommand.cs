@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Weir.Cli.Running;
 using Weir.Cli.Terminal;
+using Weir.Formats.Tables;
 using Weir.Language.Loading;
 using Weir.Language.Packs;
 using Weir.Learning.Backtests;
@@ -68,7 +69,7 @@ internal sealed class BacktestCommand : Command
         }
         else if (otherName is not null)
         {
-            var loaded = PackLoader.Load(PackSource.Find(otherName), Scorers.Open);
+            var loaded = PackLoader.Load(ListTable.FindPack(otherName), Scorers.Open);
             PackArguments.Report(loaded.Diagnostics);
             if (loaded.Pack is null)
                 return ExitStatus.WrongUsage;

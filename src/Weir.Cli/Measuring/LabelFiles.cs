@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Weir.Cli.Running;
 using Weir.Formats.Input;
 using Weir.Formats.Labels;
 using Weir.Language.Packs;
@@ -26,8 +27,7 @@ internal sealed class LabelFiles
         (parsed.GetValue(_files) ?? []).SelectMany(path =>
             LabelReader
                 .Read(
-                    path,
-                    File.Exists(path) ? File.OpenRead(path) : throw new InputException($"there is no file {path}"),
+                    HabitArguments.SourceOf(path, HabitArguments.Read(parsed) with { Sheet = null }),
                     pack,
                     usualType ?? pack.JudgedTypes[0]
                 )

@@ -8,7 +8,7 @@ namespace Weir.Cli.Running;
 /// <summary>The <c>FILE</c> arguments, and the options that say how to read them.</summary>
 internal sealed class InputArguments
 {
-    private readonly Argument<string[]> _files = new("FILE") { Description = "JSON Lines or CSV, plain or gzipped; - is standard input" };
+    private readonly Argument<string[]> _files = new("FILE") { Description = "CSV, JSON, Excel or Parquet; - is standard input" };
     private readonly Option<string[]> _map = new("--map")
     {
         Description = "Reads a field from another column or path; may be repeated",
@@ -28,6 +28,7 @@ internal sealed class InputArguments
         command.Add(_order);
         command.Add(_map);
         command.Add(_type);
+ _ = new HabitArguments(command);
     }
 
     public string[] Files(ParseResult parsed)
@@ -56,7 +57,7 @@ internal sealed class InputArguments
                     $"no event type `{name}`; {Wording.Choose(name, [.. pack.InputTypes.Select(type => type.Name)])}"
                 );
         bool sorts = parsed.GetValue(_order) is { } order ? order == "time" : !files.Contains(InputSet.StandardInput);
-        return new(files, new ReadPlan(pack, maskKey, pinned, Mapped(parsed, pack)), sorts);
+        return new(files, new ReadPlan(pack, maskKey, pinned, Mapped(parsed, pack)), sorts, HabitArguments.Read(parsed));
     }
 
     public Dictionary<string, FieldSource> Mapped(ParseResult parsed, Pack pack)

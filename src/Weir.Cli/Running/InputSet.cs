@@ -13,26 +13,17 @@ internal sealed class InputSet
     private static readonly int BatchesAhead = Math.Clamp(2 * Environment.ProcessorCount, 4, 32);
 
     private readonly ConcurrentBag<RecordBatch> _spare = [];
+ private readonly InputSource[] _sources;
 
     /// <summary>Checks every file that can be read twice, so that a wrong one stops the run before anything is decided.</summary>
-    public InputSet(IReadOnlyList<string> paths, ReadPlan plan, bool inTimeOrder)
-    {
+    public InputSet(IReadOnlyList<string> paths, ReadPlan plan, bool inTimeOrder, FileHabits habits) { _sources = [.. paths.Select(path => HabitArguments.SourceOf(path, habits))];
         (Paths, Plan, InTimeOrder) = (paths, plan, inTimeOrder);
         TotalBytes = 0;
         foreach (var (index, path) in paths.Index())
         {
-            if (Directory.Exists(path))
-                throw new InputException($"{path} is a folder; name the files in it");
-            if (path != StandardInput && !File.Exists(path))
-                throw new InputException($"there is no file {path}");
-            // A pipe has no length, and opening it would take from it.
-            long? length =
-                path != StandardInput
-                && (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path))
-                    is FileInfo { Exists: true, Length: > 0 } file
-                    ? file.Length
-                    : null;
-            if (length is not null)
+            // Opening a pipe would take from it.
+ long? length = _sources[index].IsFile ? HabitArguments.LengthOf(path) : null;
+if (length is not null)
                 Open(index).Dispose();
             TotalBytes += length;
         }
@@ -48,7 +39,7 @@ internal sealed class InputSet
 
     public long BytesRead { get; private set; }
 
-    public string NameOf(int file) => Paths[file] == StandardInput ? "standard input" : Paths[file];
+    public string NameOf(int file) => _sources[file].Name;
 
     /// <summary>A batch is valid until the next is asked for. A record without a time has been given that of the one before.</summary>
     public IEnumerable<RecordBatch> Read(CancellationToken stop)
@@ -124,26 +115,5 @@ internal sealed class InputSet
         return batch;
     }
 
-    private InputFile Open(int index)
-    {
-        try
-        {
-            var stream =
-                Paths[index] == StandardInput
-                    ? Console.OpenStandardInput()
-                    : new FileStream(
-                        Paths[index],
-                        FileMode.Open,
-                        FileAccess.Read,
-                        FileShare.ReadWrite | FileShare.Delete,
-                        bufferSize: 0,
-                        FileOptions.SequentialScan
-                    );
-            return InputFile.Open(index, NameOf(index), stream, Plan);
-        }
-        catch (UnauthorizedAccessException)
-        {
-            throw new InputException($"cannot read {Paths[index]}: permission denied");
-        }
-    }
+    private InputFile Open(int index) => InputFile.Open(index, _sources[index], Plan);
 }

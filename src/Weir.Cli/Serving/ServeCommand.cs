@@ -7,6 +7,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Weir.Cluster;
 using Weir.Connectors;
+using Weir.Formats.Tables;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Packs;
@@ -80,7 +81,7 @@ internal class ServeCommand : Command
             Urls = NodeArguments.Setting(parsed, _urls, configuration),
             EnvironmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null,
             RequiresApproval = NodeArguments.Flag(parsed, _approval, configuration),
-            Challenger = NodeArguments.Setting(parsed, _challenger, configuration) is { } other ? PackLoader.Load(PackSource.Find(other), Scorers.Open) : null,
+            Challenger = NodeArguments.Setting(parsed, _challenger, configuration) is { } other ? PackLoader.Load(ListTable.FindPack(other), Scorers.Open) : null,
         };
         if (launch.EnvironmentKey is { } key && !KeyRing.IsUsable(key))
             throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");

@@ -17,7 +17,7 @@ namespace Weir.Cluster.Front;
 /// <summary>What every node listens with. It decides events itself, and passes all else on to the keeper.</summary>
 internal sealed class FrontServer(Member member, IHttpForwarder forwarder) : HttpTransformer, IDecider, IDisposable
 {
-    private const string Inner = "http://keeper";
+    
     private static readonly ForwarderRequestConfig Forwarding = new() { ActivityTimeout = TimeSpan.FromHours(6), Version = HttpVersion.Version11, VersionPolicy = HttpVersionPolicy.RequestVersionExact };
 
     private readonly HttpMessageInvoker _client = new(new SocketsHttpHandler
@@ -62,7 +62,7 @@ internal sealed class FrontServer(Member member, IHttpForwarder forwarder) : Htt
         await Default.TransformRequestAsync(httpContext, proxyRequest, destinationPrefix, cancellationToken);
         // An id may hold anything, so the path goes on exactly as it came.
         if (httpContext.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget is ['/', ..] target)
-            proxyRequest.RequestUri = new(Inner + target, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
+            proxyRequest.RequestUri = new(destinationPrefix + target, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
     }
 
     public void Dispose() => _client.Dispose();
@@ -88,7 +88,9 @@ internal sealed class FrontServer(Member member, IHttpForwarder forwarder) : Htt
         // Off the thread that reads the sockets. The keeper has each route's limit on the body.
         await Task.Yield();
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
-        if (await forwarder.SendAsync(context, Inner, _client, Forwarding, this) != ForwarderError.None && !context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
+        // Each epoch has a name of its own, so that no pooled connection to a former keeper is used.
+ string keeper = $"http://keeper{member.Epoch}";
+ if (await forwarder.SendAsync(context, keeper, _client, Forwarding, this) != ForwarderError.None && !context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
             await Unavailable(context);
     }
 

@@ -15,7 +15,7 @@ namespace Weir.Cluster.Keeping;
 /// <remarks>All of its state belongs to the deciding lane.</remarks>
 internal sealed class Generations(Node node, Member member)
 {
-    private const int EpochShift = 24;
+    public const int EpochShift = 24;
 
     private readonly Sequencer _sequencer = node.Sequencer;
     private readonly WaveLog _log = new(node.Sequencer.Ledger, node.Counts);

@@ -11,32 +11,17 @@ internal sealed class CsvHeader
     private readonly ReadPlan _plan;
 
     /// <exception cref="InputException">No event type could read a row of the file.</exception>
-    public CsvHeader(string file, byte separator, string[] names, ReadPlan plan)
-    {
-        (Separator, Names, _plan) = (separator, names, plan);
+    public CsvHeader(string file, CsvLayout layout, ReadPlan plan) { (Layout, _plan) = (layout, plan);
         Columns = [.. plan.Paths.Select(path => Find(file, path))];
-        if (FindProblem() is { } problem)
+        if (Names.Length > 0 && FindProblem() is { } problem)
             throw new InputException($"{file} {problem}");
     }
 
-    public byte Separator { get; }
-    public string[] Names { get; }
+    public CsvLayout Layout { get; }
+ public string[] Names => Layout.Names;
 
     /// <summary>For each path, its column or -1.</summary>
     public int[] Columns { get; }
-
-    /// <summary>The separator that cuts a header into the most of the names that the pack reads, and then into the most columns.</summary>
-    public static byte GuessSeparator(byte[] header, ReadPlan plan)
-    {
-        HashSet<string> wanted = [.. plan.Paths.Select(FieldSource.Loose)];
-        return ",;\t|"u8
-            .ToArray()
-            .MaxBy(separator =>
-                CsvSyntax.ReadNames(header, separator) is { } names
-                    ? (names.Count(name => wanted.Contains(FieldSource.Loose(name))), names.Length)
-                    : (-1, 0)
-            );
-    }
 
     private int Find(string file, string path)
     {

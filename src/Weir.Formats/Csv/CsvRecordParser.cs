@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using Weir.Formats.Fields;
 using Weir.Formats.Redaction;
 using Weir.Language.Diagnostics;
@@ -10,22 +11,20 @@ namespace Weir.Formats.Csv;
 /// <summary>Reads one row under a header. An empty cell is a missing value.</summary>
 internal sealed class CsvRecordParser(ReadPlan plan, CsvHeader header) : RecordParser(plan)
 {
-    private readonly List<Cell> _row = [];
+    private readonly CsvRow _row = new(header.Layout);
+ private readonly byte[] _firstName = Encoding.UTF8.GetBytes(header.Names.FirstOrDefault() ?? "");
     private readonly Cell[] _cells = new Cell[plan.Paths.Count];
-    private readonly ByteBuffer _scratch = new();
+    
     private (byte[] Opening, Protection Protection)[]? _members;
-
-    // Spreadsheets pad a header with separators, and then rows may or may not be.
-    private readonly int _namedColumns = Array.FindLastIndex(header.Names, name => name.Length > 0) + 1;
 
     /// <summary>A row becomes an object of texts, with a member for each named column.</summary>
     protected override void WriteJson(ReadOnlySpan<byte> record, ByteBuffer output)
     {
-        var cells = new Cells(CollectionsMarshal.AsSpan(_row), record, _scratch.Written);
+        var cells = _row.View(_row.Cells, record);
         _members ??= [.. header.Names.Select(name => (JsonText.Quote(name, after: ":"), ProtectionOf(name)))];
         output.Append((byte)'{');
         int first = output.Length;
-        for (int column = 0; column < _namedColumns; column++)
+        for (int column = 0; column < _row.NamedColumns; column++)
         {
             var (opening, protection) = _members[column];
             if (protection == Protection.Secret)
@@ -44,20 +43,20 @@ internal sealed class CsvRecordParser(ReadPlan plan, CsvHeader header) : RecordP
 
     protected override ReadResult Read(ReadOnlySpan<byte> record, ByteBuffer output)
     {
-        if (CsvSyntax.Split(record, header.Separator, _row, _scratch) is { } problem)
+        if (_row.Split(record) is { } problem)
             return Reject(problem);
-        int filled = _row.Count;
-        while (filled > 0 && _row[filled - 1].Kind == CellKind.Missing)
+        var row = _row.Cells;
+        int filled = row.Length;
+        while (filled > 0 && row[filled - 1].Kind == CellKind.Missing)
             filled--;
-        if (filled == 0)
+        // Files that were joined together each brought their header.
+        if (filled == 0 || record is [(byte)'`', (byte)'`', (byte)'`'] || _row.View(row, record).BytesAt(0).SequenceEqual(_firstName) && header.Names.Length > 1 && _row.Texts(record).SequenceEqual(header.Names))
             return ReadResult.Blank;
-
-        // A stray separator shifts every later value, so a row of another width cannot be trusted.
-        if (_row.Count < _namedColumns || _row.Count > header.Names.Length)
-            return Reject($"the row has {Wording.Count(_row.Count, "column")}, and the header has {header.Names.Length}");
+        if (!_row.Fits)
+            return Reject($"the row has {Wording.Count(row.Length, "column")}, and the header has {header.Names.Length}");
         for (int path = 0; path < _cells.Length; path++)
-            _cells[path] = header.Columns[path] < 0 ? default : _row[header.Columns[path]];
-        return Bind(new(_cells, record, _scratch.Written), record, output);
+            _cells[path] = header.Columns[path] < 0 ? default : row[header.Columns[path]];
+        return Bind(_row.View(_cells, record), record, output);
     }
 
     /// <summary>A column that may hold a protected path within it, as JSON, counts as secret.</summary>

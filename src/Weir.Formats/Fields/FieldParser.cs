@@ -20,7 +20,9 @@ internal sealed class FieldParser(LocalCalendar calendar)
 
     private readonly ByteBuffer _scratch = new();
 
-    /// <summary>In a change event, text where a number should be is most likely a decimal's bytes.</summary>
+    public LocalCalendar Calendar => calendar;
+
+ /// <summary>In a change event, text where a number should be is most likely a decimal's bytes.</summary>
     public bool IsReadingChange { get; set; }
 
     public string? Parse(Field field, CellKind kind, ReadOnlySpan<byte> text, TextHeap heap, out Value value)

@@ -1,6 +1,8 @@
+using System.Text;
 using Weir.Engine.Records;
 using Weir.Formats.Debezium;
 using Weir.Formats.Redaction;
+using Weir.Formats.Spellings;
 using Weir.Language;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
@@ -19,6 +21,8 @@ internal enum ReadResult : byte
     Blank,
     Rejected,
 }
+
+internal delegate void CellObserver(FieldPlan field, ReadOnlySpan<byte> text);
 
 /// <summary>Turns records of one format into events. It keeps buffers, so each thread needs its own.</summary>
 internal abstract class RecordParser(ReadPlan plan)
@@ -41,7 +45,13 @@ internal abstract class RecordParser(ReadPlan plan)
     /// <summary>The records are kept ones, so their secrets are gone.</summary>
     public bool IsRedacted { get; set; }
 
-    protected ReadPlan Plan { get; } = plan;
+    /// <summary>Set for a file, whose cells need not be plain.</summary>
+ public FileCells? FileCells { get; init; }
+
+ /// <summary>While it is set, records are only shown to it.</summary>
+ public CellObserver? Observer { get; set; }
+
+ protected ReadPlan Plan { get; } = plan;
 
     protected Masker Masker { get; } = new(plan.MaskKey);
 
@@ -78,7 +88,8 @@ internal abstract class RecordParser(ReadPlan plan)
                 continue;
             if (change == ChangeKind.Change && !type.Type.TakesChanges)
                 return ReadResult.Skipped;
-            var result = Bind(type, cells, output);
+            if (Observer is not null) return Show(type, cells);
+ var result = Bind(type, cells, output);
             if (result == ReadResult.Event ? IsProtected || type.Type.KeepsRecord : IsProtected && FindsProtected(type, cells))
                 WriteJson(record, _json);
             if (result == ReadResult.Event && type.Type.KeepsRecord)
@@ -133,6 +144,18 @@ internal abstract class RecordParser(ReadPlan plan)
             ? $"field `{plan.Field.Name}`"
             : $"field `{plan.Field.Name}` (from {Wording.List(plan.Field.From.Paths)})";
 
+    private ReadResult Show(TypePlan type, Cells cells)
+    {
+        foreach (var field in type.Fields)
+        {
+            var kind = cells.KindAt(PathOf(field, cells));
+            var text = field.Literals.Length == 0 ? cells.BytesAt(PathOf(field, cells)) : Join(field, cells, out kind);
+            if (kind == CellKind.Text)
+                Observer!(field, text);
+        }
+        return ReadResult.Blank;
+    }
+
     private ReadResult Bind(TypePlan type, Cells cells, ByteBuffer output)
     {
         _heap.Clear();
@@ -165,15 +188,25 @@ internal abstract class RecordParser(ReadPlan plan)
             return null;
         if (plan.IsIdOrKey && text.Length is 0 or > Limits.IdBytes)
             return text.IsEmpty ? "is empty" : $"is longer than {Limits.IdBytes:N0} bytes";
-        if (plan.Field.Protection == Protection.Masked && kind is CellKind.Text or CellKind.Literal)
-            text = Masker.Mask(text);
-        if (_fields.Parse(plan.Field, kind, text, _heap, out value) is not { } problem)
+        bool isLoose = FileCells is not null && kind == CellKind.Text && !_fields.IsReadingChange;
+        string? problem = null;
+        // A cell that looks plain is tried as it is first, so a clean file pays for no other spelling.
+        if (isLoose && FileCells.IsSuspect(plan.Field, text) || (problem = ReadPlain(plan, kind, text, out value)) is not null && isLoose)
+        {
+            string? plain = FileCells!.Respell(plan, text, _fields.Calendar, out problem);
+            problem ??= plain is "" ? null : ReadPlain(plan, kind, plain is null ? text : Encoding.UTF8.GetBytes(plain), out value);
+            value = plain is "" ? Value.Null : value;
+        }
+        if (problem is null)
             return null;
         // Shifted columns can put a protected value in any field, so the message does not quote it.
         return IsProtected && problem.StartsWith("is \"", StringComparison.Ordinal)
             ? problem[(problem.LastIndexOf("\", which ", StringComparison.Ordinal) + "\", which ".Length)..]
             : problem;
     }
+
+    private string? ReadPlain(FieldPlan plan, CellKind kind, ReadOnlySpan<byte> text, out Value value) =>
+        _fields.Parse(plan.Field, kind, plan.Field.Protection == Protection.Masked && kind is CellKind.Text or CellKind.Literal ? Masker.Mask(text) : text, _heap, out value);
 
     private ReadOnlySpan<byte> Join(FieldPlan plan, Cells cells, out CellKind kind)
     {

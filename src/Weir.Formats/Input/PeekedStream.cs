@@ -1,8 +1,7 @@
 namespace Weir.Formats.Input;
 
 /// <summary>Looks at the first bytes of a stream that may not be able to go back, and then gives them out again.</summary>
-internal sealed class PeekedStream : Stream
-{
+internal sealed class PeekedStream : ForwardStream {
     private readonly Stream _inner;
     private Memory<byte> _start;
 
@@ -18,16 +17,6 @@ internal sealed class PeekedStream : Stream
     /// <summary>The bytes given out so far. Another thread may read it, to show progress.</summary>
     public long BytesRead { get; private set; }
 
-    public override bool CanRead => true;
-    public override bool CanSeek => false;
-    public override bool CanWrite => false;
-    public override long Length => throw new NotSupportedException();
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
-    }
-
     public void Skip(int count) => _start = _start[count..];
 
     public override int Read(Span<byte> buffer)
@@ -42,16 +31,6 @@ internal sealed class PeekedStream : Stream
         BytesRead += count;
         return count;
     }
-
-    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
-
-    public override void Flush() { }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {

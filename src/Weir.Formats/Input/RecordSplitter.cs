@@ -26,8 +26,8 @@ internal sealed class RecordSplitter(Stream text)
     private byte _newline;
     private int _indent;
 
-    /// <summary>Once set, a line break inside quotes does not end a record. The count is 0 until the header has been read.</summary>
-    public (byte Separator, int Columns)? Csv { get; set; }
+    /// <summary>Once set, a line break inside quotes does not end a record. </summary>
+    public (CsvDialect Dialect, int Columns)? Csv { get; set; }
 
     /// <summary>Once set, records are the objects of a JSON array, or a run of indented objects.</summary>
     public bool IsIndentedJson { get; set; }
@@ -51,6 +51,19 @@ internal sealed class RecordSplitter(Stream text)
     /// <summary>Whether the next record, as far as it has arrived, starts as a JSON object does.</summary>
     public bool IsObjectNext => _buffer.AsSpan(_start, _end - _start).StartsWith("{\""u8);
 
+    public byte Newline => _newline;
+
+    /// <summary>The whole lines that come next, as far as they have arrived.</summary>
+    public ReadOnlySpan<byte> Head(bool waitsForMore)
+    {
+        while (waitsForMore && !_isAll && _end - _start < ReadBytes)
+            Fill();
+        var head = _buffer.AsSpan(_start.._end);
+        return _isAll ? head : head[..(head.LastIndexOf(_newline) + 1)];
+    }
+
+    public void Skip(int bytes) => (_line, _start) = (_line + _buffer.AsSpan(_start, bytes).Count(_newline), _start + bytes);
+
     /// <summary>Puts back the record that was just read.</summary>
     public void Unread(RawRecord record) => (_start, _line, _isDiscarding) = ((int)(record.Offset - _bufferOffset), record.Line, false);
 
@@ -69,10 +82,10 @@ internal sealed class RecordSplitter(Stream text)
             if (!isEnded)
                 end = data.Length;
             int lines = isEnded ? 1 : 0;
-            if (Csv is var (separator, columns) && isEnded && !wasDiscarding)
+            if (Csv is var (dialect, columns) && isEnded && !wasDiscarding)
             {
                 int lineEnd = end;
-                end = CsvSyntax.FindEnd(data, lineEnd, _newline, separator, columns, seesEnough);
+                end = CsvSyntax.FindEnd(data, lineEnd, _newline, dialect, columns, seesEnough);
                 if (end < 0)
                     return false;
                 if (end == LookAheadBytes)

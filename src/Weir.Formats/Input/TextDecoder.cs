@@ -9,12 +9,12 @@ internal static class TextDecoder
     public const int MarkBytes = 4;
 
     /// <summary>The text, and the offset of its first byte in the file if its bytes are the file's own.</summary>
-    public static (Stream Text, long? Offset) Open(string name, PeekedStream file)
+    public static (Stream Text, long? Offset) Open(string name, PeekedStream file, Encoding? named)
     {
         bool isPacked = file.Start is [0x1F, 0x8B, ..];
         var bytes = isPacked ? new PeekedStream(new GZipStream(file, CompressionMode.Decompress), MarkBytes) : file;
         if (OtherFormat(bytes.Start) is { } format)
-            throw new InputException($"{name} is {format}; Weir reads JSON Lines and CSV, plain or gzipped");
+            throw new InputException($"{name} is {format}; unpack it first, since Weir unpacks only gzipped text");
 
         (Encoding? Encoding, int MarkLength) marked = bytes.Start switch
         {
@@ -29,7 +29,7 @@ internal static class TextDecoder
                 new UnicodeEncoding(bigEndian: true, false, throwOnInvalidBytes: true),
                 bytes.Start[0] == 0 ? 0 : 2
             ),
-            _ => (null, 0),
+            _ => (named is UTF8Encoding ? null : named, 0),
         };
         bytes.Skip(marked.MarkLength);
         return marked.Encoding is null

@@ -23,24 +23,24 @@ internal static class LabelReader
         text = text[Ascii.Trim(text)];
         if (
             text is [(byte)'0' or (byte)'1', .. var rest]
-            && (rest.IsEmpty || rest is [(byte)'.', _, ..] && !rest[1..].ContainsAnyExcept((byte)'0'))
+            && (rest.IsEmpty || rest is [(byte)'.' or (byte)',', _, ..] && !rest[1..].ContainsAnyExcept((byte)'0'))
         )
         {
             return text[0] == '1';
         }
 
-        return Ascii.EqualsIgnoreCase(text, "true") || Ascii.EqualsIgnoreCase(text, "yes") || Ascii.EqualsIgnoreCase(text, "fraud") ? true
-            : Ascii.EqualsIgnoreCase(text, "false") || Ascii.EqualsIgnoreCase(text, "no") || Ascii.EqualsIgnoreCase(text, "legitimate")
+        return Ascii.EqualsIgnoreCase(text, "true") || Ascii.EqualsIgnoreCase(text, "yes") || Ascii.EqualsIgnoreCase(text, "y") || Ascii.EqualsIgnoreCase(text, "fraud") ? true
+            : Ascii.EqualsIgnoreCase(text, "false") || Ascii.EqualsIgnoreCase(text, "no") || Ascii.EqualsIgnoreCase(text, "n") || Ascii.EqualsIgnoreCase(text, "legitimate")
                 ? false
             : null;
     }
 
-    /// <summary>Owns the stream. A record that names no type is about <paramref name="usualType"/>.</summary>
+    /// <summary> A record that names no type is about <paramref name="usualType"/>.</summary>
     /// <exception cref="InputException">The file cannot be read at all.</exception>
-    public static IEnumerable<GivenLabel> Read(string name, Stream stream, Pack pack, EventType usualType)
+    public static IEnumerable<GivenLabel> Read(InputSource source, Pack pack, EventType usualType)
     {
         var reading = PackFor(pack, usualType);
-        using var file = InputFile.Open(0, name, stream, new(reading, null) { CanBeMapped = false });
+        using var file = InputFile.Open(0, source, new(reading, null) { CanBeMapped = false });
         for (var batch = new RecordBatch(); file.TryRead(batch);)
         {
             file.Parse(batch);

@@ -10,7 +10,7 @@ namespace Weir.Language.Loading;
 /// <summary>Reads a list or table that is written in the pack or kept in a file.</summary>
 internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
 {
-    public const string Separators = "\t;,";
+    private const string Separators = "\t;,";
 
     public PackList Read(int index, YamlEntry entry)
     {
@@ -72,7 +72,7 @@ internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
         SourceFile file;
         try
         {
-            file = inputs.Read(path.Text, Limits.ListFileBytes);
+            file = inputs.Read(path.Text.Replace('\\', '/'), Limits.ListFileBytes);
         }
         catch (PackSourceException error)
         {
@@ -80,7 +80,7 @@ internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
             return [];
         }
 
-        bool hasColumns = Path.GetExtension(path.Text).ToUpperInvariant() is ".CSV" or ".TSV";
+        bool hasColumns = PackSource.IsTable(path.Text);
         char? separator = null;
         List<Row> rows = [];
         int columns = 0;
@@ -115,7 +115,7 @@ internal sealed class ListReader(PackInputs inputs, DiagnosticBag diagnostics)
         return rows;
     }
 
-    public static List<string> Split(string line, char separator, bool quotes)
+    private static List<string> Split(string line, char separator, bool quotes)
     {
         List<string> cells = [];
         var cell = new StringBuilder();

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using Weir.Language.Diagnostics;
 
 namespace Weir.Language.Loading;
@@ -6,9 +7,11 @@ namespace Weir.Language.Loading;
 /// <summary>A pack or one of its files cannot be read at all.</summary>
 internal sealed class PackSourceException(string message) : Exception(message);
 
+/// <summary>Turns a list's file, as someone has saved it, into tab-separated text.</summary>
+internal delegate string TableReader(string name, byte[] bytes);
+
 /// <summary>Where a pack's files come from: a file, a folder, or the program itself.</summary>
-internal sealed class PackSource
-{
+internal sealed partial class PackSource {
     public const string FolderMainFile = "pack.yaml";
 
     private const string ResourcePrefix = "packs/";
@@ -35,13 +38,22 @@ internal sealed class PackSource
     public IEnumerable<string> TestFiles =>
         _listTests().Where(path => Path.GetExtension(path) is ".yaml" or ".yml").Order(StringComparer.Ordinal);
 
+    private TableReader? Tables { get; init; }
+
+    public static bool IsTable(string path) => Path.GetExtension(path).ToUpperInvariant() is ".CSV" or ".TSV" or ".XLSX" or ".XLS" or ".PARQUET" or ".JSON" or ".JSONL";
+
+    /// <summary>By their paths from its folder.</summary>
+    public static Dictionary<string, byte[]> FilesOfBuiltIn(string name) =>
+        Resources().Where(resource => resource.Path.StartsWith(name + "/", StringComparison.Ordinal)).Select(resource => resource.Path[(name.Length + 1)..])
+            .ToDictionary(path => path, path => BuiltIn(name).ReadBinary(path, Limits.ModelFileBytes));
+
     /// <summary>A path if a pack is there, and otherwise the name of a built-in pack.</summary>
-    public static PackSource Find(string pathOrName)
+    public static PackSource Find(string pathOrName, TableReader? tables = null)
     {
         if (File.Exists(pathOrName))
-            return OnDisk(Path.GetDirectoryName(pathOrName) ?? "", Path.GetFileName(pathOrName));
+            return OnDisk(Path.GetDirectoryName(pathOrName) ?? "", Path.GetFileName(pathOrName), tables);
         if (File.Exists(Path.Combine(pathOrName, FolderMainFile)))
-            return OnDisk(pathOrName, FolderMainFile);
+            return OnDisk(pathOrName, FolderMainFile, tables);
         if (BuiltInNames.Contains(pathOrName))
             return BuiltIn(pathOrName);
         throw new PackSourceException(
@@ -75,32 +87,10 @@ internal sealed class PackSource
     public SourceFile Read(string path, int mostBytes)
     {
         string shown = Path.Combine(_shownFolder, path);
-        try
-        {
-            using var stream = _open(path) ?? throw new PackSourceException($"there is no file `{shown}`");
-            using var reader = new StreamReader(
-                stream,
-                new UTF8Encoding(false, throwOnInvalidBytes: true),
-                detectEncodingFromByteOrderMarks: true
-            );
-            var text = new StringBuilder();
-            var block = new char[1 << 14];
-            for (int read; (read = reader.Read(block)) > 0;)
-            {
-                if (text.Append(block, 0, read).Length > mostBytes)
-                    throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB");
-            }
-
-            return new(shown, text.Replace("\r\n", "\n").Replace('\r', '\n').ToString());
-        }
-        catch (DecoderFallbackException)
-        {
-            throw new PackSourceException($"`{shown}` is not UTF-8 text; save it as UTF-8");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new PackSourceException($"cannot read `{shown}`: {error.Message}");
-        }
+        byte[] bytes = ReadBinary(path, mostBytes);
+        string text = Tables is not null && IsTable(path) && path != MainFile ? Tables(shown, bytes) : Decode(bytes);
+ if (path == MainFile && text.Contains('\u00A0', StringComparison.Ordinal)) text = PastedSpace().Replace(text, " ");
+        return new(shown, text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n'));
     }
 
     public bool Has(string path)
@@ -115,22 +105,29 @@ internal sealed class PackSource
         try
         {
             using var stream = _open(path) ?? throw new PackSourceException($"there is no file `{shown}`");
-            var bytes =
-                stream.CanSeek && stream.Length <= mostBytes
-                    ? new byte[stream.Length]
-                    : throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB");
-            stream.ReadExactly(bytes);
-            return bytes;
-        }
+            using var bytes = new MemoryStream();
+            byte[] block = new byte[1 << 14];
+            for (int read; (read = stream.Read(block)) > 0;)
+                bytes.Write(block, 0, bytes.Length + read <= mostBytes ? read : throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB"));
+            return bytes.ToArray();
+}
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new PackSourceException($"cannot read `{shown}`: {error.Message}");
         }
     }
 
+    /// <summary>Text without a mark that is not UTF-8 is taken for what Notepad calls ANSI.</summary>
+    private static string Decode(byte[] bytes)
+    {
+        var unmarked = System.Text.Unicode.Utf8.IsValid(bytes) ? (bytes is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode : Encoding.UTF8) : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        using var reader = new StreamReader(new MemoryStream(bytes), unmarked, detectEncodingFromByteOrderMarks: true);
+        return reader.ReadToEnd();
+    }
+
     private static bool IsTest(string path) => path.StartsWith(TestFolder + "/", StringComparison.Ordinal);
 
-    private static PackSource OnDisk(string folder, string mainFile)
+    private static PackSource OnDisk(string folder, string mainFile, TableReader? tables)
     {
         string tests = Path.Combine(folder, TestFolder);
         return new(
@@ -145,7 +142,7 @@ internal sealed class PackSource
                     : []
         )
         {
-            Folder = folder,
+            Folder = folder, Tables = tables,
         };
     }
 
@@ -164,4 +161,8 @@ internal sealed class PackSource
 
     private static IEnumerable<(string Name, string Path)> Resources() =>
         typeof(PackSource).Assembly.GetManifestResourceNames().Select(name => (name, name.Replace('\\', '/')[ResourcePrefix.Length..]));
+
+/// <summary>A no-break space where YAML needs a plain one, as in text that was copied from a page.</summary>
+[GeneratedRegex(@"(?<=^[ \u00A0-]*([\w-]+:)?)\u00A0", RegexOptions.Multiline)]
+private static partial Regex PastedSpace();
 }

@@ -27,7 +27,7 @@ internal static class LearningEndpoints
             {
                 var body = new ByteBuffer();
                 await Requests.ReadBody(request, body);
-                return await labels.Add(new MemoryStream(body.Written.ToArray()), type, caller.Name);
+                return await labels.Add(body.Written.ToArray(), type, caller.Name);
             })
             .For(Needs.IngestOrAnalyst, Labels, "Attach verdicts to decisions", ServerLimits.BatchBytes)
             .WithDescription(

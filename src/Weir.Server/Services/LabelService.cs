@@ -28,7 +28,7 @@ internal sealed class LabelService(Node node)
     private readonly LabelBook _book = new(node);
 
     /// <summary>Stores the labels that can be, in order. A body with one label that fails is an error as a whole.</summary>
-    public async Task<LabelsResult> Add(Stream body, string? type, string author)
+    public async Task<LabelsResult> Add(byte[] body, string? type, string author)
     {
         var pack = node.Active.Pack;
         var usual = type is null
@@ -40,7 +40,7 @@ internal sealed class LabelService(Node node)
         List<GivenLabel> given;
         try
         {
-            given = [.. LabelReader.Read("the body", body, pack, usual).Take(ServerLimits.LabelsPerRequest + 1)];
+            given = [.. LabelReader.Read(InputSource.Of("the body", body), pack, usual).Take(ServerLimits.LabelsPerRequest + 1)];
         }
         catch (InputException error)
         {

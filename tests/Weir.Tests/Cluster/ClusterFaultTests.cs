@@ -80,7 +80,8 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
  await Survives("the keeper leaving", () => leaver.Signal("TERM"), clients);
         _isEnding = true;
         await clients;
-        await Audit(cluster.Nodes.First(node => node != leaver));
+        await ClusterRig.Spread(cluster.Nodes.First(node => node != leaver), 3);
+ await Audit(cluster.Nodes.First(node => node != leaver));
     }
 
     /// <summary>Service is back once every client has had an answer to something that it sent after the fault.</summary>

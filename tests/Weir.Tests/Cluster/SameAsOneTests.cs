@@ -88,9 +88,9 @@ public sealed class SameAsOneTests
 Assert.Equal((await one.ReadAll("/v1/rejected")).Select(row => row.At("error")).Order(), (await cluster.Nodes[1].ReadAll("/v1/rejected")).Select(row => row.At("error")).Order());
 
         // Idleness closes the last windows by the wall clock, and so at different moments.
-        string settled = DateTimeOffset.Parse((await one.Get("/v1/decisions?limit=20")).Rows.Min(row => row.At("time"))!, CultureInfo.InvariantCulture).AddMinutes(-2).UtcDateTime.ToString("s");
+        string settled = DateTimeOffset.Parse((await one.Get("/v1/decisions?limit=100")).Rows.Max(row => row.At("time"))!, CultureInfo.InvariantCulture).AddHours(-1).UtcDateTime.ToString("s");
         async Task<List<string>> Rows(ServerRig server, string report) =>
-            [.. (await server.ReadAll($"/v1/reports/{report}?limit=1000")).Where(row => string.CompareOrdinal(row.At("window_end"), settled) < 0 && row.AsObject().Remove("revision")).Select(row => row.ToJsonString())];
+            [.. (await server.ReadAll($"/v1/reports/{report}?limit=1000")).Where(row => string.CompareOrdinal(row.At("window_end"), settled) < 0 ).Select(row => Regex.Replace(row.ToJsonString(), ",\"revision\":[0-9]+", ""))];
         int compared = 0;
         foreach (var report in (await one.Get("/v1/reports")).Rows)
         {
@@ -98,6 +98,6 @@ Assert.Equal((await one.ReadAll("/v1/rejected")).Select(row => row.At("error")).
             Assert.Equal(expected, await Rows(cluster.Nodes[2], report.At("name")));
             compared += expected.Count;
         }
-        Assert.Equal(hasReports, compared > 0);
+        Assert.Equal(hasReports, compared > 50);
     }
 }

@@ -118,7 +118,7 @@ public class InputFileTests
 
     private static List<string> Read(Stream stream)
     {
-        using var file = InputFile.Open(0, "in.txt", stream, new(Packs.Load(Pack), null));
+        using var file = InputFile.Open(0, new("in.txt", () => stream, IsFile: false), new(Packs.Load(Pack), null));
         var (batch, heap, entries) = (new RecordBatch(), new TextHeap(), new List<string>());
         while (file.TryRead(batch))
         {

@@ -41,7 +41,9 @@ internal sealed class ServerRig : IDisposable
     public TempFolder Folder { get; } = new();
     public HttpClient Client { get; set; } = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = WeirProcess.Patience };
     public Dictionary<string, string> Variables { get; } = new() { ["WEIR_API_KEY"] = AdminKey, ["WEIR_URLS"] = "http://127.0.0.1:0" };
-    public string Launch { get; init; } = "serve pack.yaml --data data";
+    public string Program { get; init; } = WeirProcess.Program;
+
+ public string Launch { get; init; } = "serve pack.yaml --data data";
 
     /// <summary>A command that runs the server, such as one that enters a network namespace.</summary>
  public string Wrapper { get; init; } = "";
@@ -72,7 +74,7 @@ internal sealed class ServerRig : IDisposable
         // A write beyond the limit on file size then fails, as on a full disk, and does not end the process.
         var process = _process = WeirProcess.Start(
             Folder.Root,
-            ["-c", $"trap '' XFSZ; exec {Wrapper} \"$0\" {Launch} {options}", WeirProcess.Program],
+            ["-c", $"trap '' XFSZ; exec {Wrapper} \"$0\" {Launch} {options}", Program],
             Variables,
             "sh"
         );
