@@ -20,6 +20,8 @@ internal sealed class ClusterNode(Member member, Guid cluster, WebApplication fr
 {
     private readonly ILoggerFactory _logs = front.Services.GetRequiredService<ILoggerFactory>();
     private bool _isAdmitted;
+private Task _pinging = Task.CompletedTask;
+private long _reached;
 
     /// <exception cref="SettingsException">The cluster has another pack or another version.</exception>
     public static async Task Run(ClusterSettings settings, NodeProgram program)
@@ -34,7 +36,7 @@ internal sealed class ClusterNode(Member member, Guid cluster, WebApplication fr
         member.Log = front.Services.GetRequiredService<ILogger<Member>>();
         await WeirServer.Listen(front);
 
-        var kafka = settings.SharesPartitions ? connectors.All.OfType<KafkaSource>().FirstOrDefault() : null;
+        var kafka = member.SharesPartitions ? connectors.All.OfType<KafkaSource>().FirstOrDefault() : null;
         using var leaving = new CancellationTokenSource();
         var taking = new ClusterNode(member, cluster, front, kafka).TakePart(leaving.Token);
         var reading = kafka?.Run(() => new SharedSource(member), front.Lifetime.ApplicationStopping) ?? Task.CompletedTask;
@@ -85,13 +87,16 @@ internal sealed class ClusterNode(Member member, Guid cluster, WebApplication fr
     {
         try
         {
-            await using var silo = new SiloHost(member, cluster, _logs);
+            await member.Database.Ping();
+await using var silo = new SiloHost(member, cluster, _logs);
             member.UseSilo(silo.Services);
             await silo.Join(leaving);
             ClusterLog.Joined(member.Log, member.Address);
+_pinging = Task.CompletedTask;
             while (!silo.Death.IsCompleted && !leaving.IsCancellationRequested)
             {
                 await Beat();
+WatchDatabase();
                 await Task.WhenAny(silo.Death, Task.Delay(member.Standing is null ? ClusterLimits.Heartbeat / 5 : ClusterLimits.Heartbeat, leaving));
             }
             if (silo.Death.IsCompleted)
@@ -104,7 +109,18 @@ internal sealed class ClusterNode(Member member, Guid cluster, WebApplication fr
         }
     }
 
-    private async Task Beat()
+    /// <summary>A node that alone lacks PostgreSQL leaves, or its groups would fail the whole cluster's requests.</summary>
+private void WatchDatabase()
+{
+if (_pinging.IsCompletedSuccessfully || !member.IsKeeperWell)
+_reached = Stopwatch.GetTimestamp();
+else if (Stopwatch.GetElapsedTime(_reached) > ClusterLimits.RequestPatience)
+throw new UnavailableException("this node cannot reach PostgreSQL, though the others can");
+if (_pinging.IsCompleted)
+_pinging = member.Database.Ping();
+}
+
+private async Task Beat()
     {
         try
         {

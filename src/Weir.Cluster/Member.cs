@@ -20,7 +20,7 @@ namespace Weir.Cluster;
 internal sealed class Member : IDisposable
 {
     private readonly Turns _reading = new();
-    private readonly HashSet<long> _unpaid = [];
+    private readonly HashSet<ulong> _overflowed = [];
     private volatile IServiceProvider? _silo;
     private volatile PackView? _view;
     private long _spoilt, _events, _calls;
@@ -37,7 +37,13 @@ internal sealed class Member : IDisposable
     public HostedGroups Hosted { get; } = new();
     public ILogger Log { get; set; } = Microsoft.Extensions.Logging.Abstractions.NullLogger.Instance;
     public string Address => Settings.Address.ToString();
-    public long Events => _events;
+    /// <summary>Shares overlap while they move, and a repeated change would count as another change. Such a pack has the keeper read them all.</summary>
+public bool SharesPartitions => Settings.SharesPartitions && !Program.Pack.Pack.Types.Any(type => type.TakesChanges);
+
+/// <summary>It answered when it was last asked, and so has PostgreSQL.</summary>
+public bool IsKeeperWell { get; private set; }
+
+public long Events => _events;
     public long Calls => _calls;
 
     /// <summary>Null unless the keeper answered when it was last asked.</summary>
@@ -102,29 +108,37 @@ public PackView View => _view ?? throw new UnavailableException(Trouble);
     /// <summary>The groups may hold something of a wave that will never be logged. The keeper learns of it before this node's next wave.</summary>
     public void Spoil(Standing? standing, Exception cause)
     {
-        lock (_unpaid)
+        lock (_overflowed)
             (_spoilt, Trouble) = (Math.Max(_spoilt, standing?.Generation ?? 0), Unavailable(cause).Message);
         if (Standing?.Generation <= _spoilt)
             Standing = null;
     }
 
-    public void NoteUnpaid(IEnumerable<Debt> debts)
-    {
-        lock (_unpaid)
-            _unpaid.UnionWith(debts.Select(debt => debt.Number));
-    }
+    /// <summary>Notes the keys under which a rejected event had been counted already.</summary>
+public void NoteOverflow(IEnumerable<Errand> additions)
+{
+lock (_overflowed)
+{
+if (_overflowed.Count > ClusterLimits.OverflowedKeys)
+_overflowed.Clear();
+_overflowed.UnionWith(additions.Select(errand => XxHash3.HashToUInt64(errand.Key, errand.Aggregation)));
+}
+}
 
-    public bool HasFailedToPay(Debt debt)
-    {
-        lock (_unpaid)
-            return _unpaid.Contains(debt.Number);
-    }
+public bool HasOverflowed(Errand addition)
+{
+lock (_overflowed)
+return _overflowed.Count > 0 && _overflowed.Contains(XxHash3.HashToUInt64(addition.Key, addition.Aggregation));
+}
 
-    public async Task<Standing> Refresh(NodeReport? report = null)
+public async Task<Standing> Refresh(NodeReport? report = null)
     {
         try
         {
-            var standing = await Keeper.Ask(Interlocked.Read(ref _spoilt), report).WaitAsync(ClusterLimits.RequestPatience);
+            var asking = Keeper.Ask(Interlocked.Read(ref _spoilt), report).WaitAsync(ClusterLimits.RequestPatience);
+await ((Task)asking).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+IsKeeperWell = asking.IsCompletedSuccessfully;
+var standing = await asking;
             await ViewFor(standing);
             Hosted.EndBefore(standing.Generation);
  Epoch = standing.Generation >> Generations.EpochShift;

@@ -110,7 +110,9 @@ internal sealed class ClusterDatabase(string address) : IDisposable
         });
     }
 
-    public void Dispose() => _source.Dispose();
+    public Task Ping() => InTransaction(_ => Task.FromResult(true));
+
+public void Dispose() => _source.Dispose();
 
     private static string KeeperName(long epoch) => $"weir keeper {epoch}";
 

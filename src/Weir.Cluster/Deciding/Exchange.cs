@@ -35,10 +35,8 @@ internal sealed class Exchange(Member member)
                 await Use(isFirst && member.Standing is { } known && submissions.TrueForAll(submission => submission.Version == known.Version) ? known : await member.Refresh());
                 if (submissions.Exists(submission => submission.Version != _standing.Version))
                     return false;
-                HashSet<(Submission?, int)> careful = [.. _pending.Where(flight => flight.IsCareful).Select(flight => (flight.Submission, flight.Record))];
-                _pending = _view.FlightsOf(submissions);
-                _pending.ForEach(flight => flight.IsCareful |= careful.Contains((flight.Submission, flight.Record)));
-                await RunWaves();
+                _pending = _view.FlightsOf(_submissions);
+await RunWaves();
                 return true;
             }
             catch (BusyException)
@@ -62,12 +60,12 @@ internal sealed class Exchange(Member member)
         {
             await Use(standing);
             _pending = _view.FlightsOf(debts);
-            _pending.ForEach(flight => flight.IsCareful |= member.HasFailedToPay(flight.Debt!));
+            
             await RunWaves();
         }
         catch (Exception error)
         {
-            member.NoteUnpaid(_pending.Where(flight => flight.IsCareful).Select(flight => flight.Debt!));
+            
             member.Spoil(standing, error);
         }
     }
@@ -80,7 +78,7 @@ internal sealed class Exchange(Member member)
         {
             var wanted = NextWave();
             var flights = await _holder.Claim(wanted);
-            if (flights.Count == 0 && wanted.Count > 0 || await member.Keeper.Open(flights.Count, flights.Exists(flight => flight.Debt is not null)) is not { } ticket)
+            if (flights.Count == 0 && wanted.Count > 0 || await member.Keeper.Open(_standing.Generation, flights.Count, flights.Exists(flight => flight.Debt is not null)) is not { } ticket)
             {
                 await _holder.Release(null, [], []);
                 // Debts have a patience of their own, at the keeper.
@@ -106,19 +104,20 @@ internal sealed class Exchange(Member member)
 
         var wave = new Wave(member, ticket);
         long numbered = _view.Screen.Run(ticket, _view, flights);
+foreach (var flight in flights.Where(flight => flight.Now.Errands.Exists(errand => errand.Adds && member.HasOverflowed(errand))))
+flight.BeCareful();
         await wave.Decide(flights.FindAll(flight => flight.Now.Fate == Fate.Waiting));
-        var settlement = new Settlement(flights, _submissions, isLast: _pending.Count == flights.Count, _view.Pack.IsProtected);
+        var settlement = new Settlement(flights, [.. _pending.Except(flights)], _submissions, _view.Pack.IsProtected);
         _isInDoubt = true;
         var debts = await member.Keeper.Commit(settlement.For(ticket, numbered, wave, Stopwatch.GetElapsedTime(_began)));
         _isInDoubt = false;
         var fedBack = _view.FlightsOf(debts ?? throw new UnavailableException("the key groups are being started"));
         settlement.Apply();
         member.CountEvents(flights.Count);
-        _pending = [.. fedBack, .. _pending.Except(flights)];
-        try
+        _pending = [.. fedBack, .. settlement.Left]; try
         {
             // What an event has fed back is decided before any later event of its key.
-            await _holder.Release(ticket, flights, _pending.Where(flight => flight.Debt is not null).Select(flight => flight.Key));
+            await _holder.Release(ticket, flights, _pending.Where(flight => flight.IsFedBack).Select(flight => flight.Key));
         }
         catch (Exception error) when (_pending.Count == 0)
         {

@@ -35,6 +35,14 @@ internal sealed class Flight
     public Submission? Submission { get; init; }
     public int Record { get; init; }
     public Debt? Debt { get; init; }
+public DeferredRecord? Deferred { get; init; }
+
+public bool IsFedBack => Debt is not null && Deferred is null;
+public bool IsImport => Debt?.IsImport ?? Submission!.IsImport;
+public bool MayBeOldRepeat => Deferred?.MayBeOldRepeat ?? Submission?.MayBeOldRepeat == true;
+
+/// <summary>Were it read a second time, it would be taken for a new event.</summary>
+public bool MustNotRepeat => Type.TakesChanges || IdHash is null;
 
     /// <summary>It may yet be rejected for an overflow, so nothing is added for it before it is decided.</summary>
     public bool IsCareful { get; set; }
@@ -42,7 +50,15 @@ internal sealed class Flight
     /// <summary>What this try has found.</summary>
     public Attempt Now { get; set; } = null!;
 
-    internal sealed class Attempt(byte[]? earlier)
+    /// <summary>Takes back the additions that were listed for before its decision.</summary>
+public void BeCareful()
+{
+IsCareful = true;
+Now.Errands.RemoveAll(errand => errand.Adds);
+Now.Screened = Now.Screened is { } screened ? screened with { IsCareful = true } : null;
+}
+
+internal sealed class Attempt(byte[]? earlier)
     {
         public byte[]? Earlier { get; } = earlier;
         public HomeEvent? Screened { get; set; }

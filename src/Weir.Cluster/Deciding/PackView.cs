@@ -44,7 +44,7 @@ internal sealed record PackView(Standing Standing, ActivePack Active, Pack Pack,
         if (debts.Length == 0)
             return [];
         var (frame, terms) = (NewFrame(), new Terms(HashSeed));
-        return [.. debts.Select(debt => new Flight(debt.Event, debt.Id, this, frame, terms) { Debt = debt })];
+        return [.. debts.Select(debt => new Flight(debt.Event, debt.Id, this, frame, terms) { Debt = debt, Deferred = debt.ReadDeferred() })];
     }
 
     private static Pack WithEdits(Pack pack, IStore log) => new EditedLists(pack, Shelves.ListEdits.Read(log)).Pack;

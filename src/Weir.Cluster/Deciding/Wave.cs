@@ -77,7 +77,7 @@ internal sealed class Wave(Member member, Ticket ticket)
         }
         // Events that were rejected for an overflow have been counted under other keys already, so those groups must forget this wave.
         var counted = flights.FindAll(flight => flight.Now is { Error: not null } now && now.Errands.Exists(errand => errand.Adds));
-        counted.ForEach(flight => flight.IsCareful = true);
+        if (counted.Count > 0) member.NoteOverflow(counted.SelectMany(flight => flight.Now.Errands).Where(errand => errand.Adds));
         return counted.Count == 0 ? needs : throw new UnavailableException("an event has overflowed a feature, and its wave is decided again");
     }
 

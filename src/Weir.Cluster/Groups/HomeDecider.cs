@@ -60,7 +60,7 @@ internal sealed class HomeDecider
         _additions.Clear();
         _modelErrors.Clear();
         _engine.Progress.Follow(input.Clock, input.Horizon);
-        var verdict = _engine.Decide(new(input.Event), _output, new() { FallbackId = input.Id, IsFedBack = input.IsFedBack, IsClockGiven = true });
+        var verdict = _engine.Decide(new(input.Event), _output, new() { FallbackId = input.Id, IsFedBack = input.IsFedBack, IsImport = input.IsImport, IsClockGiven = true });
         return _need ?? (verdict == Verdict.Decided ? new(_output.Written.ToArray(), [.. _additions], ModelErrors: [.. _modelErrors]) : new(Verdict: (byte)verdict, Error: _engine.Error));
     }
 

@@ -22,7 +22,7 @@ internal readonly record struct Gathered(int Slot, byte[] Value);
 
 /// <summary>An event for the group of its key. One that <paramref name="IsCareful"/> has been added to nothing yet.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record HomeEvent(byte[] Event, string Key, byte[] Id, long Clock, long Horizon, bool IsFedBack, bool IsCareful, Gathered[] Reads);
+internal sealed record HomeEvent(byte[] Event, string Key, byte[] Id, long Clock, long Horizon, bool IsFedBack, bool IsImport, bool IsCareful, Gathered[] Reads);
 
 /// <summary>A decision with what it adds in other groups, or a rejection, or a read that must be gathered first.</summary>
 [GenerateSerializer, Immutable]

@@ -51,10 +51,9 @@ internal sealed class Generations(Node node, Member member)
         return IsServing ? Standing : null;
     });
 
-    public Task<Ticket?> Open(int events, bool paysDebts) => _sequencer.Run(ledger =>
+    public Task<Ticket?> Open(long generation, int events, bool paysDebts) => _sequencer.Run(ledger =>
     {
-        if (!IsServing)
-            return new Ticket(Standing with { Generation = 0 }, 0, 0, 0, 0, []);
+        if (!IsServing || generation != _generation) return new Ticket(Standing with { Generation = 0 }, 0, 0, 0, 0, []);
         if (!paysDebts && (_ownDebts.Count > 0 || ledger.Owed!.HasNew))
             return null;
         var (progress, saved) = (ledger.Engine.Progress, new ByteBuffer(96));
@@ -68,7 +67,10 @@ internal sealed class Generations(Node node, Member member)
 
     public Task<Debt[]?> Commit(WaveResult wave) => _sequencer.Run(ledger =>
     {
-        if (!IsServing || wave.Ticket.Standing.Generation != _generation || !_open.Remove(wave.Ticket.Number))
+        // The groups have counted by the list as it was, and the keeper would count by the list as it is.
+if (wave.Ticket.Standing.NextListChange != ledger.Journal.NextListChange && wave.Ticket.Standing.Generation == _generation && ledger.Active.Pack.Aggregations.Any(aggregation => aggregation.NamesList))
+_ended ??= "a list has changed during a wave";
+if (!IsServing || wave.Ticket.Standing.Generation != _generation || !_open.Remove(wave.Ticket.Number))
             return null;
         PayOwnDebts();
         foreach (long paid in wave.Paid)
@@ -117,7 +119,9 @@ internal sealed class Generations(Node node, Member member)
         Ledger.Owed!.Recall();
         Places = [.. Enumerable.Range(0, Math.Min(KeyGroups.Count, ClusterLimits.GroupsPerNode * nodes.Count)).Select(group => nodes[group % nodes.Count])];
         var standing = Standing;
-        var starting = Task.WhenAll(Places.Select((place, group) => Task.Run(() =>
+// The groups read the pack and the lists that it names from PostgreSQL.
+await _sequencer.Sync();
+var starting = Task.WhenAll(Places.Select((place, group) => Task.Run(() =>
         {
             RequestContext.Set(IPlacementDirector.PlacementHintKey, place);
             return member.Group(standing, group).Start(standing);
@@ -135,7 +139,7 @@ internal sealed class Generations(Node node, Member member)
 
     private Debt[] Lend()
     {
-        Debt[] debts = [.. Ledger.Owed!.TakeNew().Select(owed => new Debt(owed.Number, owed.Event, owed.Id, owed.Output, owed.Json, owed.PinnedType))];
+        Debt[] debts = [.. Ledger.Owed!.TakeNew().Select(Debt.Of)];
         foreach (var debt in debts)
             _lentSince[debt.Number] = Stopwatch.GetTimestamp();
         return debts;

@@ -19,13 +19,21 @@ internal sealed record Standing(long Generation, int Groups, int Version, long N
 [GenerateSerializer, Immutable]
 internal sealed record Ticket(Standing Standing, long Number, long WallClock, long SavedBelow, long SweepLimit, byte[] Progress);
 
-/// <summary>An event that an output or a label has made, and that is stored until a wave has decided it.</summary>
+/// <summary>
+/// An event that is stored until a wave has decided it. An output or a label has made it, unless it is a connector's record, which has a
+/// <paramref name="Deferred"/> in its stored form.
+/// </summary>
 [GenerateSerializer, Immutable]
-internal sealed record Debt(long Number, byte[] Event, byte[]? Id, string? Output, byte[]? Json, string? PinnedType);
+internal sealed record Debt(long Number, byte[] Event, byte[]? Id, string? Output, byte[]? Json, string? PinnedType, bool IsImport, byte[]? Deferred)
+{
+public static Debt Of(OwedEvent owed) => new(owed.Number, owed.Event, owed.Id, owed.Output, owed.Json, owed.PinnedType, owed.IsImport, owed.Deferred is null ? null : JsonSerializer.SerializeToUtf8Bytes(owed.Deferred, StoredJson.Options));
+
+public DeferredRecord? ReadDeferred() => Deferred is null ? null : JsonSerializer.Deserialize<DeferredRecord>(Deferred, StoredJson.Options);
+}
 
 /// <summary>All that a wave leaves in the log, in one write. Rejected records and positions are as they are stored.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record WaveResult(Ticket Ticket, byte[][] Decisions, long Numbered, int[] Fates, byte[][] Rejected, long[] Replayed, long[] Paid, (string Source, long Position)[] Positions, (string Model, string Cause)[] ModelErrors, TimeSpan Took);
+internal sealed record WaveResult(Ticket Ticket, byte[][] Decisions, long Numbered, int[] Fates, byte[][] Rejected, long[] Replayed, long[] Paid, Debt[] Deferred, (string Source, long Position)[] Positions, (string Model, string Cause)[] ModelErrors, TimeSpan Took);
 
 [GenerateSerializer, Immutable]
 internal sealed record KafkaReport(long Records, bool HasBacklog, string? Error, string[] Warnings, (string Topic, int Partition, long Lag)[] Partitions);
@@ -44,7 +52,7 @@ internal interface IKeeper : IGrainWithIntegerKey
     Task<Standing> Ask(long spoilt, NodeReport? report);
 
     /// <summary>Null while events that no wave has taken on are owed, unless this wave is paying debts itself.</summary>
-    Task<Ticket?> Open(int events, bool paysDebts);
+    Task<Ticket?> Open(long generation, int events, bool paysDebts);
 
     /// <summary>Gives what the wave's decisions have fed back, once all is synced. Null, and nothing is stored, if its generation has ended.</summary>
     Task<Debt[]?> Commit(WaveResult wave);

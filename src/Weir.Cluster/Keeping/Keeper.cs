@@ -70,12 +70,12 @@ internal sealed class Keeper(Member member)
     {
         var program = member.Program;
         using var connectors = program.NewConnectors();
-        connectors.IsKafkaReadElsewhere = member.Settings.SharesPartitions;
+        connectors.IsKafkaReadElsewhere = member.SharesPartitions;
         var options = connectors.Adjust(program.Options) with
         {
             IsServing = true,
             CheckpointMicros = Math.Min(program.Options.CheckpointMicros, ClusterLimits.LongestCheckpointMicros),
-            Decider = submission => member.Dispatcher.Decide(submission),
+            Decider = submission => member.Dispatcher.Decide(submission, () => member.Epoch > _epoch ? new UnavailableException("the log has moved to another node") : null),
         };
         await using var node = await Task.Factory.StartNew(() => Node.Over(OpenStores, options, program.Pack), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         using var tunnels = new Tunnels();

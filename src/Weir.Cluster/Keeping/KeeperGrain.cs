@@ -33,7 +33,7 @@ internal sealed class KeeperGrain(Member member) : Grain, IKeeper, IDisposable
 
     public Task<Standing> Ask(long spoilt, NodeReport? report) => _keeper.Ask(spoilt, report);
 
-    public Task<Ticket?> Open(int events, bool paysDebts) => _keeper.Generations.Open(events, paysDebts);
+    public Task<Ticket?> Open(long generation, int events, bool paysDebts) => _keeper.Generations.Open(generation, events, paysDebts);
 
     public Task<Debt[]?> Commit(WaveResult wave) => _keeper.Generations.Commit(wave);
 

@@ -29,7 +29,7 @@ internal sealed class WaveLog(Ledger ledger, NodeCounts counts)
         foreach (byte[] decision in wave.Decisions)
         {
             ledger.Log.Keep("", default, decision, null, 0);
-            if (!_tools.Value.Replayer.Replay(decision, ResultMode.Live))
+            if (!_tools.Value.Replayer.Replay(decision, new DecisionRecord(decision).Is(DecisionMarks.Imported) ? ResultMode.Import : ResultMode.Live))
                 throw new UnavailableException("events of two waves together overflow a sum; neither was lost, and the later is rejected when it comes again");
             counts.Count(new(decision));
             ledger.DecideFedBack();
@@ -54,7 +54,9 @@ internal sealed class WaveLog(Ledger ledger, NodeCounts counts)
             writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
         foreach (long number in wave.Paid)
             writes.Delete(Family.Records, Shelves.Owed.KeyOf(number));
-        foreach (var (source, position) in wave.Positions)
+        foreach (var debt in wave.Deferred)
+ledger.Owed!.Add(new OwedEvent(0, 0, debt.Event, debt.Id) { IsImport = debt.IsImport, Deferred = debt.ReadDeferred() });
+foreach (var (source, position) in wave.Positions)
             Shelves.Positions.Put(writes, Shelves.Positions.KeyOf(source), new(source, position));
     }
 

@@ -138,7 +138,7 @@ internal sealed class KafkaReader : IDisposable
         foreach (var (partition, message) in _merge.Take(Now))
         {
             string place = $"{partition.Topic}, partition {partition.Number}, offset {message.Offset}";
- batch.Add(message.Text, new(_decoder.NameInPack(partition.Topic), place), _feed.Host.MayRepeat ? Intake.FallbackId(place, 0) : null, message.Error);
+ batch.Add(message.Text, new(_decoder.NameInPack(partition.Topic), place), _feed.Host.MayRepeat ? Intake.FallbackId($"{place} {System.IO.Hashing.XxHash3.HashToUInt64(message.Text)}", 0) : null, message.Error);
 if (SourceFeed.IsFull(batch))
                 break;
         }

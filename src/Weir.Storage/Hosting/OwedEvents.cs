@@ -7,8 +7,17 @@ using Weir.Storage.Stores;
 
 namespace Weir.Storage.Hosting;
 
-/// <summary>An event that has been fed back and not decided yet, as the version of the pack with this number reads it.</summary>
-internal sealed record OwedEvent(long Number, int Version, byte[] Event, byte[]? Id, string? Output = null, byte[]? Json = null, string? PinnedType = null);
+/// <summary>An event that is stored and not decided yet, as the version of the pack with this number reads it.</summary>
+internal sealed record OwedEvent(long Number, int Version, byte[] Event, byte[]? Id, string? Output = null, byte[]? Json = null, string? PinnedType = null)
+{
+    public bool IsImport { get; init; }
+
+    /// <summary>Null for an event that was fed back.</summary>
+    public DeferredRecord? Deferred { get; init; }
+}
+
+/// <summary>A connector's record whose position is stored before it is decided, with what is kept should it be rejected.</summary>
+internal sealed record DeferredRecord(RejectedRecord Rejection, bool MayBeOldRepeat);
 
 /// <summary>
 /// Where events are decided elsewhere, those that outputs and labels make are stored in the same write as their cause. So a crash before they
@@ -21,9 +30,12 @@ internal sealed class OwedEvents(Ledger ledger)
 
     public bool HasNew => _new.Count > 0;
 
-    public void Add(ReadOnlySpan<byte> input, byte[]? id, FedBack? fed = null)
+    public void Add(ReadOnlySpan<byte> input, byte[]? id, FedBack? fed = null) =>
+        Add(new(0, 0, input.ToArray(), id, fed?.Document.Source.Output, fed?.Document.Json, fed?.PinnedType) { IsImport = fed?.Document.IsImport == true });
+
+    public void Add(OwedEvent owed)
     {
-        _new.Add(new(_next, ledger.Active.Version.Number, input.ToArray(), id, fed?.Document.Source.Output, fed?.Document.Json, fed?.PinnedType));
+        _new.Add(owed with { Number = _next, Version = ledger.Active.Version.Number });
         Shelves.Owed.Put(ledger.Log.Writes, Shelves.Owed.KeyOf(_next++), _new[^1]);
     }
 
@@ -51,7 +63,8 @@ internal sealed class OwedEvents(Ledger ledger)
         if (type is null || type.Fields.Where((field, slot) => !field.IsOptional && frame.Slots[slot].IsNull).Any())
         {
             ledger.Log.Writes.Delete(Family.Records, Shelves.Owed.KeyOf(owed.Number));
-            ledger.Journal.Reject(new(0, ledger.Now, $"output {owed.Output}", 1, Fate.Unreadable.Name(), "the pack changed before this fed-back event was decided, and no longer takes it", owed.Json ?? [], owed.PinnedType, null));
+            var kept = owed.Deferred?.Rejection ?? new(0, 0, $"output {owed.Output}", 1, "", "", owed.Json ?? [], owed.PinnedType, null);
+ledger.Journal.Reject(kept with { Time = ledger.Now, Cause = Fate.Unreadable.Name(), Error = "the pack changed before this event was decided, and no longer takes it" });
             return null;
         }
 
