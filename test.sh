@@ -6,8 +6,10 @@ cd "$(dirname "$0")"
 source tests/tools.sh
 
 # The tests run the program as it is shipped.
-export WEIR_TEST_PROGRAM="$PWD/artifacts/test-program" 
-dotnet publish src/Weir.Cli -c Release -o "$WEIR_TEST_PROGRAM" -v quiet -p:RunAnalyzers=false
+export WEIR_TEST_PACKAGES="$PWD/artifacts/test-packages" WEIR_TEST_PROGRAM="$PWD/artifacts/test-program"
+rm -rf "$WEIR_TEST_PACKAGES" "$WEIR_TEST_PROGRAM"
+dotnet pack src/Weir.Cli -c Release -o "$WEIR_TEST_PACKAGES" -v quiet -p:RunAnalyzers=false
+dotnet tool install Weir.Cli --tool-path "$WEIR_TEST_PROGRAM" --source "$WEIR_TEST_PACKAGES"
 
 results=artifacts/test-results
 rm -rf "$results"

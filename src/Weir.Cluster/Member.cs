@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Globalization;
 using System.Text;
 using Microsoft.Extensions.DependencyInjection;

@@ -55,7 +55,7 @@ internal sealed partial class ColumnProfile(string name)
         if (IsWorthTrying(_numbers) && _votes.AddNumber(text))
             (_numbers, _fractions) = (_numbers + 1, _fractions + (value.AsSpan().ContainsAny('.', ',') ? 1 : 0));
         else if (IsWorthTrying(_times) && _votes.AddTime(text))
-            (_times, HasClock) = (_times + 1, HasClock || value.Contains(':', StringComparison.Ordinal));
+            (_times, HasClock) = (_times + 1, HasClock || value.Contains(':', StringComparison.Ordinal) && !Midnight().IsMatch(value));
         else if (IsWorthTrying(_clocks) && Clock().IsMatch(value))
             _clocks++;
         _labels += LabelReader.Parse(text) is null ? 0 : 1;
@@ -69,4 +69,7 @@ internal sealed partial class ColumnProfile(string name)
 
     [GeneratedRegex(@"^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?( ?[AaPp][Mm])?$")]
     private static partial Regex Clock();
+
+[GeneratedRegex(@"[ T]0?0:00(:00(\.0+)?)?$")]
+private static partial Regex Midnight();
 }

@@ -20,11 +20,11 @@ internal sealed class ColumnRoles
         (_file, _free) = (file, file.Columns.FindAll(column => column.Filled > 0 && !column.Name.Contains('{', StringComparison.Ordinal)));
         Label = Take(column => column.IsLabel, "^ (is |tx )?fraud(ulent)? $", "fraud", "chargeback|betrug", "^ (label|class|target) $");
         Time = TakeTime();
-        Amount = Take(column => column.IsNumber, "^ (amount|amt) $", " (amount|amt|betrag|montant|importe|importo|monto|valor|bedrag|kwota) ", " (bet|stake|total|price|value|sum|cost|umsatz|payment|paid|debit) ");
-        EventId = Take(column => column.IsUnique && IsNearlyComplete(column), $"^ {Deal}{Id} $", $"^{Id} $", $" {Deal}{Id} $");
+        Amount = Take(column => column.IsNumber, "^ (amount|amt) $", " (amount|amt|betrag|montant|importe|importo|monto|valor|bedrag|kwota|сумма) ", " (bet|stake|total|price|value|sum|cost|umsatz|payment|paid|debit|gross) ");
+        EventId = Take(column => column.IsUnique && IsNearlyComplete(column), "^ id $", $"^ {Deal}{Id} $", $"^{Id} $", $" {Deal}{Id} $");
         Customer = Take(IsNearlyComplete, $"^ (customer|user|player|client|member|kunde|kunden|cliente|buyer|payer){Id}? $", " (username|kundennummer) | (customer|user|player|client|member|kunde|cliente).*" + Id,
-                $" (account|acct|konto|cc|card|pan){Id}? $", " (customer|user|player|client|email|orig|sender|iban|account|name) ")
-            ?? Best(column => IsNearlyComplete(column) && !column.IsDate && column.Distinct > 1 && (column.IsWhole || !column.IsNumber), column => (!column.IsUnique, column.Distinct));
+                $" (account|acct|konto|cc|card|pan){Id}? $", " (customer|user|player|client|email|orig|sender|iban|account|name|rekening|карты) ")
+            ?? Best(column => IsNearlyComplete(column) && !column.IsDate && column.Distinct > 2 && (column.IsWhole || !column.IsNumber), column => (!column.IsUnique, column.Distinct));
         if (Take(column => column.IsNumber, " (merch|merchant|shop|terminal) lat(itude)? ", " lat(itude)? ") is { } latitude
             && Take(column => column.IsNumber, " (merch|merchant|shop|terminal) (long?|lng|longitude) ", " (long?|lng|longitude) ") is { } longitude)
             Position = (latitude, longitude);

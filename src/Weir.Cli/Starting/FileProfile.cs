@@ -1,7 +1,10 @@
+using System.Text;
 using System.Text.Json;
 using Weir.Engine.Features.Timelines;
 using Weir.Formats.Csv;
 using Weir.Formats.Input;
+using Weir.Formats.Spellings;
+using Weir.Language.Diagnostics;
 using Weir.Language.Values;
 
 namespace Weir.Cli.Starting;
@@ -19,7 +22,9 @@ internal sealed record FileProfile(long Rows, List<ColumnProfile> Columns)
 
     private static FileProfile OfTable(RecordSource file, CsvLayout layout)
     {
-        var (columns, rows) = (layout.Names.Take(MostColumns).Select(name => new ColumnProfile(name)).ToList(), 0L);
+        if (layout.Names.FirstOrDefault(name => LooseTime.Read(Encoding.UTF8.GetBytes(name)) is not null) is { } date)
+throw new InputException($"the file has no header: line {layout.Line + 1} holds the date {Wording.Printable(date)}; add a first row that names the columns");
+var (columns, rows) = (layout.Names.Take(MostColumns).Select(name => new ColumnProfile(name)).ToList(), 0L);
         foreach (var (_, cells) in file.Rows().Where(row => row.Cells.Length >= layout.Names.Count(name => name != "") && !row.Cells.SequenceEqual(layout.Names)))
         {
             rows++;

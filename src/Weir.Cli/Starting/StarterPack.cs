@@ -24,7 +24,10 @@ internal sealed class StarterPack(string name, FileProfile file, ColumnRoles rol
 
     private bool HasTime => roles.Time.Length > 0;
 
-    private bool HasHistory => roles.Customer is not null;
+    /// <summary>With dates alone, all of a day is one moment.</summary>
+private (string Span, string Words) Burst => roles.Time.All(part => part.Pattern is "yyyy-MM-dd" or "yyyy" or "MM" or "dd") ? ("1d", "a day") : ("1h", "an hour");
+private string MostParam => $"most_in_{Burst.Words.Replace(' ', '_')}";
+private bool HasHistory => roles.Customer is not null;
 
     private (string Field, ColumnProfile Column)? Habit => roles.Place is { } place ? ("place", place) : roles.Merchant is { } merchant ? ("merchant", merchant) : null;
 
@@ -52,7 +55,7 @@ internal sealed class StarterPack(string name, FileProfile file, ColumnRoles rol
         Send("1", minute: 0, amount: 20, "        expect: {outcome: ALLOW, fires: []}");
         if (HasHistory && HasTime)
         {
-            Line("", "  many events in an hour are flagged:", "    events:");
+            Line("", $"  many events in {Burst.Words} are flagged:", "    events:");
             Send("{n}", minute: 0, amount: 20, $"        times: {MostInAnHour + 1}", "        expect: {outcome: FLAG, fires: velocity}");
         }
         if (HasHistory && roles.Amount is not null)
@@ -69,7 +72,7 @@ internal sealed class StarterPack(string name, FileProfile file, ColumnRoles rol
     private void Params()
     {
         Line("params:   # try another value with --set NAME=VALUE");
-        LineIf(HasHistory && HasTime, $"  most_in_an_hour: {MostInAnHour}");
+        LineIf(HasHistory && HasTime, $"  {MostParam}: {MostInAnHour}");
         LineIf(HasHistory && roles.Amount is not null, "  spike_factor: 5", $"  least_history: {LeastHistory}");
         LineIf(!HasHistory && roles.Amount is not null, "  large_amount: 1000");
         Line("", "lists:", "  blocked: []   # or a file, such as lists/blocked.csv", "");
@@ -113,7 +116,7 @@ internal sealed class StarterPack(string name, FileProfile file, ColumnRoles rol
         if (!HasHistory)
             return;
         Line("", "features:   # `prior` leaves out the event that is being decided", "  earlier: prior count() per customer");
-        LineIf(HasTime, "  events_1h: count() per customer over 1h");
+        LineIf(HasTime, $"  events_{Burst.Span}: count() per customer over {Burst.Span}");
         LineIf(HasTime && roles.Amount is not null, "  spent_24h: sum(amount) per customer over 24h");
         LineIf(roles.Amount is not null, "  usual_amount: prior avg(abs(amount)) per customer over last 50");
         LineIf(Habit is not null, $"  known_{Habit?.Field}: prior seen({Habit?.Field}) per customer");
@@ -128,7 +131,7 @@ internal sealed class StarterPack(string name, FileProfile file, ColumnRoles rol
         bool hasAmounts = HasHistory && roles.Amount is not null;
         Line("", "rules:");
         Rule(true, "block_list", "customer in @blocked", "outcome: BLOCK", "the customer is on the block list");
-        Rule(HasHistory && HasTime, "velocity", "events_1h > most_in_an_hour", "score: 40", "{events_1h} events in an hour");
+        Rule(HasHistory && HasTime, "velocity", $"events_{Burst.Span} > {MostParam}", "score: 40", $"{{events_{Burst.Span}}} events in {Burst.Words}");
         Rule(hasAmounts, "amount_spike", "earlier >= least_history and amount > spike_factor * usual_amount", "score: 50", "{amount} against the usual {round(usual_amount, 2)}");
         Rule(hasAmounts && Habit is not null, $"new_{Habit?.Field}", $"earlier >= least_history and {Habit?.Field} is not null and not known_{Habit?.Field} and amount > 2 * usual_amount", "score: 40", $"a large amount, and the first time at {{{Habit?.Field}}}");
         Rule(!HasHistory && roles.Amount is not null, "large", "amount > large_amount", "score: 40", "{amount} is above {large_amount}");

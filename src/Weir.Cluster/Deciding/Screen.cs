@@ -1,3 +1,5 @@
+using Weir.Engine.Features;
+using Weir.Language.Packs;
 using System.IO.Hashing;
 using Weir.Cluster.Keeping;
 using Weir.Engine;
@@ -44,11 +46,11 @@ internal sealed class Screen
     private void Run(Flight flight)
     {
         var (now, progress, frame) = (flight.Now, _engine.Progress, _engine.LastEvent);
-        if (flight.Debt is null && new EventRecord(flight.Event).IsTimeless)
+        if (!flight.IsFedBack && new EventRecord(flight.Event) is { IsTimeless: true } input && (!flight.IsImport || input.Time > progress.WallClock))
             EventRecord.SetTime(flight.Event, progress.WallClock);
         _output.Clear();
         _archive.Earlier = now.Earlier;
-        var verdict = _engine.Decide(new(flight.Event), _output, new() { FallbackId = flight.FallbackId, IsFedBack = flight.Debt is not null, MayBeOldRepeat = flight.Submission?.MayBeOldRepeat == true });
+        var verdict = _engine.Decide(new(flight.Event), _output, new() { FallbackId = flight.FallbackId, IsFedBack = flight.IsFedBack, IsImport = flight.IsImport, MayBeOldRepeat = flight.MayBeOldRepeat });
         if (verdict != Verdict.Decided)
         {
             (now.Fate, now.Error, now.Decision) = ((Fate)verdict, verdict == Verdict.Duplicate ? null : _engine.Error, verdict == Verdict.Duplicate ? _output.Written.ToArray() : null);
@@ -66,7 +68,7 @@ internal sealed class Screen
             now.Errands.Clear();
         }
         var id = frame.EventId;
-        now.Screened = new(flight.Event, flight.Key, frame.Text.Bytes(in id).ToArray(), progress.Clock, progress.Horizon, flight.Debt is not null, flight.IsCareful, []);
+        now.Screened = new(flight.Event, flight.Key, frame.Text.Bytes(in id).ToArray(), progress.Clock, progress.Horizon, flight.IsFedBack, flight.IsImport, flight.IsCareful, []);
     }
 
     private void ListErrands(Flight flight, Frame frame, long horizon)
@@ -85,7 +87,9 @@ internal sealed class Screen
         foreach (var use in uses)
         {
             if (use is { IsEarly: true, AddsForStore: true } && !flight.IsCareful && !use.KeyOf(frame, _scratch).IsNull && use.AddedValue(frame) is { IsNull: false } value)
-                now.Errands.Add(use.Errand(adds: true, value, frame, horizon, _scratch));
+                { now.Errands.Add(use.Errand(adds: true, value, frame, horizon, _scratch));
+if (use.Aggregation.Function == AggregateFunction.Sum && Math.Abs(Numbers.ToDouble(value)) > FeatureRunner.LargeAmount)
+flight.BeCareful(); }
         }
     }
 }

@@ -1,7 +1,9 @@
+using System.Text.Json;
 using Orleans.Concurrency;
 using Weir.Language.Models;
 using Weir.Server.Api;
 using Weir.Storage.Hosting;
+using Weir.Storage.Records;
 
 namespace Weir.Cluster.Keeping;
 

@@ -72,7 +72,7 @@ internal static class CsvSyntax
             if (at == data.Length && !isAll)
                 return -1;
             if (at == data.Length || data[at] == newline)
-                return columns == 0 || count == columns ? at : lineEnd;
+                return columns == 0 || count == columns && !AreRowsOfTheirOwn(data[..at], lineEnd, newline, separator, columns) ? at : lineEnd;
         }
     }
 
@@ -146,4 +146,12 @@ internal static class CsvSyntax
         }
         return Trimmed(scratch.Written, first, scratch.Length) is { Kind: CellKind.Text } cell ? cell with { IsInScratch = true } : default;
     }
+
+/// <summary>Two stray quotes in one column would join the rows from one to the other into a cell.</summary>
+private static bool AreRowsOfTheirOwn(ReadOnlySpan<byte> record, int lineEnd, byte newline, byte separator, int columns)
+{
+if (columns < 3 || record.Length <= lineEnd) return false;
+foreach (var line in record.Split(newline)) { if (record[line].Count(separator) != columns - 1) return false; }
+return true;
+}
 }

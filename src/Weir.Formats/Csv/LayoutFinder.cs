@@ -2,6 +2,7 @@ using System.Text;
 using Weir.Engine.Features.Timelines;
 using Weir.Engine.Reports;
 using Weir.Formats.Fields;
+using Weir.Formats.Spellings;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 
@@ -29,11 +30,16 @@ internal sealed class LayoutFinder(byte[] head, byte newline, IReadOnlySet<strin
         if (best.MostWanted == 0 && 2 * best.Fitting < best.Rows.Count && readings.Find(reading => reading.Width == 1) is { } single)
             best = single;
         int index = best.MostWanted > 0 ? best.Rows.FindIndex(row => row.Wanted == best.MostWanted) : FirstFull(best.Rows);
-        var (header, below) = (best.Rows[index], best.Rows[(index + 1)..].FindAll(row => row.Filled > 0));
+        // The details of an export may be as wide as its table, but no header holds a date.
+if (best.MostWanted == 0 && best.Width > 2 && HasValues(best.Rows[index]) && best.Rows.Take(MostTitleRows).ToList().FindIndex(index, row => row.Filled >= best.Width - 1 && !HasValues(row)) is > 0 and var named)
+index = named;
+var (header, below) = (best.Rows[index], best.Rows[(index + 1)..].FindAll(row => row.Filled > 0));
         int titles = best.Rows[..index].Count(row => row.Filled > 0), width = header.Cells.Length;
         return new(best.Dialect, header.Cells, header.Line, header.End)
         {
             Title = titles == 0 ? null : Wording.Count(titles, "row"),
+// A title stands apart from its table, or above one of numbers. Anything else may be an entry of a list.
+Above = index == 0 || best.Rows[index - 1].Filled == 0 || below.Count > 0 && below.TrueForAll(row => row.Cells.Length > 1 && LooseNumber.Read(Encoding.UTF8.GetBytes(row.Cells[^1])) is not null) ? [] : [.. best.Rows[..index].Select(row => (row.Line, row.Cells))],
             HasShortRows = below.Count(row => row.Cells.Length < width) > 1 && below.TrueForAll(row => row.Cells[^1] != ""),
             Padding = below.Count > 0 && below.TrueForAll(row => row.Cells.Length > width && row.Cells[width..].All(cell => cell == "")) ? below.Min(row => row.Cells.Length) - width : 0,
         };
@@ -82,4 +88,6 @@ internal sealed class LayoutFinder(byte[] head, byte newline, IReadOnlySet<strin
 
     /// <summary><paramref name="Width"/> is the commonest, and <paramref name="Fitting"/> rows have it.</summary>
     private sealed record Reading(CsvDialect Dialect, List<Row> Rows, int Width, int Fitting, int Quoted, int MostWanted);
+
+private static bool HasValues(Row row) => row.Cells.Any(cell => Encoding.UTF8.GetBytes(cell) is var text && (LooseTime.Read(text) is not null || LooseNumber.Read(text) is { Currency: "" }));
 }

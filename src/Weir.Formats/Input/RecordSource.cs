@@ -159,7 +159,7 @@ internal sealed class RecordSource : IDisposable
             return null;
 
         // A stream's later rows may be long in coming.
-        byte[] head = _splitter.Head(waitsForMore: _source.IsFile).ToArray();
+        byte[] head = _splitter.Head(waitsForMore: _source.IsFile || first.Text.Length < 8 && first.Text.Span.IndexOf("sep="u8) >= 0).ToArray();
         var layout = first.IsCut ? null : new LayoutFinder(head, _splitter.Newline, wanted, isWorkbook ? (byte)',' : null).Find((names, above) => _source.IsFile ? _codePages.Mend(names, head, first.Line + above) : names);
         if (layout is null)
             throw new InputException($"{_source.Name} is neither JSON Lines nor CSV: line {first.Line} is no JSON object and no row of column names");

@@ -12,7 +12,8 @@ internal sealed class ColumnVotes
 
     private readonly long[] _byOrder = new long[(int)DateOrder.YearFirst + 1];
     private long _dates, _longIds, _longIdsEndingInZero;
-    private bool _hasDollars, _hasOtherTimes;
+    private UInt128 _firstParts, _lastParts;
+private bool _hasDollars, _hasOtherTimes;
 
     /// <summary>How many numbers can have only this decimal mark.</summary>
     public long Points { get; private set; }
@@ -63,6 +64,8 @@ internal sealed class ColumnVotes
         if (LooseTime.Read(text) is not { } time)
             return false;
         _dates += time.IsSelfEvident ? 0 : 1;
+if (time is { IsSelfEvident: false, Parts: [var first and >= 0 and < 100, _, var last and >= 0 and < 100] })
+(_firstParts, _lastParts) = (_firstParts | UInt128.One << first, _lastParts | UInt128.One << last);
         foreach (var order in LooseTime.Each(time.IsSelfEvident ? DateOrder.None : time.Orders))
             _byOrder[(int)order]++;
         return true;
@@ -87,5 +90,8 @@ internal sealed class ColumnVotes
     /// <summary>More than a few typing errors speak against every order, as when a spreadsheet has swapped the dates that it could.</summary>
     public bool AreOrdersMixed => 100 * _byOrder.Max() < 99 * _dates;
 
-    private LocalCalendar Utc => field ??= new(NodaTime.DateTimeZone.Utc);
+    /// <summary>Its dates have short years, and their last part changes more often than a year would.</summary>
+public bool MayStartWithYear => UInt128.PopCount(_lastParts) > UInt128.PopCount(_firstParts) + 1;
+
+private LocalCalendar Utc => field ??= new(NodaTime.DateTimeZone.Utc);
 }

@@ -155,7 +155,8 @@ internal sealed partial class FileCells(InputSource source, ReadPlan plan, bool 
         var votes = Votes(cell);
         // Where dots part a date, the day comes first in every country that writes so.
         var orders = time.HasDots && votes.BestOrders.HasFlag(DateOrder.DayFirst) ? DateOrder.DayFirst : votes.BestOrders;
-        var possible = LooseTime.Each(time.Orders & (votes.AreOrdersMixed ? time.Orders : orders)).DistinctBy(time.DateIn).ToList();
+        var open = time.Orders & (votes.AreOrdersMixed ? time.Orders : orders) | (votes.MayStartWithYear && time.DateIn(DateOrder.YearFirst) is not null ? DateOrder.YearFirst : 0);
+var possible = LooseTime.Each(open).DistinctBy(time.DateIn).ToList();
         return possible.Count < 2 ? possible.FirstOrDefault() : throw new InputException(
             $"{source.Name}: {ColumnOf(cell)} has {Quoted(text)}, and {(votes.AreOrdersMixed ? "its dates are not all in one order" : "none of its dates shows which part is the day")}. "
             + $"Give the field `{cell.Field.Name}` a `format` such as `dd/MM/yyyy HH:mm` or `MM/dd/yyyy HH:mm`, or add --dates dmy, mdy or ymd");

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Weir.Formats.Fields;
 using Weir.Formats.Input;
 using Weir.Formats.Spellings;
@@ -9,7 +10,7 @@ using Weir.Language.Loading;
 namespace Weir.Formats.Tables;
 
 /// <summary>Reads a list or a table from a file in any form that events may have.</summary>
-internal static class ListTable
+internal static partial class ListTable
 {
     /// <summary>A pack on disk or built in, whose lists may be in those forms.</summary>
     public static PackSource FindPack(string pathOrName) => PackSource.Find(pathOrName, AsText);
@@ -18,12 +19,15 @@ internal static class ListTable
     /// <exception cref="InputException">The file cannot be read.</exception>
     public static List<(long Line, string[] Cells)> Read(InputSource source, int mostRows = int.MaxValue) {
         using var file = RecordSource.Open(source, new HashSet<string>());
-        List<(long Line, string[] Cells)> rows = file.Layout is { } layout ? [(layout.Line, layout.Names), .. file.Rows().Take(mostRows)] : [.. file.Records().Take(mostRows).Select(record => (record.Line, CellsOf(source, record.Line, record.Text)))];
+List<string> members = [];
+        List<(long Line, string[] Cells)> rows = file.Layout is { } layout ? [.. layout.Above, (layout.Line, layout.Names), .. file.Rows().Take(mostRows)] : [.. file.Records().Take(mostRows).Select(record => (record.Line, CellsOf(source, record.Line, record.Text, members)))];
         rows.RemoveAll(row => row.Cells is [] or [['#', ..], ..] || row.Cells.All(cell => cell == ""));
         int first = rows.Select(row => Array.FindIndex(row.Cells, cell => cell != "")).DefaultIfEmpty().Min();
         int end = rows.Select(row => Array.FindLastIndex(row.Cells, cell => cell != "") + 1).DefaultIfEmpty().Max();
         rows = rows.ConvertAll(row => (row.Line, row.Cells[first..Math.Min(end, row.Cells.Length)]));
-        RespellValues(source, rows.ConvertAll(row => row.Cells), isPointPlain: file.Layout?.Dialect.Separator is null or (byte)',');
+        if (rows.Find(row => Rounded().IsMatch(row.Cells.FirstOrDefault() ?? "")) is { Cells: [var rounded, ..] } found)
+throw new InputException($"{source.Name}: line {found.Line} has {rounded}, a long number that a spreadsheet has rounded; format the column as text, and fill it again");
+RespellValues(source, rows.ConvertAll(row => row.Cells), isPointPlain: file.Layout?.Dialect.Separator is null or (byte)',');
         return rows;
     }
 
@@ -46,12 +50,15 @@ internal static class ListTable
         }
     }
 
-    private static string[] CellsOf(InputSource source, long line, byte[] record)
+    /// <summary>Each member has the column in which it first came.</summary>
+private static string[] CellsOf(InputSource source, long line, byte[] record, List<string> members)
     {
         try
         {
             var value = JsonElement.Parse(record);
-            return value.ValueKind == JsonValueKind.Object ? [.. value.EnumerateObject().Select(member => member.Value.ToString())] : [value.ToString()];
+            if (value.ValueKind != JsonValueKind.Object) return [value.ToString()];
+members.AddRange([.. value.EnumerateObject().Select(member => member.Name).Except(members)]);
+return [.. members.Select(name => value.TryGetProperty(name, out var cell) ? cell.ToString() : "")];
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
@@ -75,4 +82,7 @@ internal static class ListTable
                 : number.IsPercent && decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal share) ? share.ToString(CultureInfo.InvariantCulture) : plain;
         }
     }
+
+[GeneratedRegex(@"^[0-9][.,][0-9]+E\+[0-9]{2}$")]
+private static partial Regex Rounded();
 }

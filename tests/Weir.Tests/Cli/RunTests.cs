@@ -67,20 +67,19 @@ public sealed class RunTests : IDisposable
     [InlineData("in.csv.gz")]
     public void A_rejected_record_is_kept_with_its_position_and_its_bytes(string name)
     {
-        byte[] text = [.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(Header + "a,10,u,1\n\"a\",20,u,2\r\nb,10,"), 0xFF, .. ",1\n"u8];
+        byte[] text = [.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(Header + "a,10,u,1\n\"a\",20,u,2\r\nb,10,u,"), 0xFF, .. "\n"u8];
         _folder.Write(name, name.EndsWith('z') ? InputFileTests.Gzip(text) : text);
         var run = Run($"run . {name} --out out");
         var rejected = JsonLines.Parse(File.ReadAllText(_folder["out/rejected.jsonl"]));
 
         Assert.Equal(
-            (3, "", "a"),
-            (run.Status, run.Output, JsonLines.Parse(File.ReadAllText(_folder["out/decisions.jsonl"])).Column("id"))
+            (3, "", "a"), (run.Status, run.Output, JsonLines.Parse(File.ReadAllText(_folder["out/decisions.jsonl"])).Column("id"))
         );
         Assert.Equal(
-            ($"{name} {name}", "4 3", "b,10,\uFFFD,1 \"a\",20,u,2"),
+            ($"{name} {name}", "4 3", "b,10,u,\uFFFD \"a\",20,u,2"),
             (rejected.Column("file"), rejected.Column("line"), rejected.Column("text"))
         );
-        Assert.Equal(Convert.ToBase64String([.. "b,10,"u8, 0xFF, .. ",1"u8]) + " -", rejected.Column("base64"));
+        Assert.Equal(Convert.ToBase64String([.. "b,10,u,"u8, 0xFF]) + " -", rejected.Column("base64"));
     }
 
     [Fact]

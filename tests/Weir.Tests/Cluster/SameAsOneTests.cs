@@ -95,7 +95,8 @@ Assert.Equal((await one.ReadAll("/v1/rejected")).Select(row => row.At("error")).
         foreach (var report in (await one.Get("/v1/reports")).Rows)
         {
             var expected = await Rows(one, report.At("name"));
-            Assert.Equal(expected, await Rows(cluster.Nodes[2], report.At("name")));
+            var actual = await Rows(cluster.Nodes[2], report.At("name"));
+Assert.True(expected.SequenceEqual(actual), $"{report.At("name")} lacks {string.Join('\n', expected.Except(actual))}, and has besides {string.Join('\n', actual.Except(expected))}");
             compared += expected.Count;
         }
         Assert.Equal(hasReports, compared > 50);

@@ -4,7 +4,9 @@ using System.Text.Json.Nodes;
 using Weir.Engine.Records;
 using Weir.Formats.Fields;
 using Weir.Formats.Json;
+using Weir.Language.Loading;
 using Weir.Language.Values;
+using Weir.Scoring;
 
 namespace Weir.Tests.Connectors;
 
@@ -21,10 +23,10 @@ public class KafkaPackTests
     [InlineData("fintech", false)]
     public async Task A_backlog_gives_the_decisions_and_documents_of_a_run_even_when_disturbed(string name, bool isDisturbed)
     {
-        string yaml = File.ReadAllText(Repository.PathOf($"packs/{name}/pack.yaml"));
-        var pack = Packs.Load(yaml);
-        using var kafka = new KafkaRig();
-        using var server = new ServerRig(yaml);
+        var pack = PackLoader.Load(PackSource.Find(name), Scorers.None).Pack!;
+using var kafka = new KafkaRig();
+        using var server = new ServerRig();
+server.Folder.CopyPack(name);
         kafka.Connect(server);
         server.Variables["WEIR_MASK_KEY"] = "the same for both";
         // Small fetches, so that the backlog takes many, and a disturbance falls in its middle.

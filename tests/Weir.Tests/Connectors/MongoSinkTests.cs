@@ -69,7 +69,7 @@ public sealed class MongoSinkTests : IDisposable
         StartMongo();
         if (_given is null)
             _server.Variables.Remove("Sinks__mongo__database");
-        _server.Folder.Write("pack.yaml", File.ReadAllText(Repository.PathOf("packs/gambling/pack.yaml")));
+        _server.Folder.CopyPack("gambling");
         await _server.Start();
         Assert.Equal(0, _server.Command($"simulate gambling --count 2000 --customers 30 --url {_server.Url}").Status);
         await _server.Delivered("mongo");

@@ -13,7 +13,8 @@ public class PackServingTests
     [InlineData("fintech")]
     public async Task A_server_that_is_killed_midway_ends_with_the_rows_and_views_of_an_uninterrupted_run(string name)
     {
-        using var server = new ServerRig(File.ReadAllText(Repository.PathOf($"packs/{name}/pack.yaml")));
+        using var server = new ServerRig();
+server.Folder.CopyPack(name);
         server.Variables["WEIR_MASK_KEY"] = "the same for both";
         string events = server.Command($"simulate {name} --count 3000 --customers 40").Output;
         server.Folder.Write("in.jsonl", events);

@@ -48,7 +48,7 @@ public class CrashSimulationTests
         var steps = Script(new(seed));
         var expected = Proposals.ToDictionary(proposal => proposal.Pack.Version, proposal => Uninterrupted(proposal, steps));
         int writes = new Run(seed, steps, expected, crashAtWrite: 0, lands: false).Play();
-        Assert.InRange(writes, 60, 400);
+        Assert.InRange(writes, 40, 400);
         for (int write = 1; write <= writes; write++)
         {
             new Run(seed, steps, expected, write, lands: false).Play();

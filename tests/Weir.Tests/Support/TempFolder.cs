@@ -1,3 +1,5 @@
+using Weir.Language.Loading;
+
 namespace Weir.Tests.Support;
 
 internal sealed class TempFolder : IDisposable
@@ -15,5 +17,11 @@ internal sealed class TempFolder : IDisposable
         return this[name];
     }
 
-    public void Dispose() => Directory.Delete(Root, recursive: true);
+    /// <summary>With its lists and models.</summary>
+public void CopyPack(string name)
+{
+foreach (var (file, bytes) in PackSource.FilesOfBuiltIn(name)) Write(file, bytes);
+}
+
+public void Dispose() => Directory.Delete(Root, recursive: true);
 }

@@ -123,7 +123,8 @@ public sealed class RulePageTests(BrowserRig browser) : IClassFixture<BrowserRig
             await tab.Shows(path == "/rules/edit" ? "as it is in force" : button);
             if (path == "/rules/history")
                 await tab.Press(button);
-            await SetRole("viewer");
+            await tab.Button(path == "/rules/history" ? "Roll back" : button).WaitForAsync();
+await SetRole("viewer");
             await (path == "/rules/history" ? tab.Confirm("Roll back") : tab.Press(button));
             await tab.Shows("and you have viewer");
         }
