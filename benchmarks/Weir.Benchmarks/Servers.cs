@@ -113,6 +113,8 @@ internal sealed class WeirServer(string folder, string pack = Programs.VelocityP
     }
 }
 
+internal sealed class EchoServer() : Server(port => [Programs.Peers, "echo", $"http://127.0.0.1:{port}"]);
+
 internal sealed class RedisServer(string folder)
     : Server(port =>
         [

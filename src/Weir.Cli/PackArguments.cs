@@ -12,7 +12,7 @@ namespace Weir.Cli;
 internal sealed class PackArguments
 {
     private readonly Argument<string> _pack = new("PACK")
-    {
+    { HelpName = "PACK",
         Description = "A YAML file, a folder with pack.yaml, or the name of a built-in pack",
     };
     private readonly Option<string[]> _set = new("--set")

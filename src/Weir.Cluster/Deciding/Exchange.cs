@@ -130,12 +130,16 @@ flight.BeCareful();
     private List<Flight> NextWave()
     {
         var (wave, ids, feeding, bytes) = (new List<Flight>(), new Dictionary<UInt128, Flight>(), new HashSet<string>(), 0);
-        bool isOneEvent = _submissions is [{ Records.Count: 1 }];
+        long overtaking = long.MaxValue;
+bool isOneEvent = _submissions is [{ Records.Count: 1 }];
         foreach (var flight in _pending.Take(ClusterLimits.WaveEvents))
         {
             if (bytes > ClusterLimits.WaveBytes || feeding.Contains(flight.Key) || isOneEvent && feeding.Count > 0 || wave is [{ Debt: not null }, ..] && flight.Debt is null)
                 break;
-            if (flight.IdHash is { } id && !ids.TryAdd(id, flight))
+            // What is fed back comes in the next wave, and must not be late by then.
+long? time = new EventRecord(flight.Event) is { IsTimeless: false } timed ? timed.Time : null;
+if (time >= overtaking) break;
+if (flight.IdHash is { } id && !ids.TryAdd(id, flight))
             {
                 // A plain repeat changes nothing, so later events need not wait for it.
                 if (!flight.Type.TakesChanges && new EventRecord(ids[id].Event).Fields.SequenceEqual(new EventRecord(flight.Event).Fields))
@@ -144,8 +148,8 @@ flight.BeCareful();
             }
             wave.Add(flight);
             bytes += flight.Event.Length;
-            if (_view.Plan.FeedsBack[flight.Type.Index])
-                feeding.Add(flight.Key);
+            if (_view.Plan.FeedsBack[flight.Type.Index] && feeding.Add(flight.Key))
+overtaking = Math.Min(overtaking, time + _view.Pack.LatenessMicros ?? long.MaxValue);
         }
         return wave;
     }

@@ -22,7 +22,7 @@ public sealed class InstallTests
         using var demo = new ServerRig { Program = folder["tools/weir"], Launch = "demo" };
         await demo.Start();
         await demo.Until(async () => (await demo.Get("/v1/decisions")).Rows.Count > 0);
-        Assert.Contains("blazor", await demo.Client.GetStringAsync(demo.Url + "/_framework/blazor.web.js"), StringComparison.OrdinalIgnoreCase);
+        Assert.Contains("Sign in", await demo.Client.GetStringAsync(demo.Url + "/sign-in"), StringComparison.OrdinalIgnoreCase);
     }
 
     [Fact]

@@ -52,10 +52,11 @@ public sealed class MessyFileTests : IDisposable
         Assert.Equal(first, Run(text, option).Lines[0].At("time"));
     }
 
-    [Theory]
-    [InlineData("at,user,amount\n2026-02-13,u,2 MIO\n")]
-    [InlineData("at,user,amount\n2026-02-13,4.11111E+15,1\n")]
-    public void A_value_that_would_be_misread_is_rejected(string text) => Assert.Equal((3, ""), Run(text) is var run ? (run.Status, run.Output) : default);
+    [Fact]
+public void A_multiplier_is_no_currency() => Assert.Equal((3, ""), Run("at,user,amount\n2026-02-13,u,2 MIO\n") is var run ? (run.Status, run.Output) : default);
+
+[Fact]
+public void A_rounded_card_number_gets_a_warning_with_its_column() => Assert.Contains("`user` has values such as \"4.11111E+15\"", Run("at,user,amount\n2026-02-13,4.11111E+15,1\n").Errors, StringComparison.Ordinal);
 
     [Fact]
     public void Two_stray_quotes_do_not_swallow_the_rows_between_them() =>

@@ -71,4 +71,14 @@ server.Folder.CopyPack(name);
             (await server.Get("/v1/outputs/fraud-alerts")).Rows.Count
         );
     }
+
+[Fact]
+public async Task The_delivery_pack_blocks_a_listed_user_or_device_and_nobody_else()
+{
+using var server = await new ServerRig { Launch = "serve delivery --data data" }.Start();
+await server.Send("PUT", "/v1/lists/blocked_users/u1");
+await server.Send("PUT", "/v1/lists/blocked_devices/d2");
+var answer = await server.PostMany([.. Enumerable.Range(1, 3).Select(n => $$"""{"order_id":"o{{n}}","user_id":"u{{n}}","device_id":"d{{n}}","amount":300,"event_time":"2026-03-01T12:00:00Z"}""")]);
+Assert.Equal("BLOCK BLOCK ALLOW", answer.Lines.Column("outcome"));
+}
 }
