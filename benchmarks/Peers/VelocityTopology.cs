@@ -17,9 +17,19 @@ internal static class VelocityTopology
     {
         var config = new StreamConfig<StringSerDes, ByteArraySerDes>
         {
-            ApplicationId = "velocity", BootstrapServers = brokers, AutoOffsetReset = AutoOffsetReset.Earliest, Acks = Acks.All, EnableIdempotence = true,
-            CompressionType = CompressionType.Lz4, LingerMs = 50, MaxPollRecords = 5000, FetchWaitMaxMs = 10, PollMs = 10, NumStreamThreads = 1,
-            Logger = NullLoggerFactory.Instance, ReplicationFactor = 1,
+            ApplicationId = "velocity",
+            BootstrapServers = brokers,
+            AutoOffsetReset = AutoOffsetReset.Earliest,
+            Acks = Acks.All,
+            EnableIdempotence = true,
+            CompressionType = CompressionType.Lz4,
+            LingerMs = 50,
+            MaxPollRecords = 5000,
+            FetchWaitMaxMs = 10,
+            PollMs = 10,
+            NumStreamThreads = 1,
+            Logger = NullLoggerFactory.Instance,
+            ReplicationFactor = 1,
         };
         var builder = new StreamBuilder();
         builder.Stream<string, byte[]>("orders").Transform(With<ByUser>("users")).To("by_device");
@@ -31,8 +41,10 @@ internal static class VelocityTopology
 
     private static TransformerSupplier<string, byte[], string, byte[]> With<T>(string store)
         where T : ITransformer<string, byte[], string, byte[]>, new() =>
-        new TransformerBuilder<string, byte[], string, byte[]>().Transformer<T>()
-            .StateStore(Stores.KeyValueStoreBuilder(Stores.InMemoryKeyValueStore(store), new StringSerDes(), new ByteArraySerDes())).Build();
+        new TransformerBuilder<string, byte[], string, byte[]>()
+            .Transformer<T>()
+            .StateStore(Stores.KeyValueStoreBuilder(Stores.InMemoryKeyValueStore(store), new StringSerDes(), new ByteArraySerDes()))
+            .Build();
 
     private sealed record Order(string OrderId, string UserId, string DeviceId, long Timestamp, int Orders);
 
@@ -44,7 +56,8 @@ internal static class VelocityTopology
 
         public void Init(ProcessorContext<string, byte[]> context) => State = (IKeyValueStore<string, byte[]>)context.GetStateStore(store);
 
-        public Record<string, byte[]> Process(Record<string, byte[]> record) => Take(JsonSerializer.Deserialize<Order>(record.Value, Json)!);
+        public Record<string, byte[]> Process(Record<string, byte[]> record) =>
+            Take(JsonSerializer.Deserialize<Order>(record.Value, Json)!);
 
         public void Close() { }
 
@@ -59,7 +72,10 @@ internal static class VelocityTopology
             while (times is [var oldest, ..] && oldest <= order.Timestamp - 60_000)
                 times = times[1..];
             State.Put(order.UserId, [.. MemoryMarshal.AsBytes(times), .. BitConverter.GetBytes(order.Timestamp)]);
-            return Record<string, byte[]>.Create(order.DeviceId, JsonSerializer.SerializeToUtf8Bytes(order with { Orders = times.Length + 1 }, Json));
+            return Record<string, byte[]>.Create(
+                order.DeviceId,
+                JsonSerializer.SerializeToUtf8Bytes(order with { Orders = times.Length + 1 }, Json)
+            );
         }
     }
 
@@ -76,8 +92,16 @@ internal static class VelocityTopology
             seen[order.UserId] = order.Timestamp;
             State.Put(order.DeviceId, JsonSerializer.SerializeToUtf8Bytes(seen));
             int score = (order.Orders > 3 ? 60 : 0) + (seen.Count > 3 ? 40 : 0);
-            string outcome = score >= 70 ? "BLOCK" : score >= 40 ? "FLAG" : "ALLOW";
-            return Record<string, byte[]>.Create(order.UserId, Encoding.UTF8.GetBytes($$$"""{"id":"{{{order.OrderId}}}","outcome":"{{{outcome}}}","score":{{{score}}},"features":{"orders_60s":{{{order.Orders}}},"device_users_5m":{{{seen.Count}}} }}"""));
+            string outcome =
+                score >= 70 ? "BLOCK"
+                : score >= 40 ? "FLAG"
+                : "ALLOW";
+            return Record<string, byte[]>.Create(
+                order.UserId,
+                Encoding.UTF8.GetBytes(
+                    $$$"""{"id":"{{{order.OrderId}}}","outcome":"{{{outcome}}}","score":{{{score}}},"features":{"orders_60s":{{{order.Orders}}},"device_users_5m":{{{seen.Count}}} }}"""
+                )
+            );
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+
 namespace Weir.Benchmarks;
 
 /// <summary>The handbook's features from CSV to a file of JSON Lines, in turns with DuckDB.</summary>
@@ -7,31 +8,61 @@ internal static class HandbookBenchmark
     /// <summary>Without the book's file, it makes one of the same size and shape.</summary>
     public static void Run(string folder, string? file)
     {
-        string input = file ?? Path.Combine(folder, "payments.csv"), own = Path.Combine(folder, "out"), other = Path.Combine(folder, "duckdb.jsonl");
+        string input = file ?? Path.Combine(folder, "payments.csv"),
+            own = Path.Combine(folder, "out"),
+            other = Path.Combine(folder, "duckdb.jsonl");
         if (file is null)
             File.WriteAllLines(input, Payments().Prepend("TRANSACTION_ID,TX_DATETIME,CUSTOMER_ID,TERMINAL_ID,TX_AMOUNT,TX_FRAUD"));
-        var rounds = Enumerable.Range(0, Spread.Rounds).Select(_ => (Weir: Programs.TimeAndMemory(Programs.Weir, "run", "benchmarks/handbook.yaml", input, "--out", own), Peer: Programs.TimeAndMemory(Programs.Peers, "duckdb", input, other))).ToList();
-        Console.WriteLine($"handbook: weir {Programs.Median(rounds.Select(round => round.Weir.Seconds)):F1} s and {rounds.Max(round => round.Weir.PeakBytes) >> 20} MB, duckdb {Programs.Median(rounds.Select(round => round.Peer.Seconds)):F1} s and {rounds.Max(round => round.Peer.PeakBytes) >> 20} MB, ratio {Spread.Of(rounds.Select(round => round.Peer.Seconds / round.Weir.Seconds))}");
+        var rounds = Enumerable
+            .Range(0, Spread.Rounds)
+            .Select(_ =>
+                (
+                    Weir: Programs.TimeAndMemory(Programs.Weir, "run", "benchmarks/handbook.yaml", input, "--out", own),
+                    Peer: Programs.TimeAndMemory(Programs.Peers, "duckdb", input, other)
+                )
+            )
+            .ToList();
+        Console.WriteLine(
+            $"handbook: weir {Programs.Median(rounds.Select(round => round.Weir.Seconds)):F1} s and {rounds.Max(round => round.Weir.PeakBytes) >> 20} MB, duckdb {Programs.Median(rounds.Select(round => round.Peer.Seconds)):F1} s and {rounds.Max(round => round.Peer.PeakBytes) >> 20} MB, ratio {Spread.Of(rounds.Select(round => round.Peer.Seconds / round.Weir.Seconds))}"
+        );
         Compare(File.ReadLines(Path.Combine(own, "decisions.jsonl")), File.ReadLines(other));
     }
 
     private static IEnumerable<string> Payments()
     {
         var (random, start) = (new Random(1), new DateTime(2018, 4, 1));
-        return Enumerable.Range(0, 1_754_155).Select(number => $"{number},{start.AddSeconds(9L * number):yyyy-MM-dd HH:mm:ss},{random.Next(5000)},{random.Next(10_000)},{random.Next(100, 15_000) / 100m},{(random.Next(120) == 0 ? 1 : 0)}");
+        return Enumerable
+            .Range(0, 1_754_155)
+            .Select(number =>
+                $"{number},{start.AddSeconds(9L * number):yyyy-MM-dd HH:mm:ss},{random.Next(5000)},{random.Next(10_000)},{random.Next(100, 15_000) / 100m},{(random.Next(120) == 0 ? 1 : 0)}"
+            );
     }
 
     /// <summary>In SQL a payment also sees its customer's later ones of the same second, so those may differ.</summary>
     private static void Compare(IEnumerable<string> own, IEnumerable<string> other)
     {
-        static double Number(JsonElement value) => value.ValueKind switch { JsonValueKind.Number => value.GetDouble(), JsonValueKind.True => 1, JsonValueKind.False => 0, _ => -1 };
+        static double Number(JsonElement value) =>
+            value.ValueKind switch
+            {
+                JsonValueKind.Number => value.GetDouble(),
+                JsonValueKind.True => 1,
+                JsonValueKind.False => 0,
+                _ => -1,
+            };
         var (count, differing, tied) = (0, new HashSet<string>(), 0);
         foreach (var (decision, row) in own.Zip(other, (first, second) => (JsonElement.Parse(first), JsonElement.Parse(second))))
         {
             count++;
             string moment = $"{row.GetProperty("CUSTOMER_ID")} {row.GetProperty("TX_DATETIME")}";
-            if (decision.GetProperty("features").EnumerateObject().Any(feature => Math.Abs(Number(feature.Value) - Number(row.GetProperty(feature.Name))) > 1e-6))
+            if (
+                decision
+                    .GetProperty("features")
+                    .EnumerateObject()
+                    .Any(feature => Math.Abs(Number(feature.Value) - Number(row.GetProperty(feature.Name))) > 1e-6)
+            )
+            {
                 differing.Add(moment);
+            }
             else if (differing.Remove(moment))
                 tied++;
         }

@@ -1,10 +1,12 @@
 using System.Diagnostics;
+
 namespace Weir.Benchmarks;
 
 /// <summary>Sends batches on a fixed schedule, and times each from when it was due, so that a stall counts for all that it holds up.</summary>
 internal static class LatencyBenchmark
 {
-    private const int Rate = 10_000, BatchSize = 50;
+    private const int Rate = 10_000,
+        BatchSize = 50;
 
     public static async Task Run(string folder, int seconds)
     {
@@ -17,26 +19,40 @@ internal static class LatencyBenchmark
             millis[index] = Stopwatch.GetElapsedTime(started).TotalMilliseconds - due;
         }
 
-        await Task.Factory.StartNew(() =>
-        {
-            foreach (var (index, batch) in WeirServer.InBatches(Orders.Make(hot: true, seconds * Rate), BatchSize).Index())
+        await Task.Factory.StartNew(
+            () =>
             {
-                double due = 1000.0 * index * BatchSize / Rate;
-                Thread.Sleep(Math.Max(0, (int)Math.Ceiling(due - Stopwatch.GetElapsedTime(started).TotalMilliseconds)));
-                answers.Add(Send(index, batch, due));
-            }
-        }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                foreach (var (index, batch) in WeirServer.InBatches(Orders.Make(hot: true, seconds * Rate), BatchSize).Index())
+                {
+                    double due = 1000.0 * index * BatchSize / Rate;
+                    Thread.Sleep(Math.Max(0, (int)Math.Ceiling(due - Stopwatch.GetElapsedTime(started).TotalMilliseconds)));
+                    answers.Add(Send(index, batch, due));
+                }
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         await Task.WhenAll(answers);
-        Console.WriteLine($"{Rate:N0}/s for {seconds} s: {Percentiles(millis)}; {(weir.CpuTime - before).TotalSeconds / seconds:F2} cores, at most {weir.PeakResidentMegabytes} MB");
+        Console.WriteLine(
+            $"{Rate:N0}/s for {seconds} s: {Percentiles(millis)}; {(weir.CpuTime - before).TotalSeconds / seconds:F2} cores, at most {weir.PeakResidentMegabytes} MB"
+        );
 
         using var file = File.Create(Path.Combine(folder, "syncs"));
-        Console.WriteLine("the disk's fsync: " + Percentiles([.. Enumerable.Range(0, 2000).Select(_ =>
-        {
-            long began = Stopwatch.GetTimestamp();
-            file.Write(new byte[8192]);
-            file.Flush(flushToDisk: true);
-            return Stopwatch.GetElapsedTime(began).TotalMilliseconds;
-        })]));
+        Console.WriteLine(
+            "the disk's fsync: "
+                + Percentiles([
+                    .. Enumerable
+                        .Range(0, 2000)
+                        .Select(_ =>
+                        {
+                            long began = Stopwatch.GetTimestamp();
+                            file.Write(new byte[8192]);
+                            file.Flush(flushToDisk: true);
+                            return Stopwatch.GetElapsedTime(began).TotalMilliseconds;
+                        }),
+                ])
+        );
     }
 
     private static string Percentiles(double[] millis)

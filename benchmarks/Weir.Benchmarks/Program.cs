@@ -3,11 +3,12 @@ using Weir.Benchmarks;
 
 string[] againstPeers = ["run", "handbook", "kafka", "single", "batch", "growth", "start", "latency"];
 string? argument = args.ElementAtOrDefault(1);
-static Func<string, Task> Plain(Action<string> run) => folder =>
-{
-    run(folder);
-    return Task.CompletedTask;
-};
+static Func<string, Task> Plain(Action<string> run) =>
+    folder =>
+    {
+        run(folder);
+        return Task.CompletedTask;
+    };
 Dictionary<string, Func<string, Task>> benchmarks = new()
 {
     ["run"] = Plain(FileBenchmark.AgainstHandwritten),
@@ -17,7 +18,8 @@ Dictionary<string, Func<string, Task>> benchmarks = new()
     ["batch"] = ServeBenchmark.Batches,
     ["growth"] = Plain(GrowthBenchmark.Growth),
     ["start"] = Plain(_ => GrowthBenchmark.StartUp()),
-    ["latency"] = folder => LatencyBenchmark.Run(folder, int.TryParse(argument, CultureInfo.InvariantCulture, out int seconds) && seconds > 0 ? seconds : 600),
+    ["latency"] = folder =>
+        LatencyBenchmark.Run(folder, int.TryParse(argument, CultureInfo.InvariantCulture, out int seconds) && seconds > 0 ? seconds : 600),
     ["windows"] = Plain(FileBenchmark.ByWindowSize),
     ["same"] = ServeChecks.SameAsRun,
     ["keys"] = ServeChecks.ManyKeys,

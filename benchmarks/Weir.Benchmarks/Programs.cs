@@ -9,7 +9,7 @@ internal static class Programs
 
     public static string Weir { get; } = Path.GetFullPath("../Weir.Cli/weir", AppContext.BaseDirectory);
     public static string Peers { get; } = Path.GetFullPath("../Peers/Peers", AppContext.BaseDirectory);
-public static string Handwritten { get; } = Path.GetFullPath("../Handwritten/Handwritten", AppContext.BaseDirectory);
+    public static string Handwritten { get; } = Path.GetFullPath("../Handwritten/Handwritten", AppContext.BaseDirectory);
 
     /// <summary>The seconds from start to exit. The output is thrown away by the kernel, so no reader competes for a core.</summary>
     public static double Time(params string[] command)

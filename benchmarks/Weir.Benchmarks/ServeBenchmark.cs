@@ -15,12 +15,21 @@ internal static class ServeBenchmark
         using var weir = new WeirServer(Path.Combine(folder, "weir"));
         using var redis = new RedisServer(Path.Combine(folder, "redis"));
         using var echo = new EchoServer();
-double Wrk(Server server, int seconds)
+        double Wrk(Server server, int seconds)
         {
             string[] report =
             [
                 .. Programs
-                    .Lines("wrk", "-t1", "-c64", $"-d{seconds}s", "--latency", "-s", "benchmarks/orders.wrk.lua", $"http://127.0.0.1:{server.Port}")
+                    .Lines(
+                        "wrk",
+                        "-t1",
+                        "-c64",
+                        $"-d{seconds}s",
+                        "--latency",
+                        "-s",
+                        "benchmarks/orders.wrk.lua",
+                        $"http://127.0.0.1:{server.Port}"
+                    )
                     .Select(line => line.Trim()),
             ];
             if (
@@ -40,11 +49,16 @@ double Wrk(Server server, int seconds)
         }
 
         Wrk(weir, 5);
-Wrk(echo, 3);
+        Wrk(echo, 3);
         redis.Measure(50_000, 64, 1);
-        var rounds = Enumerable.Range(0, Rounds).Select(_ => (Weir: Wrk(weir, 10), Redis: redis.Measure(150_000, 64, 1), Echo: Wrk(echo, 5))).ToList();
-Report("single requests on 64 connections", rounds.ConvertAll(round => (round.Weir, round.Redis)));
-Console.WriteLine($"  Kestrel only echoing: {Programs.Median(rounds.Select(round => round.Echo)):N0}/s, ratio {Spread.Of(rounds.Select(round => round.Weir / round.Echo))}");
+        var rounds = Enumerable
+            .Range(0, Rounds)
+            .Select(_ => (Weir: Wrk(weir, 10), Redis: redis.Measure(150_000, 64, 1), Echo: Wrk(echo, 5)))
+            .ToList();
+        Report("single requests on 64 connections", rounds.ConvertAll(round => (round.Weir, round.Redis)));
+        Console.WriteLine(
+            $"  Kestrel only echoing: {Programs.Median(rounds.Select(round => round.Echo)):N0}/s, ratio {Spread.Of(rounds.Select(round => round.Weir / round.Echo))}"
+        );
     }
 
     public static async Task Batches(string folder)

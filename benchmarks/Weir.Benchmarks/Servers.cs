@@ -38,9 +38,16 @@ internal abstract class Server : IDisposable
     /// <summary>Weir listens only once it has recovered.</summary>
     public double StartSeconds { get; }
 
-    public TimeSpan CpuTime { get { _process.Refresh(); return _process.TotalProcessorTime; } }
+    public TimeSpan CpuTime
+    {
+        get
+        {
+            _process.Refresh();
+            return _process.TotalProcessorTime;
+        }
+    }
 
- public long PeakResidentMegabytes =>
+    public long PeakResidentMegabytes =>
         long.Parse(
             File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith("VmHWM", StringComparison.Ordinal))[6..^2],
             CultureInfo.InvariantCulture
@@ -53,9 +60,14 @@ internal abstract class Server : IDisposable
         _process.Dispose();
     }
 
-    public static int FreePort() { using var probe = new TcpListener(IPAddress.Loopback, 0); probe.Start(); return ((IPEndPoint)probe.LocalEndpoint).Port; }
+    public static int FreePort()
+    {
+        using var probe = new TcpListener(IPAddress.Loopback, 0);
+        probe.Start();
+        return ((IPEndPoint)probe.LocalEndpoint).Port;
+    }
 
- private bool Accepts()
+    private bool Accepts()
     {
         try
         {

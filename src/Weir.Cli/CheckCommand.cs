@@ -60,13 +60,20 @@ internal sealed class CheckCommand : Command
     {
         if (_pack.Load(parsed) is not { Pack: { } pack, Diagnostics.Count: var warnings })
             return ExitStatus.WrongUsage;
-        var loose = pack.Types.SelectMany(type => type.Features.Where(feature => feature.Use is { Aggregation.IsBudget: true, Feeds: true } use && !use.KeySlots.Contains(type.KeySlot)).Select(feature => (feature.Name, Type: type)));
-foreach (var (name, type) in loose.DistinctBy(budget => budget.Name))
-{
-warnings++;
-Console.Error.WriteLine($"warning: a cluster cannot keep the budget `{name}` strictly, since its `per` lacks the key of `{type.Name}`; one machine does");
-}
-string parts =
+        var loose = pack.Types.SelectMany(type =>
+            type.Features.Where(feature =>
+                    feature.Use is { Aggregation.IsBudget: true, Feeds: true } use && !use.KeySlots.Contains(type.KeySlot)
+                )
+                .Select(feature => (feature.Name, Type: type))
+        );
+        foreach (var (name, type) in loose.DistinctBy(budget => budget.Name))
+        {
+            warnings++;
+            Console.Error.WriteLine(
+                $"warning: a cluster cannot keep the budget `{name}` strictly, since its `per` lacks the key of `{type.Name}`; one machine does"
+            );
+        }
+        string parts =
             $"{Wording.Count(pack.Types.Count, "event type")}, {Wording.Count(pack.FeatureNames.Count - pack.Models.Count - pack.Experiments.Count, "feature")}, {Wording.Count(pack.Rules.Count, "rule")}";
         foreach (
             var (count, noun) in new[]

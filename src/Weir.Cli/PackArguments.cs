@@ -12,7 +12,8 @@ namespace Weir.Cli;
 internal sealed class PackArguments
 {
     private readonly Argument<string> _pack = new("PACK")
-    { HelpName = "PACK",
+    {
+        HelpName = "PACK",
         Description = "A YAML file, a folder with pack.yaml, or the name of a built-in pack",
     };
     private readonly Option<string[]> _set = new("--set")
@@ -32,7 +33,7 @@ internal sealed class PackArguments
 
         _readsEnvironment = readsEnvironment;
         _pack.CompletionSources.Add(_ => PackSource.BuiltInNames);
- command.Add(_pack);
+        command.Add(_pack);
         command.Add(_set);
     }
 

@@ -18,7 +18,8 @@ using Weir.Storage.Packs;
 
 RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and its reasons.")
 {
-    new DemoCommand(), new InitCommand(),
+    new DemoCommand(),
+    new InitCommand(),
     new RunCommand(),
     new CheckCommand(),
     new TestCommand(),
@@ -37,7 +38,9 @@ foreach (
         new HealthCommand(),
         new BackupCommand(),
         new RestoreCommand(),
-        new EraseCommand(), PackSchema.Command(), new CompletionCommand(),
+        new EraseCommand(),
+        PackSchema.Command(),
+        new CompletionCommand(),
     }
 )
 {

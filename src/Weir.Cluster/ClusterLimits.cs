@@ -5,7 +5,11 @@ namespace Weir.Cluster;
 /// <summary>The cluster's sizes and patience. docs/cluster.md lists them for users.</summary>
 internal static class ClusterLimits
 {
-    public const int WaveEvents = 2000, WaveBytes = 4 << 20, ExchangesPerNode = 2, GroupsPerNode = 4, OverflowedKeys = 100_000;
+    public const int WaveEvents = 2000,
+        WaveBytes = 4 << 20,
+        ExchangesPerNode = 2,
+        GroupsPerNode = 4,
+        OverflowedKeys = 100_000;
 
     /// <summary>How long a request is tried without any of its events being decided, before it gets 503.</summary>
     public static readonly TimeSpan RequestPatience = TimeSpan.FromSeconds(5);

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Weir.Storage.Hosting;
 
 namespace Weir.Cluster;
 

@@ -1,13 +1,11 @@
 using System.Diagnostics;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Weir.Cluster.Front;
 using Weir.Cluster.Keeping;
 using Weir.Connectors;
 using Weir.Connectors.Kafka;
-using Weir.Language.Results;
 using Weir.Server;
 using Weir.Server.Operations;
 using Weir.Storage;
@@ -21,8 +19,8 @@ internal sealed class ClusterNode(Member member, Guid cluster, WebApplication fr
 {
     private readonly ILoggerFactory _logs = front.Services.GetRequiredService<ILoggerFactory>();
     private bool _isAdmitted;
-private Task _pinging = Task.CompletedTask;
-private long _reached;
+    private Task _pinging = Task.CompletedTask;
+    private long _reached;
 
     /// <exception cref="SettingsException">The cluster has another pack or another version.</exception>
     public static async Task Run(ClusterSettings settings, NodeProgram program)
@@ -61,7 +59,11 @@ private long _reached;
             if (isRunning)
                 throw new SettingsException(refusal);
             if (!own.IsForced && !last.Pack.StartsWith($"{own.Pack.Name}@", StringComparison.Ordinal))
-                throw new SettingsException($"the cluster has the data of {last.Pack}, and this pack is `{own.Pack.Name}`; choose another database, or add --force to replace it");
+            {
+                throw new SettingsException(
+                    $"the cluster has the data of {last.Pack}, and this pack is `{own.Pack.Name}`; choose another database, or add --force to replace it"
+                );
+            }
         }
         if (!isRunning)
             member.AllowPackChange();
@@ -89,16 +91,19 @@ private long _reached;
         try
         {
             await member.Database.Ping();
-await using var silo = new SiloHost(member, cluster, _logs);
+            await using var silo = new SiloHost(member, cluster, _logs);
             member.UseSilo(silo.Services);
             await silo.Join(leaving);
             ClusterLog.Joined(member.Log, member.Address);
-_pinging = Task.CompletedTask;
+            _pinging = Task.CompletedTask;
             while (!silo.Death.IsCompleted && !leaving.IsCancellationRequested)
             {
                 await Beat();
-WatchDatabase();
-                await Task.WhenAny(silo.Death, Task.Delay(member.Standing is null ? ClusterLimits.Heartbeat / 5 : ClusterLimits.Heartbeat, leaving));
+                WatchDatabase();
+                await Task.WhenAny(
+                    silo.Death,
+                    Task.Delay(member.Standing is null ? ClusterLimits.Heartbeat / 5 : ClusterLimits.Heartbeat, leaving)
+                );
             }
             if (silo.Death.IsCompleted)
                 throw new UnavailableException(await silo.Death);
@@ -111,17 +116,17 @@ WatchDatabase();
     }
 
     /// <summary>A node that alone lacks PostgreSQL leaves, or its groups would fail the whole cluster's requests.</summary>
-private void WatchDatabase()
-{
-if (_pinging.IsCompletedSuccessfully || !member.IsKeeperWell)
-_reached = Stopwatch.GetTimestamp();
-else if (Stopwatch.GetElapsedTime(_reached) > ClusterLimits.RequestPatience)
-throw new UnavailableException("this node cannot reach PostgreSQL, though the others can");
-if (_pinging.IsCompleted)
-_pinging = member.Database.Ping();
-}
+    private void WatchDatabase()
+    {
+        if (_pinging.IsCompletedSuccessfully || !member.IsKeeperWell)
+            _reached = Stopwatch.GetTimestamp();
+        else if (Stopwatch.GetElapsedTime(_reached) > ClusterLimits.RequestPatience)
+            throw new UnavailableException("this node cannot reach PostgreSQL, though the others can");
+        if (_pinging.IsCompleted)
+            _pinging = member.Database.Ping();
+    }
 
-private async Task Beat()
+    private async Task Beat()
     {
         try
         {
@@ -143,8 +148,24 @@ private async Task Beat()
     private NodeReport Report()
     {
         var (requests, overloaded) = front.Services.GetRequiredService<RequestSample>().Take();
-        var reading = kafka?.Status is not { } status ? null
-            : new KafkaReport(status.Records, status.HasBacklog, status.Troubles.Values.FirstOrDefault()?.Cause, [.. status.Warnings], [.. status.Partitions.Select(lag => (lag.Topic, lag.Partition, lag.Records))]);
-        return new(member.Address, member.Events, member.Calls, Environment.CpuUsage.TotalTime.TotalSeconds, member.Hosted.CachedKeys, requests, overloaded, reading);
+        var reading = kafka?.Status is not { } status
+            ? null
+            : new KafkaReport(
+                status.Records,
+                status.HasBacklog,
+                status.Troubles.Values.FirstOrDefault()?.Cause,
+                [.. status.Warnings],
+                [.. status.Partitions.Select(lag => (lag.Topic, lag.Partition, lag.Records))]
+            );
+        return new(
+            member.Address,
+            member.Events,
+            member.Calls,
+            Environment.CpuUsage.TotalTime.TotalSeconds,
+            member.Hosted.CachedKeys,
+            requests,
+            overloaded,
+            reading
+        );
     }
 }

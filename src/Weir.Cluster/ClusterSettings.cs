@@ -4,7 +4,6 @@ using Microsoft.Extensions.Configuration;
 using StackExchange.Redis;
 using Weir.Connectors;
 using Weir.Language.Diagnostics;
-using Weir.Language.Packs;
 using Weir.Server;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
@@ -19,8 +18,18 @@ internal sealed record ClusterSettings(string Database, ConfigurationOptions Mem
     {
         if (database is null || membership is null || address is null)
             throw new SettingsException("a cluster's node needs all of --cluster, --membership and --node-address");
-        if (!IPEndPoint.TryParse(address, out var endPoint) || endPoint.Port == 0 || endPoint.Address.Equals(IPAddress.Any) || endPoint.Address.Equals(IPAddress.IPv6Any))
-            throw new SettingsException($"--node-address takes the IP:PORT at which other nodes reach this one, such as 10.0.0.5:11111, and got `{Wording.Shorten(address)}`");
+        if (
+            !IPEndPoint.TryParse(address, out var endPoint)
+            || endPoint.Port == 0
+            || endPoint.Address.Equals(IPAddress.Any)
+            || endPoint.Address.Equals(IPAddress.IPv6Any)
+        )
+        {
+            throw new SettingsException(
+                $"--node-address takes the IP:PORT at which other nodes reach this one, such as 10.0.0.5:11111, and got `{Wording.Shorten(address)}`"
+            );
+        }
+
         var own = new Settings(configuration.GetSection("Cluster"));
         bool shares = own.Text("share_partitions")?.ToUpperInvariant() switch
         {
@@ -36,12 +45,20 @@ internal sealed record ClusterSettings(string Database, ConfigurationOptions Mem
         }
         catch (Exception error) when (error is ArgumentException or FormatException)
         {
-            throw new SettingsException("--membership takes the HOST:PORT of a Redis, and after it any options such as ,password=…,ssl=true");
+            throw new SettingsException(
+                "--membership takes the HOST:PORT of a Redis, and after it any options such as ,password=…,ssl=true"
+            );
         }
     }
 }
 
 /// <summary>What the command line gives a node. <paramref name="StartServer"/> starts the API and the console, on whichever node keeps the log.</summary>
 internal sealed record NodeProgram(
-    PackProposal Pack, NodeOptions Options, IConfiguration Configuration, string? Urls, string? EnvironmentKey,
-    Func<ConnectorSet> NewConnectors, Func<Node, ConnectorSet, InnerServer, Task<WebApplication>> StartServer);
+    PackProposal Pack,
+    NodeOptions Options,
+    IConfiguration Configuration,
+    string? Urls,
+    string? EnvironmentKey,
+    Func<ConnectorSet> NewConnectors,
+    Func<Node, ConnectorSet, InnerServer, Task<WebApplication>> StartServer
+);

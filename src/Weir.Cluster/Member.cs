@@ -1,5 +1,5 @@
-using System.IO.Hashing;
 using System.Globalization;
+using System.IO.Hashing;
 using System.Text;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -7,13 +7,11 @@ using Weir.Cluster.Database;
 using Weir.Cluster.Deciding;
 using Weir.Cluster.Groups;
 using Weir.Cluster.Keeping;
-using Weir.Connectors;
 using Weir.Engine.State;
 using Weir.Server.Access;
 using Weir.Storage;
 using Weir.Storage.Hosting;
 using Weir.Storage.Records;
-using Weir.Storage.Stores;
 
 namespace Weir.Cluster;
 
@@ -24,11 +22,19 @@ internal sealed class Member : IDisposable
     private readonly HashSet<ulong> _overflowed = [];
     private volatile IServiceProvider? _silo;
     private volatile PackView? _view;
-    private long _spoilt, _events, _calls;
+    private long _spoilt,
+        _events,
+        _calls;
     private int _mayChangePack;
 
     public Member(ClusterSettings settings, NodeProgram program) =>
-        (Settings, Program, Database, Dispatcher, Keys) = (settings, program, new(settings.Database), new(this), new(program.EnvironmentKey));
+        (Settings, Program, Database, Dispatcher, Keys) = (
+            settings,
+            program,
+            new(settings.Database),
+            new(this),
+            new(program.EnvironmentKey)
+        );
 
     public ClusterSettings Settings { get; }
     public NodeProgram Program { get; }
@@ -38,13 +44,14 @@ internal sealed class Member : IDisposable
     public HostedGroups Hosted { get; } = new();
     public ILogger Log { get; set; } = Microsoft.Extensions.Logging.Abstractions.NullLogger.Instance;
     public string Address => Settings.Address.ToString();
+
     /// <summary>Shares overlap while they move, and a repeated change would count as another change. Such a pack has the keeper read them all.</summary>
-public bool SharesPartitions => Settings.SharesPartitions && !Program.Pack.Pack.Types.Any(type => type.TakesChanges);
+    public bool SharesPartitions => Settings.SharesPartitions && !Program.Pack.Pack.Types.Any(type => type.TakesChanges);
 
-/// <summary>It answered when it was last asked, and so has PostgreSQL.</summary>
-public bool IsKeeperWell { get; private set; }
+    /// <summary>It answered when it was last asked, and so has PostgreSQL.</summary>
+    public bool IsKeeperWell { get; private set; }
 
-public long Events => _events;
+    public long Events => _events;
     public long Calls => _calls;
 
     /// <summary>Null unless the keeper answered when it was last asked.</summary>
@@ -53,17 +60,24 @@ public long Events => _events;
     public string Trouble { get; set; } = "this node is joining the cluster";
 
     /// <summary>The latest that this node knows of.</summary>
- public long Epoch { get; private set; }
+    public long Epoch { get; private set; }
 
- public bool HasView => _view is not null;
+    public bool HasView => _view is not null;
 
-public PackView View => _view ?? throw new UnavailableException(Trouble);
+    public PackView View => _view ?? throw new UnavailableException(Trouble);
 
     public IKeeper Keeper => Grains.GetGrain<IKeeper>(0);
 
     /// <summary>In the same order on every node.</summary>
     public List<SiloAddress> LiveNodes =>
-        [.. _silo?.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members.Values.Where(node => node.Status == SiloStatus.Active).Select(node => node.SiloAddress).OrderBy(node => node.ToParsableString(), StringComparer.Ordinal) ?? Enumerable.Empty<SiloAddress>()];
+        [
+            .. _silo
+                ?.GetRequiredService<IClusterMembershipService>()
+                .CurrentSnapshot.Members.Values.Where(node => node.Status == SiloStatus.Active)
+                .Select(node => node.SiloAddress)
+                .OrderBy(node => node.ToParsableString(), StringComparer.Ordinal)
+                ?? Enumerable.Empty<SiloAddress>(),
+        ];
 
     private IGrainFactory Grains
     {
@@ -76,7 +90,12 @@ public PackView View => _view ?? throw new UnavailableException(Trouble);
 
     /// <summary>Orleans's own messages name its internals, and go on for lines.</summary>
     public static UnavailableException Unavailable(Exception cause) =>
-        new(cause is OrleansException or TimeoutException or ObjectDisposedException or OperationCanceledException ? "a node of the cluster does not answer" : cause.Message, cause);
+        new(
+            cause is OrleansException or TimeoutException or ObjectDisposedException or OperationCanceledException
+                ? "a node of the cluster does not answer"
+                : cause.Message,
+            cause
+        );
 
     public void UseSilo(IServiceProvider? silo) => (_silo, Standing) = (silo, null);
 
@@ -95,10 +114,12 @@ public PackView View => _view ?? throw new UnavailableException(Trouble);
 
     /// <summary>Why a node with a pack may not join, or null.</summary>
     public string? Refusal(string pack, string inForce, string? startedWith) =>
-        pack == inForce || pack == startedWith || HasBroughtPack && pack == Program.Pack.Pack.Version ? null
-        : $"this node has the pack {pack}, and the cluster runs {inForce}; start it with the same pack and params as the other nodes, or change the cluster's pack first, over the API or in the console";
+        pack == inForce || pack == startedWith || HasBroughtPack && pack == Program.Pack.Pack.Version
+            ? null
+            : $"this node has the pack {pack}, and the cluster runs {inForce}; start it with the same pack and params as the other nodes, or change the cluster's pack first, over the API or in the console";
 
-    public IKeyGroup Group(Standing standing, int group) => Grains.GetGrain<IKeyGroup>(standing.Generation, group.ToString(CultureInfo.InvariantCulture));
+    public IKeyGroup Group(Standing standing, int group) =>
+        Grains.GetGrain<IKeyGroup>(standing.Generation, group.ToString(CultureInfo.InvariantCulture));
 
     public static int GroupOf(Standing standing, ReadOnlySpan<byte> key) => KeyGroups.Of(key) % standing.Groups;
 
@@ -116,34 +137,37 @@ public PackView View => _view ?? throw new UnavailableException(Trouble);
     }
 
     /// <summary>Notes the keys under which a rejected event had been counted already.</summary>
-public void NoteOverflow(IEnumerable<Errand> additions)
-{
-lock (_overflowed)
-{
-if (_overflowed.Count > ClusterLimits.OverflowedKeys)
-_overflowed.Clear();
-_overflowed.UnionWith(additions.Select(errand => XxHash3.HashToUInt64(errand.Key, errand.Aggregation)));
-}
-}
+    public void NoteOverflow(IEnumerable<Errand> additions)
+    {
+        lock (_overflowed)
+        {
+            if (_overflowed.Count > ClusterLimits.OverflowedKeys)
+                _overflowed.Clear();
+            _overflowed.UnionWith(additions.Select(errand => XxHash3.HashToUInt64(errand.Key, errand.Aggregation)));
+        }
+    }
 
-public bool HasOverflowed(Errand addition)
-{
-lock (_overflowed)
-return _overflowed.Count > 0 && _overflowed.Contains(XxHash3.HashToUInt64(addition.Key, addition.Aggregation));
-}
+    public bool HasOverflowed(Errand addition)
+    {
+        lock (_overflowed)
+            return _overflowed.Count > 0 && _overflowed.Contains(XxHash3.HashToUInt64(addition.Key, addition.Aggregation));
+    }
 
-public async Task<Standing> Refresh(NodeReport? report = null)
+    public async Task<Standing> Refresh(NodeReport? report = null)
     {
         try
         {
             var asking = Keeper.Ask(Interlocked.Read(ref _spoilt), report).WaitAsync(ClusterLimits.RequestPatience);
-await ((Task)asking).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-IsKeeperWell = asking.IsCompletedSuccessfully;
-var standing = await asking;
+            await ((Task)asking).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            IsKeeperWell = asking.IsCompletedSuccessfully;
+            var standing = await asking;
             await ViewFor(standing);
             Hosted.EndBefore(standing.Generation);
- Epoch = standing.Generation >> Generations.EpochShift;
-            return Standing = standing.Generation > Interlocked.Read(ref _spoilt) ? standing : throw new UnavailableException("the key groups are being started");
+            Epoch = standing.Generation >> Generations.EpochShift;
+            return Standing =
+                standing.Generation > Interlocked.Read(ref _spoilt)
+                    ? standing
+                    : throw new UnavailableException("the key groups are being started");
         }
         catch (Exception error)
         {
@@ -155,17 +179,23 @@ var standing = await asking;
     /// <summary>Of that version of the pack, with lists and keys at least as new.</summary>
     public async ValueTask<PackView> ViewFor(Standing standing)
     {
-        bool IsCurrent(PackView? view) => view?.Standing is { } known && (known.Version, known.NextListChange, known.NextAudit).CompareTo((standing.Version, standing.NextListChange, standing.NextAudit)) >= 0;
+        bool IsCurrent(PackView? view) =>
+            view?.Standing is { } known
+            && (known.Version, known.NextListChange, known.NextAudit).CompareTo(
+                (standing.Version, standing.NextListChange, standing.NextAudit)
+            ) >= 0;
         var view = _view;
         if (!IsCurrent(view))
         {
-            view = await _reading.Take(() => Task.Run(() =>
-            {
-                if (IsCurrent(_view))
-                    return _view;
-                Keys.Use(Shelves.ApiKeys.Read(Database.Reader));
-                return _view = PackView.Read(Database.Reader, standing, _view, Program.Options.MaskKey);
-            }));
+            view = await _reading.Take(() =>
+                Task.Run(() =>
+                {
+                    if (IsCurrent(_view))
+                        return _view;
+                    Keys.Use(Shelves.ApiKeys.Read(Database.Reader));
+                    return _view = PackView.Read(Database.Reader, standing, _view, Program.Options.MaskKey);
+                })
+            );
         }
         return view!.Standing.Version == standing.Version ? view : throw new UnavailableException("the pack has changed");
     }

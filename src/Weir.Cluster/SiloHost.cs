@@ -16,13 +16,26 @@ internal sealed class SiloHost : IFatalErrorHandler, IHostLifetime, IAsyncDispos
     public SiloHost(Member member, Guid cluster, ILoggerFactory logs)
     {
         var builder = Host.CreateEmptyApplicationBuilder(new() { ApplicationName = typeof(SiloHost).Assembly.GetName().Name });
-        builder.UseOrleans(silo => silo
-            .UseRedisClustering(redis => redis.ConfigurationOptions = member.Settings.Membership.Clone())
-            .Configure<ClusterOptions>(names => (names.ClusterId, names.ServiceId) = ($"{cluster:N}", "weir"))
-            .Configure<EndpointOptions>(own => (own.AdvertisedIPAddress, own.SiloPort, own.GatewayPort) = (member.Settings.Address.Address, member.Settings.Address.Port, 0))
-            .Configure<SiloMessagingOptions>(messages => (messages.ResponseTimeout, messages.SystemResponseTimeout, messages.MaxMessageBodySize) = (ClusterLimits.CallPatience, ClusterLimits.RequestPatience, 512 << 20))
-            .Configure<ConnectionOptions>(connections => connections.OpenConnectionTimeout = TimeSpan.FromSeconds(2))
-            .Configure<ClusterMembershipOptions>(Configure));
+        builder.UseOrleans(silo =>
+            silo.UseRedisClustering(redis => redis.ConfigurationOptions = member.Settings.Membership.Clone())
+                .Configure<ClusterOptions>(names => (names.ClusterId, names.ServiceId) = ($"{cluster:N}", "weir"))
+                .Configure<EndpointOptions>(own =>
+                    (own.AdvertisedIPAddress, own.SiloPort, own.GatewayPort) = (
+                        member.Settings.Address.Address,
+                        member.Settings.Address.Port,
+                        0
+                    )
+                )
+                .Configure<SiloMessagingOptions>(messages =>
+                    (messages.ResponseTimeout, messages.SystemResponseTimeout, messages.MaxMessageBodySize) = (
+                        ClusterLimits.CallPatience,
+                        ClusterLimits.RequestPatience,
+                        512 << 20
+                    )
+                )
+                .Configure<ConnectionOptions>(connections => connections.OpenConnectionTimeout = TimeSpan.FromSeconds(2))
+                .Configure<ClusterMembershipOptions>(Configure)
+        );
         builder.Services.AddSingleton(member).AddSingleton(logs).AddSingleton<IFatalErrorHandler>(this).AddSingleton<IHostLifetime>(this);
         _host = builder.Build();
     }
@@ -54,10 +67,14 @@ internal sealed class SiloHost : IFatalErrorHandler, IHostLifetime, IAsyncDispos
     /// <summary>A wrong verdict costs a pause and never an event, so nodes are given up on within seconds.</summary>
     private static void Configure(ClusterMembershipOptions membership)
     {
-        (membership.ProbeTimeout, membership.NumMissedProbesLimit, membership.ExtendProbeTimeoutDuringDegradation) = (TimeSpan.FromSeconds(1), 4, false);
+        (membership.ProbeTimeout, membership.NumMissedProbesLimit, membership.ExtendProbeTimeoutDuringDegradation) = (
+            TimeSpan.FromSeconds(1),
+            4,
+            false
+        );
         // Left to adapt, the timeout grows with each miss, and a paused node is waited for four times as long.
- membership.MinProbeTimeout = membership.MaxProbeTimeout = membership.ProbeTimeout;
- (membership.IAmAliveTablePublishTimeout, membership.NumMissedTableIAmAliveLimit) = (TimeSpan.FromSeconds(2), 3);
+        membership.MinProbeTimeout = membership.MaxProbeTimeout = membership.ProbeTimeout;
+        (membership.IAmAliveTablePublishTimeout, membership.NumMissedTableIAmAliveLimit) = (TimeSpan.FromSeconds(2), 3);
         (membership.TableRefreshTimeout, membership.MaxJoinAttemptTime) = (TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(30));
         (membership.DefunctSiloExpiration, membership.DefunctSiloCleanupPeriod) = (TimeSpan.FromHours(1), TimeSpan.FromMinutes(10));
     }

@@ -58,8 +58,8 @@ internal sealed class ConnectorSet : IDisposable
 
     public IReadOnlyList<Connector> All => _all;
 
- /// <summary>The Kafka source then only holds the status of those that read.</summary>
- public bool IsKafkaReadElsewhere { get; set; }
+    /// <summary>The Kafka source then only holds the status of those that read.</summary>
+    public bool IsKafkaReadElsewhere { get; set; }
 
     /// <exception cref="SettingsException">A sink asks for a stream that the pack does not have.</exception>
     public void CheckStreams(Pack pack) => _all.OfType<Sink>().ToList().ForEach(sink => sink.CheckStreams(pack));
@@ -80,7 +80,11 @@ internal sealed class ConnectorSet : IDisposable
         }
     }
 
-    public void Start(Node node) => _running = Task.WhenAll(_all.Where(connector => !(IsKafkaReadElsewhere && connector is KafkaSource)).Select(connector => Task.Run(() => connector.Run(node, _stop.Token))));
+    public void Start(Node node) =>
+        _running = Task.WhenAll(
+            _all.Where(connector => !(IsKafkaReadElsewhere && connector is KafkaSource))
+                .Select(connector => Task.Run(() => connector.Run(node, _stop.Token)))
+        );
 
     /// <summary>One that does not stop in time is left, which is as safe as a crash.</summary>
     public async Task Stop()

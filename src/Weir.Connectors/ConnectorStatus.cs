@@ -60,7 +60,9 @@ internal sealed partial class ConnectorStatus(string name, string type, bool isS
 
     public void Count(long records) => Interlocked.Add(ref _records, records);
 
- public void Wrote(int records, TimeSpan took) { Count(records);
+    public void Wrote(int records, TimeSpan took)
+    {
+        Count(records);
         LastWriteSeconds = took.TotalSeconds;
         Timed?.Invoke(took.TotalSeconds);
     }

@@ -37,9 +37,10 @@ internal sealed class NodeSource(Node node) : ISourceHost
 
     public Task<IStore> SettledLog() => _sequencer.Run(ledger => ledger.Stores.Log);
 
-    public Task Audit(string author, string action, string subject, string detail) => _sequencer.Run(ledger =>
-    {
-        ledger.Journal.Audit(author, action, subject, detail);
-        return true;
-    });
+    public Task Audit(string author, string action, string subject, string detail) =>
+        _sequencer.Run(ledger =>
+        {
+            ledger.Journal.Audit(author, action, subject, detail);
+            return true;
+        });
 }

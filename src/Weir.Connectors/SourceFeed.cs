@@ -24,18 +24,22 @@ internal sealed class SourceFeed(ISourceHost host, ConnectorStatus status)
 
     public static bool IsFull(Submission batch) => batch.Records.Count >= BatchRecords || batch.Text.Length >= BatchBytes;
 
-    public async Task<long?> PositionOf(string source) => Shelves.Positions.Get(await host.SettledLog(), Shelves.Positions.KeyOf(source))?.Position;
+    public async Task<long?> PositionOf(string source) =>
+        Shelves.Positions.Get(await host.SettledLog(), Shelves.Positions.KeyOf(source))?.Position;
 
-/// <summary>All whose names start so.</summary>
-    public async Task<List<SourcePosition>> PositionsOf(string prefix) => Shelves.Positions.Read(await host.SettledLog(), Shelves.Positions.KeyOf(prefix)).FindAll(found => found.Source.StartsWith(prefix, StringComparison.Ordinal));
+    /// <summary>All whose names start so.</summary>
+    public async Task<List<SourcePosition>> PositionsOf(string prefix) =>
+        Shelves
+            .Positions.Read(await host.SettledLog(), Shelves.Positions.KeyOf(prefix))
+            .FindAll(found => found.Source.StartsWith(prefix, StringComparison.Ordinal));
 
-public Submission NewBatch() => new() { Author = status.Name };
+    public Submission NewBatch() => new() { Author = status.Name };
 
     /// <summary>Completes once all of it is synced.</summary>
     public async Task Send(Submission batch)
     {
         long started = Stopwatch.GetTimestamp();
-        
+
         await _intake.Decide(batch);
         if (batch.Records.Count == 0)
             return;
@@ -54,6 +58,6 @@ public Submission NewBatch() => new() { Author = status.Name };
     public async Task ReportGap(string what)
     {
         await host.Audit(status.Name, "source.gap", status.Name, what);
-status.LostRecords(what);
+        status.LostRecords(what);
     }
 }

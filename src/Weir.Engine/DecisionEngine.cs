@@ -166,7 +166,7 @@ internal sealed class DecisionEngine
                 features.Evaluate(_frame, horizon, reads);
             _rules.Run(type, _frame);
             features.PrepareCommit(_frame, horizon);
- Setup.BeforeCommit?.Invoke(type, _frame);
+            Setup.BeforeCommit?.Invoke(type, _frame);
             return Verdict.Decided;
         }
         catch (RejectionException rejection)

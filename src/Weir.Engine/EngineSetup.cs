@@ -22,8 +22,8 @@ internal sealed record EngineSetup(
 
     public IDocumentSink? Sink { get; init; }
 
- /// <summary>Called for an event that has been judged, while it may still throw <see cref="RejectionException"/>.</summary>
- public Action<EventType, Frame>? BeforeCommit { get; init; }
+    /// <summary>Called for an event that has been judged, while it may still throw <see cref="RejectionException"/>.</summary>
+    public Action<EventType, Frame>? BeforeCommit { get; init; }
 
     public static EngineSetup InMemory(Pack pack, IDocumentSink? sink = null)
     {
@@ -54,8 +54,8 @@ internal readonly ref struct DecideOptions
     /// <summary>An output made the event, so it does not count for the stream clock.</summary>
     public bool IsFedBack { get; init; }
 
- /// <summary>It has been counted for the stream clock elsewhere.</summary>
- public bool IsClockGiven { get; init; }
+    /// <summary>It has been counted for the stream clock elsewhere.</summary>
+    public bool IsClockGiven { get; init; }
 
     /// <summary>The id of an event that has none of its own.</summary>
     public ReadOnlySpan<byte> FallbackId { get; init; }

@@ -19,7 +19,7 @@ internal struct StreamClock()
 
     public static StreamClock At(long now) => new() { Now = now };
 
- public static StreamClock Load(ref ByteReader input)
+    public static StreamClock Load(ref ByteReader input)
     {
         var clock = new StreamClock { Now = input.ReadInt64(), _count = input.ReadCount() };
         foreach (ref long time in clock._recent)

@@ -1,7 +1,16 @@
 namespace Weir.Server;
 
 /// <summary>The counts are since the node started. <paramref name="Calls"/> are those that it has made to grains.</summary>
-internal sealed record ClusterNodeView(string Address, bool KeepsLog, IReadOnlyList<int> Groups, long Events, long Calls, double CpuSeconds, long CachedKeys, IReadOnlyList<string> Partitions);
+internal sealed record ClusterNodeView(
+    string Address,
+    bool KeepsLog,
+    IReadOnlyList<int> Groups,
+    long Events,
+    long Calls,
+    double CpuSeconds,
+    long CachedKeys,
+    IReadOnlyList<string> Partitions
+);
 
 internal sealed record ClusterView(long Epoch, long Generation, IReadOnlyList<ClusterNodeView> Nodes);
 

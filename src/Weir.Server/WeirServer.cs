@@ -32,12 +32,20 @@ internal static class WeirServer
     public static JsonSerializerOptions Json { get; } = Configure(new(JsonSerializerDefaults.Web));
 
     /// <summary>The settings may have ASP.NET Core's <c>Kestrel</c> and <c>Logging</c> sections.</summary>
-    public static WebApplicationBuilder NewBuilder(IConfiguration settings, string? urls, Action<KestrelServerOptions>? listen, bool listensOnlyThere = false) {
-var builder = WebApplication.CreateEmptyBuilder(
+    public static WebApplicationBuilder NewBuilder(
+        IConfiguration settings,
+        string? urls,
+        Action<KestrelServerOptions>? listen,
+        bool listensOnlyThere = false
+    )
+    {
+        var builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = typeof(WeirServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory }
         );
         builder.Configuration.AddInMemoryCollection(Defaults(settings, urls)).AddConfiguration(settings);
-        builder.WebHost.UseKestrel(kestrel => Configure(kestrel, listensOnlyThere ? null : builder.Configuration, listen)).UseSockets(ConfigureSockets);
+        builder
+            .WebHost.UseKestrel(kestrel => Configure(kestrel, listensOnlyThere ? null : builder.Configuration, listen))
+            .UseSockets(ConfigureSockets);
         builder
             .Logging.AddConfiguration(builder.Configuration.GetSection("Logging"))
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
@@ -46,18 +54,36 @@ var builder = WebApplication.CreateEmptyBuilder(
             .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownPatience)
             .Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true)
             .ConfigureHttpJsonOptions(json => Configure(json.SerializerOptions));
- return builder; }
+        return builder;
+    }
 
     public static async Task Listen(WebApplication app)
     {
-        try { await app.StartAsync(); }
-        catch (Exception error) when (error is System.Net.Sockets.SocketException or InvalidOperationException or System.Security.Cryptography.CryptographicException or FormatException or ArgumentException)
-        { throw new IOException($"cannot listen: {error.Message.Split('\n')[0]}", error); }
+        try
+        {
+            await app.StartAsync();
+        }
+        catch (Exception error)
+            when (error
+                    is System.Net.Sockets.SocketException
+                        or InvalidOperationException
+                        or System.Security.Cryptography.CryptographicException
+                        or FormatException
+                        or ArgumentException
+            )
+        {
+            throw new IOException($"cannot listen: {error.Message.Split('\n')[0]}", error);
+        }
     }
 
- public static WebApplication Build(Node node, ConnectorSet connectors, ControlSocket? control, ServerOptions options) {
- var builder = options.Inner is { } inner ? NewBuilder(options.Settings, "", kestrel => kestrel.ListenUnixSocket(inner.Socket), listensOnlyThere: true) : NewBuilder(options.Settings, options.Urls, kestrel => control?.Listen(kestrel));
- builder.Services.AddSingleton(node).AddSingleton(_ => new KeyRing(node, options.EnvironmentKey))
+    public static WebApplication Build(Node node, ConnectorSet connectors, ControlSocket? control, ServerOptions options)
+    {
+        var builder = options.Inner is { } inner
+            ? NewBuilder(options.Settings, "", kestrel => kestrel.ListenUnixSocket(inner.Socket), listensOnlyThere: true)
+            : NewBuilder(options.Settings, options.Urls, kestrel => control?.Listen(kestrel));
+        builder
+            .Services.AddSingleton(node)
+            .AddSingleton(_ => new KeyRing(node, options.EnvironmentKey))
             .AddSingleton(connectors)
             .AddSingleton(new Intake(() => node.Sequencer))
             .AddSingleton<PackService>()
@@ -83,8 +109,9 @@ var builder = WebApplication.CreateEmptyBuilder(
         node.Troubled += trouble => ServerLog.Trouble(log, trouble, isStopped: node.Trouble is not null);
         node.Counts.Logged = document => ServerLog.Output(log, document.Output, document.Id, Wording.Printable(document.Json));
         var keys = app.Services.GetRequiredService<KeyRing>().Index;
- if (options.Inner is not null) app.UseForwardedHeaders(FromAnyNode());
- app.UseRouting();
+        if (options.Inner is not null)
+            app.UseForwardedHeaders(FromAnyNode());
+        app.UseRouting();
         app.UseWhen(options.Pages.Owns, pages =>
         {
             options.Pages.Use(pages);
@@ -137,13 +164,17 @@ var builder = WebApplication.CreateEmptyBuilder(
         kestrel.Limits.MaxRequestBodySize = ServerLimits.BatchBytes;
         kestrel.Limits.MaxConcurrentConnections = ServerLimits.Connections;
         if (settings is not null)
- kestrel.Configure(settings.GetSection("Kestrel"));
- listen?.Invoke(kestrel); }
+            kestrel.Configure(settings.GetSection("Kestrel"));
+        listen?.Invoke(kestrel);
+    }
 
     /// <summary>Only nodes reach an inner server, and they set these headers whatever their callers sent.</summary>
     private static ForwardedHeadersOptions FromAnyNode()
     {
-        var forwarded = new ForwardedHeadersOptions { ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedHost | ForwardedHeaders.XForwardedProto };
+        var forwarded = new ForwardedHeadersOptions
+        {
+            ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedHost | ForwardedHeaders.XForwardedProto,
+        };
         forwarded.KnownIPNetworks.Clear();
         forwarded.KnownProxies.Clear();
         return forwarded;
@@ -154,8 +185,10 @@ var builder = WebApplication.CreateEmptyBuilder(
         Dictionary<string, string?> defaults = new()
         {
             ["Logging:LogLevel:Microsoft"] = "Warning",
- // Weir says itself what a failure of a node means, in a line.
- ["Logging:LogLevel:Orleans"] = "None", ["Logging:LogLevel:Yarp"] = "None", ["Logging:LogLevel:Polly"] = "None",
+            // Weir says itself what a failure of a node means, in a line.
+            ["Logging:LogLevel:Orleans"] = "None",
+            ["Logging:LogLevel:Yarp"] = "None",
+            ["Logging:LogLevel:Polly"] = "None",
             ["Logging:LogLevel:Microsoft.AspNetCore.DataProtection"] = "Error",
 
             // With this on at any level, ASP.NET Core makes a scope and an activity for every request.

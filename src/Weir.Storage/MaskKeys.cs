@@ -53,14 +53,13 @@ internal static class MaskKeys
 
     private static byte[] Derive(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
 
-/// <summary>The key that some data was masked with, or null. Another key would give every card a new history, so it is refused.</summary>
-public static byte[]? Of(FolderFacts facts, byte[]? givenMaskKey) => facts.MaskFingerprint is not { } fingerprint ? null
+    /// <summary>The key that some data was masked with, or null. Another key would give every card a new history, so it is refused.</summary>
+    public static byte[]? Of(FolderFacts facts, byte[]? givenMaskKey) =>
+        facts.MaskFingerprint is not { } fingerprint ? null
         : (givenMaskKey ?? facts.MaskKey) is { } key && Fingerprint(key).SequenceEqual(fingerprint) ? key
         : throw new StorageException(
             facts.MaskKey is null
                 ? $"the data was masked with a key from {Variable}; set that to the same key"
                 : $"the data was masked with a key of its own, and {Variable} is another; unset that"
         );
-
-    
 }

@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using System.Text;
 using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.DataProtection;
@@ -43,7 +42,10 @@ internal sealed class ConsolePages(Node node, ConsoleSettings settings) : IServe
                 mud.SnackbarConfiguration.HideTransitionDuration
             ) = (MudBlazor.Defaults.Classes.Position.BottomRight, 0, 0)
         );
-        services.AddDataProtection().SetApplicationName("weir").AddKeyManagementOptions(keys => keys.XmlRepository = new StoredKeyRing(node));
+        services
+            .AddDataProtection()
+            .SetApplicationName("weir")
+            .AddKeyManagementOptions(keys => keys.XmlRepository = new StoredKeyRing(node));
         services.AddAntiforgery(forgery =>
             (forgery.Cookie.Name, forgery.Cookie.SecurePolicy) = ($"weir_form_{suffix}", CookieSecurePolicy.SameAsRequest)
         );

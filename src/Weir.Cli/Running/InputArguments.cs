@@ -28,7 +28,7 @@ internal sealed class InputArguments
         command.Add(_order);
         command.Add(_map);
         command.Add(_type);
- _ = new HabitArguments(command);
+        _ = new HabitArguments(command);
     }
 
     public string[] Files(ParseResult parsed)

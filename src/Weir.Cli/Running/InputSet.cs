@@ -13,17 +13,19 @@ internal sealed class InputSet
     private static readonly int BatchesAhead = Math.Clamp(2 * Environment.ProcessorCount, 4, 32);
 
     private readonly ConcurrentBag<RecordBatch> _spare = [];
- private readonly InputSource[] _sources;
+    private readonly InputSource[] _sources;
 
     /// <summary>Checks every file that can be read twice, so that a wrong one stops the run before anything is decided.</summary>
-    public InputSet(IReadOnlyList<string> paths, ReadPlan plan, bool inTimeOrder, FileHabits habits) { _sources = [.. paths.Select(path => HabitArguments.SourceOf(path, habits))];
+    public InputSet(IReadOnlyList<string> paths, ReadPlan plan, bool inTimeOrder, FileHabits habits)
+    {
+        _sources = [.. paths.Select(path => HabitArguments.SourceOf(path, habits))];
         (Paths, Plan, InTimeOrder) = (paths, plan, inTimeOrder);
         TotalBytes = 0;
         foreach (var (index, path) in paths.Index())
         {
             // Opening a pipe would take from it.
- long? length = _sources[index].IsFile ? HabitArguments.LengthOf(path) : null;
-if (length is not null)
+            long? length = _sources[index].IsFile ? HabitArguments.LengthOf(path) : null;
+            if (length is not null)
                 Open(index).Dispose();
             TotalBytes += length;
         }

@@ -71,13 +71,15 @@ internal sealed class RestoreCommand : Command
 {
     private readonly Argument<string> _file = new("FILE") { Description = "A file that `weir backup` wrote" };
     private readonly Option<string> _data = NodeArguments.DataOption();
- private readonly Option<string> _cluster = ClusterArguments.DatabaseOption("Restore into this PostgreSQL, for a new cluster");
+    private readonly Option<string> _cluster = ClusterArguments.DatabaseOption("Restore into this PostgreSQL, for a new cluster");
 
     public RestoreCommand()
         : base("restore", "Make a new data folder from a backup, and check it")
     {
         Add(_file);
-        Add(_data); Add(_cluster); SetAction((parsed, _) => Restore(parsed));
+        Add(_data);
+        Add(_cluster);
+        SetAction((parsed, _) => Restore(parsed));
     }
 
     private static async Task RestoreCluster(Stream archive, string database)
@@ -102,8 +104,13 @@ internal sealed class RestoreCommand : Command
         string file = parsed.GetRequiredValue(_file),
             folder = NodeArguments.Folder(parsed, _data);
         using var archive = File.Exists(file) ? File.OpenRead(file) : throw new IOException($"there is no file {file}");
-        string? database = parsed.GetResult(_data) is { Implicit: false } ? parsed.GetValue(_cluster) : NodeArguments.Setting(parsed, _cluster);
- if (database is null) Backups.Restore(archive, folder); else await RestoreCluster(archive, database);
- Messages.Note($"Restored {file} into {(database is null ? folder : "the cluster's database")}.");
+        string? database = parsed.GetResult(_data) is { Implicit: false }
+            ? parsed.GetValue(_cluster)
+            : NodeArguments.Setting(parsed, _cluster);
+        if (database is null)
+            Backups.Restore(archive, folder);
+        else
+            await RestoreCluster(archive, database);
+        Messages.Note($"Restored {file} into {(database is null ? folder : "the cluster's database")}.");
     }
 }

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Net.Sockets;
-using System.Security.Cryptography;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -8,19 +6,14 @@ using Microsoft.Extensions.Logging;
 using Weir.Cluster;
 using Weir.Connectors;
 using Weir.Formats.Tables;
-using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
-using Weir.Language.Packs;
-using Weir.Language.Values;
 using Weir.Scoring;
 using Weir.Server;
 using Weir.Server.Access;
 using Weir.Server.Operations;
-using Weir.Server.Services;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
 using Weir.Web;
-using Weir.Web.Access;
 
 namespace Weir.Cli.Serving;
 
@@ -31,7 +24,7 @@ internal class ServeCommand : Command
     private readonly PackArguments _pack;
     private readonly NodeArguments _node;
     private readonly ConnectorArguments _connectors;
- private readonly ClusterArguments? _cluster;
+    private readonly ClusterArguments? _cluster;
     private readonly Option<string> _urls = new("--urls")
     {
         Description = $"Where to listen, with ; between several; the default is {WeirServer.DefaultUrl}",
@@ -76,12 +69,19 @@ internal class ServeCommand : Command
     private async Task<int> Serve(NodeSettings settings, LoadedPack loaded, ParseResult parsed)
     {
         var configuration = settings.Configuration;
-        var launch = new ServerLaunch(settings, ConsoleSettings.Read(configuration), loaded, PackProposal.Of(loaded, _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced))
+        var launch = new ServerLaunch(
+            settings,
+            ConsoleSettings.Read(configuration),
+            loaded,
+            PackProposal.Of(loaded, _pack.Overrides(parsed), ControlSocket.LocalUser, settings.IsForced)
+        )
         {
             Urls = NodeArguments.Setting(parsed, _urls, configuration),
             EnvironmentKey = Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } given ? given : null,
             RequiresApproval = NodeArguments.Flag(parsed, _approval, configuration),
-            Challenger = NodeArguments.Setting(parsed, _challenger, configuration) is { } other ? PackLoader.Load(ListTable.FindPack(other), Scorers.Open) : null,
+            Challenger = NodeArguments.Setting(parsed, _challenger, configuration) is { } other
+                ? PackLoader.Load(ListTable.FindPack(other), Scorers.Open)
+                : null,
         };
         if (launch.EnvironmentKey is { } key && !KeyRing.IsUsable(key))
             throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
@@ -91,7 +91,9 @@ internal class ServeCommand : Command
             connectors.CheckStreams(launch.Proposal.Pack);
         if (launch.Challenger is { Pack: null })
             return ExitStatus.WrongUsage;
-        return _cluster?.Read(parsed, configuration) is { } cluster ? await Join(cluster, launch, () => _connectors.Read(parsed, configuration)) : await ServeAlone(launch, connectors);
+        return _cluster?.Read(parsed, configuration) is { } cluster
+            ? await Join(cluster, launch, () => _connectors.Read(parsed, configuration))
+            : await ServeAlone(launch, connectors);
     }
 
     private static async Task<int> Join(ClusterSettings cluster, ServerLaunch launch, Func<ConnectorSet> newConnectors)
@@ -104,7 +106,18 @@ internal class ServeCommand : Command
             ServerLaunch.ShowFirstAdminLink(app, launch.BrowserUrl(launch.Urls ?? WeirServer.DefaultUrl));
             return app;
         }
-        await ClusterNode.Run(cluster, new(proposal, launch.Settings.Options, launch.Settings.Configuration, launch.Urls, launch.EnvironmentKey, newConnectors, StartInner));
+        await ClusterNode.Run(
+            cluster,
+            new(
+                proposal,
+                launch.Settings.Options,
+                launch.Settings.Configuration,
+                launch.Urls,
+                launch.EnvironmentKey,
+                newConnectors,
+                StartInner
+            )
+        );
         return ExitStatus.Done;
     }
 
@@ -113,7 +126,9 @@ internal class ServeCommand : Command
         Node node;
         try
         {
-            node = await (launch.Settings with { Options = connectors.Adjust(launch.Settings.Options with { IsServing = true }) }).Open(launch.Proposal);
+            node = await (launch.Settings with { Options = connectors.Adjust(launch.Settings.Options with { IsServing = true }) }).Open(
+                launch.Proposal
+            );
         }
         catch (NoPackException)
         {

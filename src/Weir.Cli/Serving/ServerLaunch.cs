@@ -26,8 +26,11 @@ internal sealed record ServerLaunch(NodeSettings Settings, ConsoleSettings Pages
     public required LoadedPack? Challenger { get; init; }
 
     /// <summary>Where a browser on this machine reaches the console.</summary>
-    public string BrowserUrl(string urls) => Pages.PublicUrl?.GetLeftPart(UriPartial.Authority)
-        ?? urls.Split(';')[0].Replace("//0.0.0.0:", "//localhost:", StringComparison.Ordinal).Replace("//[::]:", "//localhost:", StringComparison.Ordinal);
+    public string BrowserUrl(string urls) =>
+        Pages.PublicUrl?.GetLeftPart(UriPartial.Authority)
+        ?? urls.Split(';')[0]
+            .Replace("//0.0.0.0:", "//localhost:", StringComparison.Ordinal)
+            .Replace("//[::]:", "//localhost:", StringComparison.Ordinal);
 
     public static void ShowFirstAdminLink(WebApplication app, string url)
     {
@@ -38,16 +41,37 @@ internal sealed record ServerLaunch(NodeSettings Settings, ConsoleSettings Pages
     /// <summary>It listens when this completes. The connectors are still to be started.</summary>
     public async Task<WebApplication> Start(Node node, ConnectorSet connectors, ControlSocket? control, InnerServer? inner)
     {
-        var app = WeirServer.Build(node, connectors, control, new(Settings.Configuration, Urls, RequiresApproval, new ConsolePages(node, Pages)) { EnvironmentKey = EnvironmentKey, Inner = inner });
+        var app = WeirServer.Build(
+            node,
+            connectors,
+            control,
+            new(Settings.Configuration, Urls, RequiresApproval, new ConsolePages(node, Pages))
+            {
+                EnvironmentKey = EnvironmentKey,
+                Inner = inner,
+            }
+        );
         try
         {
             if (inner?.MayChangePack != false)
                 await AdoptPacks(app.Services);
             var (options, keys) = (Settings.Options, app.Services.GetRequiredService<KeyRing>());
             if (options.RetainMicros < node.Active.Pack.RememberMicros)
-                ServerLog.RetainsForRemember(app.Services.GetRequiredService<ILogger<Node>>(), ValueText.Duration(options.RetainMicros), ValueText.Duration(node.Active.Pack.RememberMicros));
+            {
+                ServerLog.RetainsForRemember(
+                    app.Services.GetRequiredService<ILogger<Node>>(),
+                    ValueText.Duration(options.RetainMicros),
+                    ValueText.Duration(node.Active.Pack.RememberMicros)
+                );
+            }
+
             if (EnvironmentKey is null && keys.List().Count == 0)
-                Console.WriteLine($"This admin key is shown only now: {(await keys.Create(new("first", Role.Admin.Name()), ControlSocket.LocalUser)).Key}");
+            {
+                Console.WriteLine(
+                    $"This admin key is shown only now: {(await keys.Create(new("first", Role.Admin.Name()), ControlSocket.LocalUser)).Key}"
+                );
+            }
+
             await connectors.Prepare(node, app.Services.GetRequiredService<ILogger<ConnectorSet>>());
             await WeirServer.Listen(app);
             return app;
@@ -67,6 +91,10 @@ internal sealed record ServerLaunch(NodeSettings Settings, ConsoleSettings Pages
         else
             packs.NoteRefusal(Loaded.Diagnostics.First(found => found.Severity == Severity.Error).ToString().Split('\n')[0]);
         if (Challenger is { Pack: { } shadow })
-            await services.GetRequiredService<ChallengerService>().Set(shadow, PackFiles.Of(Challenger, new Dictionary<string, string>()), ControlSocket.LocalUser);
+        {
+            await services
+                .GetRequiredService<ChallengerService>()
+                .Set(shadow, PackFiles.Of(Challenger, new Dictionary<string, string>()), ControlSocket.LocalUser);
+        }
     }
 }

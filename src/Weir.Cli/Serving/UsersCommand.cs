@@ -64,7 +64,7 @@ internal sealed class UsersCommand : Command
             ).Rows
         )
         {
-            Console.WriteLine(Wording.Printable($"{user.Role, -7} {user.SignIn, -8} {user.Name}"));
+            Console.WriteLine(Wording.Printable($"{user.Role,-7} {user.SignIn,-8} {user.Name}"));
         }
     }
 

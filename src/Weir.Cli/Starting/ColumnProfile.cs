@@ -9,11 +9,18 @@ namespace Weir.Cli.Starting;
 /// <summary>What one column of a file holds, from all of its rows.</summary>
 internal sealed partial class ColumnProfile(string name)
 {
-    private const int MostDistinct = 3_000_000, EnoughDistinct = 10_000, GivingUp = 200;
+    private const int MostDistinct = 3_000_000,
+        EnoughDistinct = 10_000,
+        GivingUp = 200;
 
     private readonly HashSet<ulong> _values = [];
     private readonly ColumnVotes _votes = new();
-    private long _numbers, _fractions, _times, _clocks, _labels, _markers;
+    private long _numbers,
+        _fractions,
+        _times,
+        _clocks,
+        _labels,
+        _markers;
     private bool _hasRepeat;
 
     public string Name => name;
@@ -70,6 +77,6 @@ internal sealed partial class ColumnProfile(string name)
     [GeneratedRegex(@"^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?( ?[AaPp][Mm])?$")]
     private static partial Regex Clock();
 
-[GeneratedRegex(@"[ T]0?0:00(:00(\.0+)?)?$")]
-private static partial Regex Midnight();
+    [GeneratedRegex(@"[ T]0?0:00(:00(\.0+)?)?$")]
+    private static partial Regex Midnight();
 }

@@ -1,11 +1,9 @@
 using System.Text;
 using System.Text.Json;
-using Weir.Engine.Features.Timelines;
 using Weir.Formats.Csv;
 using Weir.Formats.Input;
 using Weir.Formats.Spellings;
 using Weir.Language.Diagnostics;
-using Weir.Language.Values;
 
 namespace Weir.Cli.Starting;
 
@@ -23,9 +21,17 @@ internal sealed record FileProfile(long Rows, List<ColumnProfile> Columns)
     private static FileProfile OfTable(RecordSource file, CsvLayout layout)
     {
         if (layout.Names.FirstOrDefault(name => LooseTime.Read(Encoding.UTF8.GetBytes(name)) is not null) is { } date)
-throw new InputException($"the file has no header: line {layout.Line + 1} holds the date {Wording.Printable(date)}; add a first row that names the columns");
-var (columns, rows) = (layout.Names.Take(MostColumns).Select(name => new ColumnProfile(name)).ToList(), 0L);
-        foreach (var (_, cells) in file.Rows().Where(row => row.Cells.Length >= layout.Names.Count(name => name != "") && !row.Cells.SequenceEqual(layout.Names)))
+        {
+            throw new InputException(
+                $"the file has no header: line {layout.Line + 1} holds the date {Wording.Printable(date)}; add a first row that names the columns"
+            );
+        }
+
+        var (columns, rows) = (layout.Names.Take(MostColumns).Select(name => new ColumnProfile(name)).ToList(), 0L);
+        foreach (
+            var (_, cells) in file.Rows()
+                .Where(row => row.Cells.Length >= layout.Names.Count(name => name != "") && !row.Cells.SequenceEqual(layout.Names))
+        )
         {
             rows++;
             foreach (var (column, cell) in columns.Zip(cells))
@@ -45,7 +51,10 @@ var (columns, rows) = (layout.Names.Take(MostColumns).Select(name => new ColumnP
                 foreach (var member in value.EnumerateObject())
                     Add(member.Value, path == "" ? member.Name : $"{path}.{member.Name}");
             }
-            else if (value.ValueKind != JsonValueKind.Array && (columns.ContainsKey(path) || columns.Count < MostColumns && columns.TryAdd(path, new(path))))
+            else if (
+                value.ValueKind != JsonValueKind.Array
+                && (columns.ContainsKey(path) || columns.Count < MostColumns && columns.TryAdd(path, new(path)))
+            )
             {
                 columns[path].Add(value.ToString());
             }

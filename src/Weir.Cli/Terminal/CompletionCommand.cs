@@ -25,20 +25,35 @@ internal sealed class CompletionCommand : Command
             """,
     };
 
-    private readonly Argument<string> _shell = new Argument<string>("SHELL") { Description = "The shell" }.AcceptOnlyFromAmong([.. Scripts.Keys]);
+    private readonly Argument<string> _shell = new Argument<string>("SHELL") { Description = "The shell" }.AcceptOnlyFromAmong([
+        .. Scripts.Keys,
+    ]);
     private readonly Option<string> _line = new("--line") { Hidden = true };
 
-    public CompletionCommand() : base("completion", "Print a script that completes commands and options in a shell")
+    public CompletionCommand()
+        : base("completion", "Print a script that completes commands and options in a shell")
     {
         Add(_shell);
         Add(_line);
-        SetAction(parsed => Console.WriteLine(parsed.GetValue(_line) is { } line ? Complete(parsed.RootCommandResult.Command, line) : Scripts[parsed.GetRequiredValue(_shell)]));
+        SetAction(parsed =>
+            Console.WriteLine(
+                parsed.GetValue(_line) is { } line
+                    ? Complete(parsed.RootCommandResult.Command, line)
+                    : Scripts[parsed.GetRequiredValue(_shell)]
+            )
+        );
     }
 
     private static string Complete(Command root, string line)
     {
-        string typed = line.TrimStart().Split(' ', 2).ElementAtOrDefault(1) ?? "", word = typed[(typed.LastIndexOf(' ') + 1)..];
-        return string.Join('\n', root.Parse(typed).GetCompletions(typed.Length).Select(item => item.Label)
-            .Where(label => label.StartsWith(word, StringComparison.Ordinal) && label[0] != '/' && (word != "" || label[0] != '-')));
+        string typed = line.TrimStart().Split(' ', 2).ElementAtOrDefault(1) ?? "",
+            word = typed[(typed.LastIndexOf(' ') + 1)..];
+        return string.Join(
+            '\n',
+            root.Parse(typed)
+                .GetCompletions(typed.Length)
+                .Select(item => item.Label)
+                .Where(label => label.StartsWith(word, StringComparison.Ordinal) && label[0] != '/' && (word != "" || label[0] != '-'))
+        );
     }
 }

@@ -19,7 +19,11 @@ internal sealed class HelpWithExample(HelpAction help) : SynchronousCommandLineA
         ["backtest"] = ["backtest shop history.csv --label is_fraud --from 2026-03-01"],
         ["train"] = ["train shop history.csv --label is_fraud --to 2026-03-01"],
         ["tune"] = ["tune shop history.csv --label is_fraud"],
-        ["serve"] = ["serve shop --data weir-data", "serve shop --cluster postgresql://weir@db/weir --membership redis:6379 --node-address 10.0.0.5:11111"],
+        ["serve"] =
+        [
+            "serve shop --data weir-data",
+            "serve shop --cluster postgresql://weir@db/weir --membership redis:6379 --node-address 10.0.0.5:11111",
+        ],
         ["import"] = ["import shop history.csv --data weir-data"],
         ["keys"] = ["keys create checkout --role ingest", "keys list"],
         ["keys create"] = ["keys create checkout --role ingest --data weir-data"],
@@ -48,9 +52,12 @@ internal sealed class HelpWithExample(HelpAction help) : SynchronousCommandLineA
     public override int Invoke(ParseResult parseResult)
     {
         int status = help.Invoke(parseResult);
-        Console.WriteLine($"Examples:{string.Concat(Examples[PathOf(parseResult.CommandResult.Command)].Select(example => $"\n  weir {example}"))}");
+        Console.WriteLine(
+            $"Examples:{string.Concat(Examples[PathOf(parseResult.CommandResult.Command)].Select(example => $"\n  weir {example}"))}"
+        );
         return status;
     }
 
-    private static string PathOf(Command command) => command.Parents.FirstOrDefault() is Command parent ? $"{PathOf(parent)} {command.Name}".TrimStart() : "";
+    private static string PathOf(Command command) =>
+        command.Parents.FirstOrDefault() is Command parent ? $"{PathOf(parent)} {command.Name}".TrimStart() : "";
 }

@@ -11,15 +11,21 @@ internal sealed class PostgresStore(NpgsqlDataSource source, long? epoch) : ISto
 {
     /// <summary>An index entry has a limit, so a longer key stands under its start and its hash.</summary>
     private const int LongestPlace = 1500;
-    private const int FirstPageRows = 16, PageRows = 4096, PageBlocks = 256, WriteSeconds = 120;
+    private const int FirstPageRows = 16,
+        PageRows = 4096,
+        PageBlocks = 256,
+        WriteSeconds = 120;
 
     public long Epoch => epoch ?? throw new InvalidOperationException("this store only reads");
 
-    public long DiskBytes => Use(() =>
-    {
-        using var command = source.CreateCommand($"SELECT sum(pg_total_relation_size(oid))::bigint FROM pg_class WHERE relkind = 'r' AND relnamespace = '{ClusterDatabase.Schema}'::regnamespace");
-        return (long)command.ExecuteScalar()!;
-    });
+    public long DiskBytes =>
+        Use(() =>
+        {
+            using var command = source.CreateCommand(
+                $"SELECT sum(pg_total_relation_size(oid))::bigint FROM pg_class WHERE relkind = 'r' AND relnamespace = '{ClusterDatabase.Schema}'::regnamespace"
+            );
+            return (long)command.ExecuteScalar()!;
+        });
 
     public static string TableOf(Family family) => $"{ClusterDatabase.Schema}.{family.ToString().ToLowerInvariant()}";
 
@@ -56,7 +62,9 @@ internal sealed class PostgresStore(NpgsqlDataSource source, long? epoch) : ISto
         try
         {
             // The limit keeps it a look-up for each key, whatever the planner believed of the table when the plan was made.
-            await using var command = source.CreateCommand($"SELECT coalesce(long_key, wanted), value FROM unnest($1) wanted, LATERAL (SELECT * FROM {TableOf(family)} WHERE place = wanted LIMIT 1) stored");
+            await using var command = source.CreateCommand(
+                $"SELECT coalesce(long_key, wanted), value FROM unnest($1) wanted, LATERAL (SELECT * FROM {TableOf(family)} WHERE place = wanted LIMIT 1) stored"
+            );
             command.Parameters.Add(Parameter<byte[][]>([.. found.Keys.Select(PlaceOf)]));
             await using var rows = await command.ExecuteReaderAsync().ConfigureAwait(false);
             while (await rows.ReadAsync().ConfigureAwait(false))
@@ -69,28 +77,37 @@ internal sealed class PostgresStore(NpgsqlDataSource source, long? epoch) : ISto
         }
     }
 
-    public void Write(IReadOnlyList<WriteSet> sets) => InEpoch(batch =>
-    {
-        Dictionary<Family, Dictionary<byte[], byte[]?>> changes = [];
-        foreach (var set in sets)
+    public void Write(IReadOnlyList<WriteSet> sets) =>
+        InEpoch(batch =>
         {
-            set.Visit((kind, family, key, value) =>
+            Dictionary<Family, Dictionary<byte[], byte[]?>> changes = [];
+            foreach (var set in sets)
             {
-                if (kind == WriteKind.DeleteRange)
-                {
-                    AddChanges(batch, changes);
-                    Add(batch, $"DELETE FROM {TableOf(family)} WHERE place >= $1 AND place < $2", Parameter(PlaceOf(key.ToArray())), Parameter(PlaceOf(value.ToArray())));
-                    return;
-                }
-                var rows = CollectionsMarshal.GetValueRefOrAddDefault(changes, family, out _) ??= new(BytesComparer.Instance);
-                rows[key.ToArray()] = kind == WriteKind.Put ? value.ToArray() : null;
-            });
-        }
-        AddChanges(batch, changes);
-    });
+                set.Visit(
+                    (kind, family, key, value) =>
+                    {
+                        if (kind == WriteKind.DeleteRange)
+                        {
+                            AddChanges(batch, changes);
+                            Add(
+                                batch,
+                                $"DELETE FROM {TableOf(family)} WHERE place >= $1 AND place < $2",
+                                Parameter(PlaceOf(key.ToArray())),
+                                Parameter(PlaceOf(value.ToArray()))
+                            );
+                            return;
+                        }
+                        var rows = CollectionsMarshal.GetValueRefOrAddDefault(changes, family, out _) ??= new(BytesComparer.Instance);
+                        rows[key.ToArray()] = kind == WriteKind.Put ? value.ToArray() : null;
+                    }
+                );
+            }
+            AddChanges(batch, changes);
+        });
 
     /// <summary>Notes that the cluster runs, and fails if the epoch has ended or the database is gone.</summary>
-    public void ShowLife(bool isRunning) => InEpoch(batch => Add(batch, $"UPDATE {ClusterDatabase.Schema}.cluster SET seen_at = {(isRunning ? "now()" : "'-infinity'")}"));
+    public void ShowLife(bool isRunning) =>
+        InEpoch(batch => Add(batch, $"UPDATE {ClusterDatabase.Schema}.cluster SET seen_at = {(isRunning ? "now()" : "'-infinity'")}"));
 
     public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor visit)
     {
@@ -121,7 +138,8 @@ internal sealed class PostgresStore(NpgsqlDataSource source, long? epoch) : ISto
             source.Dispose();
     }
 
-    private static byte[] PlaceOf(byte[] key) => key.Length <= LongestPlace ? key : [.. key.AsSpan(0, LongestPlace), .. SHA256.HashData(key)];
+    private static byte[] PlaceOf(byte[] key) =>
+        key.Length <= LongestPlace ? key : [.. key.AsSpan(0, LongestPlace), .. SHA256.HashData(key)];
 
     private static NpgsqlParameter<T> Parameter<T>(T value) => new() { TypedValue = value };
 
@@ -141,8 +159,13 @@ internal sealed class PostgresStore(NpgsqlDataSource source, long? epoch) : ISto
                 Add(batch, $"DELETE FROM {TableOf(family)} WHERE place = ANY($1)", Parameter(deleted));
             foreach (var put in rows.Where(row => row.Value is not null).Chunk(RowsPerStatement))
             {
-                Add(batch, $"INSERT INTO {TableOf(family)} SELECT * FROM unnest($1, $2, $3) ON CONFLICT (place) DO UPDATE SET value = excluded.value",
-                    Parameter(Array.ConvertAll(put, row => PlaceOf(row.Key))), Parameter(Array.ConvertAll(put, row => row.Key.Length > LongestPlace ? row.Key : null)), Parameter(Array.ConvertAll(put, row => row.Value)));
+                Add(
+                    batch,
+                    $"INSERT INTO {TableOf(family)} SELECT * FROM unnest($1, $2, $3) ON CONFLICT (place) DO UPDATE SET value = excluded.value",
+                    Parameter(Array.ConvertAll(put, row => PlaceOf(row.Key))),
+                    Parameter(Array.ConvertAll(put, row => row.Key.Length > LongestPlace ? row.Key : null)),
+                    Parameter(Array.ConvertAll(put, row => row.Value))
+                );
             }
         }
         changes.Clear();
@@ -161,23 +184,27 @@ internal sealed class PostgresStore(NpgsqlDataSource source, long? epoch) : ISto
     }
 
     /// <summary>A batch is one transaction, and one round trip.</summary>
-    private void InEpoch(Action<NpgsqlBatch> fill) => Use(() =>
-    {
-        using var batch = source.CreateBatch();
-        batch.Timeout = WriteSeconds;
-        Add(batch, $"SELECT {ClusterDatabase.Schema}.fence($1)", Parameter(Epoch));
-        fill(batch);
-        return batch.ExecuteNonQuery();
-    });
+    private void InEpoch(Action<NpgsqlBatch> fill) =>
+        Use(() =>
+        {
+            using var batch = source.CreateBatch();
+            batch.Timeout = WriteSeconds;
+            Add(batch, $"SELECT {ClusterDatabase.Schema}.fence($1)", Parameter(Epoch));
+            fill(batch);
+            return batch.ExecuteNonQuery();
+        });
 
-    private List<(byte[] Key, byte[] Value)> ReadPage(Family family, byte[] from, byte[] to, bool backwards, int most) => Use(() =>
-    {
-        using var command = source.CreateCommand($"SELECT coalesce(long_key, place), value FROM {TableOf(family)} WHERE place >= $1 AND place < $2 ORDER BY place {(backwards ? "DESC" : "")} LIMIT $3");
-        command.Parameters.AddRange(new NpgsqlParameter[] { Parameter(from), Parameter(to), Parameter(most) });
-        using var rows = command.ExecuteReader();
-        List<(byte[], byte[])> page = [];
-        while (rows.Read())
-            page.Add((rows.GetFieldValue<byte[]>(0), rows.GetFieldValue<byte[]>(1)));
-        return page;
-    });
+    private List<(byte[] Key, byte[] Value)> ReadPage(Family family, byte[] from, byte[] to, bool backwards, int most) =>
+        Use(() =>
+        {
+            using var command = source.CreateCommand(
+                $"SELECT coalesce(long_key, place), value FROM {TableOf(family)} WHERE place >= $1 AND place < $2 ORDER BY place {(backwards ? "DESC" : "")} LIMIT $3"
+            );
+            command.Parameters.AddRange(new NpgsqlParameter[] { Parameter(from), Parameter(to), Parameter(most) });
+            using var rows = command.ExecuteReader();
+            List<(byte[], byte[])> page = [];
+            while (rows.Read())
+                page.Add((rows.GetFieldValue<byte[]>(0), rows.GetFieldValue<byte[]>(1)));
+            return page;
+        });
 }

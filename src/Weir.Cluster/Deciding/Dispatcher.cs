@@ -31,7 +31,11 @@ internal sealed class Dispatcher(Member member)
             var byWork = jobs.ToDictionary(job => job.Submission);
             try
             {
-                var exchange = new Exchange(member) { IsRefused = submission => byWork[submission] is var job && job.Check?.Invoke() is { } refusal && job.Done.TrySetException(refusal) };
+                var exchange = new Exchange(member)
+                {
+                    IsRefused = submission =>
+                        byWork[submission] is var job && job.Check?.Invoke() is { } refusal && job.Done.TrySetException(refusal),
+                };
                 bool isDecided = await exchange.Decide([.. byWork.Keys]);
                 jobs.ForEach(job => job.Done.TrySetResult(isDecided));
             }
@@ -53,8 +57,15 @@ internal sealed class Dispatcher(Member member)
         List<Job> jobs = [];
         lock (_waiting)
         {
-            for (int events = 0; _waiting.TryPeek(out var next) && (jobs.Count == 0 || events + next.Submission.Records.Count <= ClusterLimits.WaveEvents); events += next.Submission.Records.Count)
+            for (
+                int events = 0;
+                _waiting.TryPeek(out var next) && (jobs.Count == 0 || events + next.Submission.Records.Count <= ClusterLimits.WaveEvents);
+                events += next.Submission.Records.Count
+            )
+            {
                 jobs.Add(_waiting.Dequeue());
+            }
+
             _exchanges -= jobs.Count == 0 ? 1 : 0;
         }
         return jobs;

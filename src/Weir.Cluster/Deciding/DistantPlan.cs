@@ -1,7 +1,6 @@
 using Weir.Engine.State;
 using Weir.Language.Compilation;
 using Weir.Language.Packs;
-using Weir.Language.Results;
 using Weir.Storage.Packs;
 
 namespace Weir.Cluster.Deciding;
@@ -17,13 +16,36 @@ internal sealed class DistantPlan
         var pack = active.Pack;
         Layout = StoredPlan.Bind(active.Version.Layout, pack);
         // One type that reaches a table by another key makes it distant for all, so that all its changes come in one order.
-        HashSet<string> distant = [.. pack.Types.SelectMany(type => type.Features.Where(feature => feature.Use is { } use && !use.KeySlots.SequenceEqual([type.KeySlot])).Select(PerOf))];
+        HashSet<string> distant =
+        [
+            .. pack.Types.SelectMany(type =>
+                type.Features.Where(feature => feature.Use is { } use && !use.KeySlots.SequenceEqual([type.KeySlot])).Select(PerOf)
+            ),
+        ];
         _derived = [.. pack.Types.Select(type => Derived(type, pack))];
-        _uses = [.. pack.Types.Select(type => UsesOf(type, [.. type.EvaluationOrder.Where(feature => feature.Use is not null && distant.Contains(PerOf(feature)))]))];
-        HashSet<int> late = [.. pack.Types.SelectMany(type => UsesOf(type).Where(use => !use.IsReadPlain || use.Feeds && !(use.IsValuePlain && IsRequirePlain(type))).Select(use => use.Store))];
+        _uses =
+        [
+            .. pack.Types.Select(type =>
+                UsesOf(type, [.. type.EvaluationOrder.Where(feature => feature.Use is not null && distant.Contains(PerOf(feature)))])
+            ),
+        ];
+        HashSet<int> late =
+        [
+            .. pack.Types.SelectMany(type =>
+                UsesOf(type)
+                    .Where(use => !use.IsReadPlain || use.Feeds && !(use.IsValuePlain && IsRequirePlain(type)))
+                    .Select(use => use.Store)
+            ),
+        ];
         foreach (var use in _uses.SelectMany(uses => uses))
             use.IsEarly = !late.Contains(use.Store);
-        FeedsBack = [.. pack.Types.Select(type => pack.Outputs.SelectMany(output => output.Sources).Any(source => source is { Report: null, FeedsBack.Count: > 0 } && source.Plans[type.Index] is not null))];
+        FeedsBack =
+        [
+            .. pack.Types.Select(type =>
+                pack.Outputs.SelectMany(output => output.Sources)
+                    .Any(source => source is { Report: null, FeedsBack.Count: > 0 } && source.Plans[type.Index] is not null)
+            ),
+        ];
     }
 
     public List<StorePlan> Layout { get; }
@@ -32,17 +54,28 @@ internal sealed class DistantPlan
     public bool[] FeedsBack { get; }
 
     /// <summary>The pack without its results, in which some features are worked out otherwise.</summary>
-    public static Pack Rewrite(Pack pack, Func<EventType, Feature, Evaluator?> replace) => pack with
-    {
-        Reports = [],
-        Outputs = [],
-        Views = [],
-        Types = [.. pack.Types.Select(type =>
+    public static Pack Rewrite(Pack pack, Func<EventType, Feature, Evaluator?> replace) =>
+        pack with
         {
-            var features = type.Features.ToDictionary(feature => feature.Slot, feature => replace(type, feature) is { } other ? feature with { Use = null, Expression = other } : feature);
-            return type with { Features = [.. type.Features.Select(old => features[old.Slot])], EvaluationOrder = [.. type.EvaluationOrder.Select(old => features[old.Slot])] };
-        })],
-    };
+            Reports = [],
+            Outputs = [],
+            Views = [],
+            Types =
+            [
+                .. pack.Types.Select(type =>
+                {
+                    var features = type.Features.ToDictionary(
+                        feature => feature.Slot,
+                        feature => replace(type, feature) is { } other ? feature with { Use = null, Expression = other } : feature
+                    );
+                    return type with
+                    {
+                        Features = [.. type.Features.Select(old => features[old.Slot])],
+                        EvaluationOrder = [.. type.EvaluationOrder.Select(old => features[old.Slot])],
+                    };
+                }),
+            ],
+        };
 
     public DistantUse[] UsesOf(EventType type) => _uses[type.Index];
 
@@ -77,7 +110,9 @@ internal sealed class DistantPlan
                 AddsForStore = feeding is [var first, ..] && first.Slot == feature.Slot,
                 Argument = feeding.Select(other => other.Use!.Argument).FirstOrDefault(argument => argument is not null),
                 IsKeyPlain = feature.Use!.Aggregation.Per.All(name => IsPlain(type, name)),
-                IsValuePlain = feeding.Append(feature).All(other => !other.Use!.Aggregation.IsBudget && other.Reads.All(name => IsPlain(type, name))),
+                IsValuePlain = feeding
+                    .Append(feature)
+                    .All(other => !other.Use!.Aggregation.IsBudget && other.Reads.All(name => IsPlain(type, name))),
             };
         });
     }

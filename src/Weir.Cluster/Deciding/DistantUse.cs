@@ -30,17 +30,22 @@ internal sealed class DistantUse(Feature feature, int store)
 
     public required bool IsValuePlain { get; init; }
 
-    public bool IsReadPlain => IsKeyPlain && (IsValuePlain || Aggregation.Function != AggregateFunction.Seen && (!Feeds || Aggregation.IsPrior));
+    public bool IsReadPlain =>
+        IsKeyPlain && (IsValuePlain || Aggregation.Function != AggregateFunction.Seen && (!Feeds || Aggregation.IsPrior));
 
     /// <summary>Every use of its store is plain, so a whole wave can read it and add to it, in order, before any event is decided.</summary>
     public bool IsEarly { get; set; }
 
     public Value KeyOf(Frame frame, ByteBuffer scratch) => KeyLookup.KeyOf(_use.KeySlots, frame, scratch);
 
-    public Value AddedValue(Frame frame) => !Feeds || _use.Where?.Invoke(frame).IsTrue == false ? Value.Null : Argument?.Invoke(frame) ?? Value.Of(true);
+    public Value AddedValue(Frame frame) =>
+        !Feeds || _use.Where?.Invoke(frame).IsTrue == false ? Value.Null : Argument?.Invoke(frame) ?? Value.Of(true);
 
     /// <summary>What a read counts beside the stored values, or looks for among them.</summary>
-    public Value OwnValue(Frame frame) => Aggregation.Function == AggregateFunction.Seen ? _use.Argument!(frame) : Aggregation.IsPrior ? Value.Null : AddedValue(frame);
+    public Value OwnValue(Frame frame) =>
+        Aggregation.Function == AggregateFunction.Seen ? _use.Argument!(frame)
+        : Aggregation.IsPrior ? Value.Null
+        : AddedValue(frame);
 
     public Errand Errand(bool adds, Value value, Frame frame, long horizon, ByteBuffer scratch)
     {

@@ -32,11 +32,15 @@ internal sealed class Exchange(Member member)
         {
             try
             {
-                await Use(isFirst && member.Standing is { } known && submissions.TrueForAll(submission => submission.Version == known.Version) ? known : await member.Refresh());
+                await Use(
+                    isFirst && member.Standing is { } known && submissions.TrueForAll(submission => submission.Version == known.Version)
+                        ? known
+                        : await member.Refresh()
+                );
                 if (submissions.Exists(submission => submission.Version != _standing.Version))
                     return false;
                 _pending = _view.FlightsOf(_submissions);
-await RunWaves();
+                await RunWaves();
                 return true;
             }
             catch (BusyException)
@@ -60,17 +64,17 @@ await RunWaves();
         {
             await Use(standing);
             _pending = _view.FlightsOf(debts);
-            
+
             await RunWaves();
         }
         catch (Exception error)
         {
-            
             member.Spoil(standing, error);
         }
     }
 
-    private async Task Use(Standing standing) => (_standing, _holder, _view) = (standing, new(member, standing), await member.ViewFor(standing));
+    private async Task Use(Standing standing) =>
+        (_standing, _holder, _view) = (standing, new(member, standing), await member.ViewFor(standing));
 
     private async Task RunWaves()
     {
@@ -78,12 +82,22 @@ await RunWaves();
         {
             var wanted = NextWave();
             var flights = await _holder.Claim(wanted);
-            if (flights.Count == 0 && wanted.Count > 0 || await member.Keeper.Open(_standing.Generation, flights.Count, flights.Exists(flight => flight.Debt is not null)) is not { } ticket)
+            if (
+                flights.Count == 0 && wanted.Count > 0
+                || await member.Keeper.Open(_standing.Generation, flights.Count, flights.Exists(flight => flight.Debt is not null))
+                    is not { } ticket
+            )
             {
                 await _holder.Release(null, [], []);
                 // Debts have a patience of their own, at the keeper.
-                if (Stopwatch.GetElapsedTime(_progressed) > ClusterLimits.RequestPatience && !_pending.Exists(flight => flight.Debt is not null))
+                if (
+                    Stopwatch.GetElapsedTime(_progressed) > ClusterLimits.RequestPatience
+                    && !_pending.Exists(flight => flight.Debt is not null)
+                )
+                {
                     throw new BusyException();
+                }
+
                 await Task.Delay(Random.Shared.Next(1, 4));
                 continue;
             }
@@ -104,8 +118,8 @@ await RunWaves();
 
         var wave = new Wave(member, ticket);
         long numbered = _view.Screen.Run(ticket, _view, flights);
-foreach (var flight in flights.Where(flight => flight.Now.Errands.Exists(errand => errand.Adds && member.HasOverflowed(errand))))
-flight.BeCareful();
+        foreach (var flight in flights.Where(flight => flight.Now.Errands.Exists(errand => errand.Adds && member.HasOverflowed(errand))))
+            flight.BeCareful();
         await wave.Decide(flights.FindAll(flight => flight.Now.Fate == Fate.Waiting));
         var settlement = new Settlement(flights, [.. _pending.Except(flights)], _submissions, _view.Pack.IsProtected);
         _isInDoubt = true;
@@ -114,7 +128,8 @@ flight.BeCareful();
         var fedBack = _view.FlightsOf(debts ?? throw new UnavailableException("the key groups are being started"));
         settlement.Apply();
         member.CountEvents(flights.Count);
-        _pending = [.. fedBack, .. settlement.Left]; try
+        _pending = [.. fedBack, .. settlement.Left];
+        try
         {
             // What an event has fed back is decided before any later event of its key.
             await _holder.Release(ticket, flights, _pending.Where(flight => flight.IsFedBack).Select(flight => flight.Key));
@@ -131,15 +146,23 @@ flight.BeCareful();
     {
         var (wave, ids, feeding, bytes) = (new List<Flight>(), new Dictionary<UInt128, Flight>(), new HashSet<string>(), 0);
         long overtaking = long.MaxValue;
-bool isOneEvent = _submissions is [{ Records.Count: 1 }];
+        bool isOneEvent = _submissions is [{ Records.Count: 1 }];
         foreach (var flight in _pending.Take(ClusterLimits.WaveEvents))
         {
-            if (bytes > ClusterLimits.WaveBytes || feeding.Contains(flight.Key) || isOneEvent && feeding.Count > 0 || wave is [{ Debt: not null }, ..] && flight.Debt is null)
+            if (
+                bytes > ClusterLimits.WaveBytes
+                || feeding.Contains(flight.Key)
+                || isOneEvent && feeding.Count > 0
+                || wave is [{ Debt: not null }, ..] && flight.Debt is null
+            )
+            {
                 break;
+            }
             // What is fed back comes in the next wave, and must not be late by then.
-long? time = new EventRecord(flight.Event) is { IsTimeless: false } timed ? timed.Time : null;
-if (time >= overtaking) break;
-if (flight.IdHash is { } id && !ids.TryAdd(id, flight))
+            long? time = new EventRecord(flight.Event) is { IsTimeless: false } timed ? timed.Time : null;
+            if (time >= overtaking)
+                break;
+            if (flight.IdHash is { } id && !ids.TryAdd(id, flight))
             {
                 // A plain repeat changes nothing, so later events need not wait for it.
                 if (!flight.Type.TakesChanges && new EventRecord(ids[id].Event).Fields.SequenceEqual(new EventRecord(flight.Event).Fields))
@@ -149,7 +172,7 @@ if (flight.IdHash is { } id && !ids.TryAdd(id, flight))
             wave.Add(flight);
             bytes += flight.Event.Length;
             if (_view.Plan.FeedsBack[flight.Type.Index] && feeding.Add(flight.Key))
-overtaking = Math.Min(overtaking, time + _view.Pack.LatenessMicros ?? long.MaxValue);
+                overtaking = Math.Min(overtaking, time + _view.Pack.LatenessMicros ?? long.MaxValue);
         }
         return wave;
     }

@@ -1,4 +1,3 @@
-using Orleans.Concurrency;
 using Weir.Cluster.Keeping;
 using Weir.Engine.State;
 using Weir.Storage.Hosting;
@@ -18,7 +17,9 @@ internal sealed class Holder(Member member, Standing standing)
         var ids = flights.Select(flight => flight.IdHash).OfType<UInt128>().ToLookup(GroupOf);
         int[] groups = [.. keys.Select(group => group.Key).Union(ids.Select(group => group.Key))];
         _groups.UnionWith(groups);
-        var answers = await Task.WhenAll(groups.Select(group => member.Group(standing, group).Claim(_id, new([.. keys[group]]), new([.. ids[group]]))));
+        var answers = await Task.WhenAll(
+            groups.Select(group => member.Group(standing, group).Claim(_id, new([.. keys[group]]), new([.. ids[group]])))
+        );
 
         HashSet<string> busy = [];
         Dictionary<UInt128, byte[]?> earlier = [];
@@ -40,9 +41,13 @@ internal sealed class Holder(Member member, Standing standing)
 
     public async Task Release(Ticket? ticket, IEnumerable<Flight> logged, IEnumerable<string> keptKeys)
     {
-        var decided = logged.Where(flight => flight is { IdHash: not null, Now.Fate: Fate.Decided }).ToLookup(flight => GroupOf(flight.IdHash!.Value), flight => (flight.IdHash!.Value, flight.Now.Decision!));
+        var decided = logged
+            .Where(flight => flight is { IdHash: not null, Now.Fate: Fate.Decided })
+            .ToLookup(flight => GroupOf(flight.IdHash!.Value), flight => (flight.IdHash!.Value, flight.Now.Decision!));
         var kept = keptKeys.ToLookup(key => Member.GroupOf(standing, key));
-        await Task.WhenAll(_groups.Select(group => member.Group(standing, group).Release(_id, ticket, new([.. decided[group]]), new([.. kept[group]]))));
+        await Task.WhenAll(
+            _groups.Select(group => member.Group(standing, group).Release(_id, ticket, new([.. decided[group]]), new([.. kept[group]])))
+        );
         _groups = [.. kept.Select(group => group.Key)];
     }
 

@@ -1,10 +1,10 @@
-using Weir.Engine.Features;
-using Weir.Language.Packs;
 using System.IO.Hashing;
 using Weir.Cluster.Keeping;
 using Weir.Engine;
+using Weir.Engine.Features;
 using Weir.Engine.Records;
 using Weir.Language.Compilation;
+using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
@@ -20,13 +20,29 @@ internal sealed class Screen
     private readonly DistantPlan _plan;
     private readonly GivenArchive _archive = new();
     private readonly DecisionEngine _engine;
-    private readonly ByteBuffer _output = new(), _scratch = new();
+    private readonly ByteBuffer _output = new(),
+        _scratch = new();
 
     public Screen(ActivePack active, DistantPlan plan)
     {
         _plan = plan;
         var pack = DistantPlan.Rewrite(active.Pack, (type, feature) => plan.IsPlain(type, feature.Name) ? null : _ => Value.Null);
-        pack = pack with { Models = [], Types = [.. pack.Types.Select(type => type with { Rules = [], Models = [], Thresholds = default, Require = plan.IsRequirePlain(type) ? type.Require : null })] };
+        pack = pack with
+        {
+            Models = [],
+            Types =
+            [
+                .. pack.Types.Select(type =>
+                    type with
+                    {
+                        Rules = [],
+                        Models = [],
+                        Thresholds = default,
+                        Require = plan.IsRequirePlain(type) ? type.Require : null,
+                    }
+                ),
+            ],
+        };
         _engine = new(pack, _archive, new([], active.Shapes, null, new()) { ResultTables = active.Version.ResultTables });
     }
 
@@ -46,14 +62,35 @@ internal sealed class Screen
     private void Run(Flight flight)
     {
         var (now, progress, frame) = (flight.Now, _engine.Progress, _engine.LastEvent);
-        if (!flight.IsFedBack && new EventRecord(flight.Event) is { IsTimeless: true } input && (!flight.IsImport || input.Time > progress.WallClock))
+        if (
+            !flight.IsFedBack
+            && new EventRecord(flight.Event) is { IsTimeless: true } input
+            && (!flight.IsImport || input.Time > progress.WallClock)
+        )
+        {
             EventRecord.SetTime(flight.Event, progress.WallClock);
+        }
+
         _output.Clear();
         _archive.Earlier = now.Earlier;
-        var verdict = _engine.Decide(new(flight.Event), _output, new() { FallbackId = flight.FallbackId, IsFedBack = flight.IsFedBack, IsImport = flight.IsImport, MayBeOldRepeat = flight.MayBeOldRepeat });
+        var verdict = _engine.Decide(
+            new(flight.Event),
+            _output,
+            new()
+            {
+                FallbackId = flight.FallbackId,
+                IsFedBack = flight.IsFedBack,
+                IsImport = flight.IsImport,
+                MayBeOldRepeat = flight.MayBeOldRepeat,
+            }
+        );
         if (verdict != Verdict.Decided)
         {
-            (now.Fate, now.Error, now.Decision) = ((Fate)verdict, verdict == Verdict.Duplicate ? null : _engine.Error, verdict == Verdict.Duplicate ? _output.Written.ToArray() : null);
+            (now.Fate, now.Error, now.Decision) = (
+                (Fate)verdict,
+                verdict == Verdict.Duplicate ? null : _engine.Error,
+                verdict == Verdict.Duplicate ? _output.Written.ToArray() : null
+            );
             return;
         }
 
@@ -68,7 +105,17 @@ internal sealed class Screen
             now.Errands.Clear();
         }
         var id = frame.EventId;
-        now.Screened = new(flight.Event, flight.Key, frame.Text.Bytes(in id).ToArray(), progress.Clock, progress.Horizon, flight.IsFedBack, flight.IsImport, flight.IsCareful, []);
+        now.Screened = new(
+            flight.Event,
+            flight.Key,
+            frame.Text.Bytes(in id).ToArray(),
+            progress.Clock,
+            progress.Horizon,
+            flight.IsFedBack,
+            flight.IsImport,
+            flight.IsCareful,
+            []
+        );
     }
 
     private void ListErrands(Flight flight, Frame frame, long horizon)
@@ -80,16 +127,32 @@ internal sealed class Screen
             if (use.IsKeyPlain && key.IsNull)
                 continue;
             if (!use.IsEarly)
-                now.LateUses.Add((use.Store, use.IsKeyPlain ? XxHash3.HashToUInt64(frame.Text.Bytes(in key)) : null, use.Feeds && !(use.IsValuePlain && use.AddedValue(frame).IsNull)));
+            {
+                now.LateUses.Add(
+                    (
+                        use.Store,
+                        use.IsKeyPlain ? XxHash3.HashToUInt64(frame.Text.Bytes(in key)) : null,
+                        use.Feeds && !(use.IsValuePlain && use.AddedValue(frame).IsNull)
+                    )
+                );
+            }
+
             if (use.IsReadPlain)
                 now.Errands.Add(use.Errand(adds: false, use.OwnValue(frame), frame, horizon, _scratch));
         }
         foreach (var use in uses)
         {
-            if (use is { IsEarly: true, AddsForStore: true } && !flight.IsCareful && !use.KeyOf(frame, _scratch).IsNull && use.AddedValue(frame) is { IsNull: false } value)
-                { now.Errands.Add(use.Errand(adds: true, value, frame, horizon, _scratch));
-if (use.Aggregation.Function == AggregateFunction.Sum && Math.Abs(Numbers.ToDouble(value)) > FeatureRunner.LargeAmount)
-flight.BeCareful(); }
+            if (
+                use is { IsEarly: true, AddsForStore: true }
+                && !flight.IsCareful
+                && !use.KeyOf(frame, _scratch).IsNull
+                && use.AddedValue(frame) is { IsNull: false } value
+            )
+            {
+                now.Errands.Add(use.Errand(adds: true, value, frame, horizon, _scratch));
+                if (use.Aggregation.Function == AggregateFunction.Sum && Math.Abs(Numbers.ToDouble(value)) > FeatureRunner.LargeAmount)
+                    flight.BeCareful();
+            }
         }
     }
 }

@@ -1,8 +1,5 @@
-using Orleans.Concurrency;
 using Weir.Cluster.Groups;
 using Weir.Cluster.Keeping;
-using Weir.Engine.State;
-using Weir.Language.Models;
 using Weir.Storage.Hosting;
 
 namespace Weir.Cluster.Deciding;
@@ -37,8 +34,15 @@ internal sealed class Wave(Member member, Ticket ticket)
             var uses = flights[end].Now.LateUses;
             if (flights[end].IsCareful)
                 return Math.Max(end, first + 1);
-            if (uses.Exists(use => use.Key is null ? stores.Contains(use.Store) : added.Contains((use.Store, use.Key)) || added.Contains((use.Store, null))))
+            if (
+                uses.Exists(use =>
+                    use.Key is null ? stores.Contains(use.Store) : added.Contains((use.Store, use.Key)) || added.Contains((use.Store, null))
+                )
+            )
+            {
                 return end;
+            }
+
             foreach (var (store, key, _) in uses.Where(use => use.Adds))
             {
                 added.Add((store, key));
@@ -50,8 +54,14 @@ internal sealed class Wave(Member member, Ticket ticket)
 
     private async Task Run(List<(Flight Flight, Errand Errand, int Slot)> errands)
     {
-        var calls = errands.GroupBy(item => Member.GroupOf(ticket.Standing, item.Errand.Key), async (group, items) =>
-            (Items: items, Results: (await member.Group(ticket.Standing, group).Run(ticket, new([.. items.Select(item => item.Errand)]))).Value));
+        var calls = errands.GroupBy(
+            item => Member.GroupOf(ticket.Standing, item.Errand.Key),
+            async (group, items) =>
+                (
+                    Items: items,
+                    Results: (await member.Group(ticket.Standing, group).Run(ticket, new([.. items.Select(item => item.Errand)]))).Value
+                )
+        );
         foreach (var (items, results) in await Task.WhenAll(calls))
         {
             foreach (var ((flight, _, slot), result) in items.Zip(results))
@@ -65,8 +75,17 @@ internal sealed class Wave(Member member, Ticket ticket)
     /// <summary>Gives what the events that are left still need.</summary>
     private async Task<List<(Flight, Errand, int)>> DecideAtHome(List<Flight> flights)
     {
-        var calls = flights.GroupBy(flight => Member.GroupOf(ticket.Standing, flight.Key), async (group, own) =>
-            own.Zip((await member.Group(ticket.Standing, group).Decide(ticket, new([.. own.Select(flight => flight.Now.Screened! with { Reads = [.. flight.Now.Reads] })]))).Value));
+        var calls = flights.GroupBy(
+            flight => Member.GroupOf(ticket.Standing, flight.Key),
+            async (group, own) =>
+                own.Zip(
+                    (
+                        await member
+                            .Group(ticket.Standing, group)
+                            .Decide(ticket, new([.. own.Select(flight => flight.Now.Screened! with { Reads = [.. flight.Now.Reads] })]))
+                    ).Value
+                )
+        );
         List<(Flight, Errand, int)> needs = [];
         foreach (var (flight, answer) in (await Task.WhenAll(calls)).SelectMany(answers => answers))
         {
@@ -77,8 +96,11 @@ internal sealed class Wave(Member member, Ticket ticket)
         }
         // Events that were rejected for an overflow have been counted under other keys already, so those groups must forget this wave.
         var counted = flights.FindAll(flight => flight.Now is { Error: not null } now && now.Errands.Exists(errand => errand.Adds));
-        if (counted.Count > 0) member.NoteOverflow(counted.SelectMany(flight => flight.Now.Errands).Where(errand => errand.Adds));
-        return counted.Count == 0 ? needs : throw new UnavailableException("an event has overflowed a feature, and its wave is decided again");
+        if (counted.Count > 0)
+            member.NoteOverflow(counted.SelectMany(flight => flight.Now.Errands).Where(errand => errand.Adds));
+        return counted.Count == 0
+            ? needs
+            : throw new UnavailableException("an event has overflowed a feature, and its wave is decided again");
     }
 
     private void Take(Flight flight, HomeAnswer answer)

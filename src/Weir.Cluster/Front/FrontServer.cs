@@ -17,19 +17,25 @@ namespace Weir.Cluster.Front;
 /// <summary>What every node listens with. It decides events itself, and passes all else on to the keeper.</summary>
 internal sealed class FrontServer(Member member, IHttpForwarder forwarder) : HttpTransformer, IDecider, IDisposable
 {
-    
-    private static readonly ForwarderRequestConfig Forwarding = new() { ActivityTimeout = TimeSpan.FromHours(6), Version = HttpVersion.Version11, VersionPolicy = HttpVersionPolicy.RequestVersionExact };
-
-    private readonly HttpMessageInvoker _client = new(new SocketsHttpHandler
+    private static readonly ForwarderRequestConfig Forwarding = new()
     {
-        UseProxy = false,
-        UseCookies = false,
-        AllowAutoRedirect = false,
-        ActivityHeadersPropagator = null,
-        PooledConnectionIdleTimeout = ClusterLimits.Abandoned,
-        RequestHeaderEncodingSelector = (_, _) => Encoding.UTF8,
-        ConnectCallback = async (_, _) => await TunnelStream.Open(member.Keeper),
-    });
+        ActivityTimeout = TimeSpan.FromHours(6),
+        Version = HttpVersion.Version11,
+        VersionPolicy = HttpVersionPolicy.RequestVersionExact,
+    };
+
+    private readonly HttpMessageInvoker _client = new(
+        new SocketsHttpHandler
+        {
+            UseProxy = false,
+            UseCookies = false,
+            AllowAutoRedirect = false,
+            ActivityHeadersPropagator = null,
+            PooledConnectionIdleTimeout = ClusterLimits.Abandoned,
+            RequestHeaderEncodingSelector = (_, _) => Encoding.UTF8,
+            ConnectCallback = async (_, _) => await TunnelStream.Open(member.Keeper),
+        }
+    );
 
     public ActivePack Active => member.View.Active;
 
@@ -47,22 +53,39 @@ internal sealed class FrontServer(Member member, IHttpForwarder forwarder) : Htt
         app.Use(next =>
         {
             var gate = new Gate(next, member.Keys, () => null, log);
-            return context => context.GetEndpoint()?.Metadata.GetMetadata<Needs>() is { } needs ? self.Admit(context, needs, gate) : self.Forward(context);
+            return context =>
+                context.GetEndpoint()?.Metadata.GetMetadata<Needs>() is { } needs
+                    ? self.Admit(context, needs, gate)
+                    : self.Forward(context);
         });
         EventEndpoints.MapIntake(app, new(new(() => self), app.Services.GetRequiredService<RequestSample>()));
         AdminEndpoints.MapHealth(app, () => member.Standing is null ? "this node cannot decide now; its log has the cause" : null);
         return app;
     }
 
-    public Task<bool> Decide(Submission submission) => member.Dispatcher.Decide(submission,
-        () => member.Keys.Knows(submission.Author) ? null : new ApiException(StatusCodes.Status401Unauthorized, "the API key has been revoked"));
+    public Task<bool> Decide(Submission submission) =>
+        member.Dispatcher.Decide(submission, () =>
+            member.Keys.Knows(submission.Author)
+                ? null
+                : new ApiException(StatusCodes.Status401Unauthorized, "the API key has been revoked")
+        );
 
-    public override async ValueTask TransformRequestAsync(HttpContext httpContext, HttpRequestMessage proxyRequest, string destinationPrefix, CancellationToken cancellationToken)
+    public override async ValueTask TransformRequestAsync(
+        HttpContext httpContext,
+        HttpRequestMessage proxyRequest,
+        string destinationPrefix,
+        CancellationToken cancellationToken
+    )
     {
         await Default.TransformRequestAsync(httpContext, proxyRequest, destinationPrefix, cancellationToken);
         // An id may hold anything, so the path goes on exactly as it came.
         if (httpContext.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget is ['/', ..] target)
-            proxyRequest.RequestUri = new(destinationPrefix + target, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
+        {
+            proxyRequest.RequestUri = new(
+                destinationPrefix + target,
+                new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true }
+            );
+        }
     }
 
     public void Dispose() => _client.Dispose();
@@ -72,8 +95,14 @@ internal sealed class FrontServer(Member member, IHttpForwarder forwarder) : Htt
     {
         try
         {
-            if (needs != Needs.NoKey && context.Request.Headers.Authorization.ToString() is { Length: > 0 } header && (member.Keys.Find(header) is null || !member.HasView))
+            if (
+                needs != Needs.NoKey
+                && context.Request.Headers.Authorization.ToString() is { Length: > 0 } header
+                && (member.Keys.Find(header) is null || !member.HasView)
+            )
+            {
                 await member.Refresh();
+            }
         }
         catch (UnavailableException)
         {
@@ -89,12 +118,21 @@ internal sealed class FrontServer(Member member, IHttpForwarder forwarder) : Htt
         await Task.Yield();
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
         // Each epoch has a name of its own, so that no pooled connection to a former keeper is used.
- string keeper = $"http://keeper{member.Epoch}";
- if (await forwarder.SendAsync(context, keeper, _client, Forwarding, this) != ForwarderError.None && !context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
+        string keeper = $"http://keeper{member.Epoch}";
+        if (
+            await forwarder.SendAsync(context, keeper, _client, Forwarding, this) != ForwarderError.None
+            && !context.Response.HasStarted
+            && !context.RequestAborted.IsCancellationRequested
+        )
+        {
             await Unavailable(context);
+        }
     }
 
     /// <summary>The caller is not known yet, so the cause is left to the log.</summary>
     private static Task Unavailable(HttpContext context) =>
-        Problems.Write(context.Response, new(StatusCodes.Status503ServiceUnavailable, "the node that keeps the cluster's log does not answer; try again"));
+        Problems.Write(
+            context.Response,
+            new(StatusCodes.Status503ServiceUnavailable, "the node that keeps the cluster's log does not answer; try again")
+        );
 }

@@ -1,4 +1,3 @@
-using Weir.Server.Api;
 using Weir.Server.Operations;
 
 namespace Weir.Cluster.Front;

@@ -18,7 +18,10 @@ internal sealed class SharedSource(Member member) : ISourceHost, IDecider
 
     public bool MayRepeat => true;
 
-    public (int Place, int Among) Share => member.LiveNodes is var nodes ? (nodes.FindIndex(node => node.Endpoint.Equals(member.Settings.Address)), Math.Max(1, nodes.Count)) : default;
+    public (int Place, int Among) Share =>
+        member.LiveNodes is var nodes
+            ? (nodes.FindIndex(node => node.Endpoint.Equals(member.Settings.Address)), Math.Max(1, nodes.Count))
+            : default;
 
     public Task<bool> Decide(Submission submission) => member.Dispatcher.Decide(submission);
 

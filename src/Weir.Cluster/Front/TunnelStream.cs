@@ -11,7 +11,11 @@ internal sealed class TunnelStream(IKeeper keeper, Guid id) : Stream
     public override bool CanWrite => true;
     public override bool CanSeek => false;
     public override long Length => throw new NotSupportedException();
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public static async Task<TunnelStream> Open(IKeeper keeper)
     {
@@ -34,7 +38,8 @@ internal sealed class TunnelStream(IKeeper keeper, Guid id) : Stream
         return count;
     }
 
-    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) => new(AsStream(keeper.Send(id, new(buffer.ToArray())), cancellationToken));
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
+        new(AsStream(keeper.Send(id, new(buffer.ToArray())), cancellationToken));
 
     public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

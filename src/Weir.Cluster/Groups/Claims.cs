@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Weir.Cluster.Database;
 using Weir.Cluster.Keeping;
-using Weir.Engine.Records;
 using Weir.Storage.Hosting;
 using Weir.Storage.Log;
 using Weir.Storage.Stores;
@@ -29,7 +28,8 @@ internal sealed class Claims(PostgresStore store)
         var granted = new Granted(
             Array.ConvertAll(keys, key => !Array.Exists(others, other => other.Keys.Contains(key))),
             Array.ConvertAll(ids, id => !Array.Exists(others, other => other.Ids.Contains(id))),
-            Array.ConvertAll(ids, id => _recent.GetValueOrDefault(id)));
+            Array.ConvertAll(ids, id => _recent.GetValueOrDefault(id))
+        );
         own.Keys.UnionWith(keys.Where((_, index) => granted.Keys[index]));
         own.Ids.UnionWith(ids.Where((_, index) => granted.Ids[index]));
         await FindSaved(ids, granted);
@@ -58,9 +58,18 @@ internal sealed class Claims(PostgresStore store)
 
     private async Task FindSaved(UInt128[] ids, Granted granted)
     {
-        (int Index, byte[] Key)[] unknown = [.. Enumerable.Range(0, ids.Length).Where(index => granted.Ids[index] && granted.Earlier[index] is null).Select(index => (index, SavedIds.KeyOf(ids[index])))];
+        (int Index, byte[] Key)[] unknown =
+        [
+            .. Enumerable
+                .Range(0, ids.Length)
+                .Where(index => granted.Ids[index] && granted.Earlier[index] is null)
+                .Select(index => (index, SavedIds.KeyOf(ids[index]))),
+        ];
         var rows = await store.GetMany(Family.Ids, unknown.Select(id => id.Key));
-        (int Index, long Position)[] saved = [.. unknown.Where(id => rows[id.Key] is not null).Select(id => (id.Index, SavedIds.PositionIn(rows[id.Key])))];
+        (int Index, long Position)[] saved =
+        [
+            .. unknown.Where(id => rows[id.Key] is not null).Select(id => (id.Index, SavedIds.PositionIn(rows[id.Key]))),
+        ];
         var blocks = await store.GetMany(Family.Blocks, saved.Select(id => Keys.Number(LogBlock.BlockOf(id.Position))));
         foreach (var (index, position) in saved)
         {

@@ -29,7 +29,12 @@ internal sealed class GroupState
         (_store, _rows, _memoryBytes) = (store, new(store), memoryBytes);
         _home = new(view, _rows);
         _state = _home.State;
-        _places = [.. view.Active.Pack.Aggregations.Select(aggregation => _state.PlaceOf(aggregation) is var (table, kept) ? (table, kept, kept.ReaderOf(aggregation)) : default)];
+        _places =
+        [
+            .. view.Active.Pack.Aggregations.Select(aggregation =>
+                _state.PlaceOf(aggregation) is var (table, kept) ? (table, kept, kept.ReaderOf(aggregation)) : default
+            ),
+        ];
     }
 
     public long CachedKeys { get; private set; }
@@ -58,9 +63,10 @@ internal sealed class GroupState
     private byte[]? Run(Errand errand)
     {
         var ((table, store, read), pool) = (_places[errand.Aggregation], _state.Pool);
- var input = new ByteReader(errand.Value);
+        var input = new ByteReader(errand.Value);
         _heap.Clear();
-        Value key = pool.Borrow(_heap.Add(errand.Key), _heap), value = pool.Borrow(ValueCodec.Read(ref input, _heap), _heap);
+        Value key = pool.Borrow(_heap.Add(errand.Key), _heap),
+            value = pool.Borrow(ValueCodec.Read(ref input, _heap), _heap);
         try
         {
             int slot = table.FindOrLoad(key);

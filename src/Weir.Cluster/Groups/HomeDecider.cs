@@ -16,7 +16,8 @@ internal sealed class HomeDecider
     private readonly DistantPlan _plan;
     private readonly DecisionEngine _engine;
     private readonly KeyTable[][] _tables;
-    private readonly ByteBuffer _output = new(), _scratch = new();
+    private readonly ByteBuffer _output = new(),
+        _scratch = new();
     private readonly List<Errand> _additions = [];
     private readonly List<(string, string)> _modelErrors = [];
     private HomeEvent _event = null!;
@@ -25,10 +26,29 @@ internal sealed class HomeDecider
     public HomeDecider(PackView view, IStateBackend backend)
     {
         _plan = view.Plan;
-        var pack = DistantPlan.Rewrite(view.Pack, (type, feature) => _plan.UseOf(type, feature) is { } use ? frame => Read(use, frame) : null);
-        _engine = new(pack, new GivenArchive(), new(_plan.Layout, view.Active.Shapes, backend, new()) { ResultTables = view.Active.Version.ResultTables, BeforeCommit = ListAdditions });
+        var pack = DistantPlan.Rewrite(view.Pack, (type, feature) =>
+            _plan.UseOf(type, feature) is { } use ? frame => Read(use, frame) : null
+        );
+        _engine = new(
+            pack,
+            new GivenArchive(),
+            new(_plan.Layout, view.Active.Shapes, backend, new())
+            {
+                ResultTables = view.Active.Version.ResultTables,
+                BeforeCommit = ListAdditions,
+            }
+        );
         _engine.Models.Failed = (model, cause) => _modelErrors.Add((model, cause));
-        _tables = [.. pack.Types.Select(type => type.Features.Select(feature => feature.Use).OfType<AggregationUse>().Select(use => State.PlaceOf(use.Aggregation).Table).Distinct().ToArray())];
+        _tables =
+        [
+            .. pack.Types.Select(type =>
+                type.Features.Select(feature => feature.Use)
+                    .OfType<AggregationUse>()
+                    .Select(use => State.PlaceOf(use.Aggregation).Table)
+                    .Distinct()
+                    .ToArray()
+            ),
+        ];
     }
 
     public FeatureState State => _engine.State;
@@ -60,11 +80,27 @@ internal sealed class HomeDecider
         _additions.Clear();
         _modelErrors.Clear();
         _engine.Progress.Follow(input.Clock, input.Horizon);
-        var verdict = _engine.Decide(new(input.Event), _output, new() { FallbackId = input.Id, IsFedBack = input.IsFedBack, IsImport = input.IsImport, IsClockGiven = true });
-        return _need ?? (verdict == Verdict.Decided ? new(_output.Written.ToArray(), [.. _additions], ModelErrors: [.. _modelErrors]) : new(Verdict: (byte)verdict, Error: _engine.Error));
+        var verdict = _engine.Decide(
+            new(input.Event),
+            _output,
+            new()
+            {
+                FallbackId = input.Id,
+                IsFedBack = input.IsFedBack,
+                IsImport = input.IsImport,
+                IsClockGiven = true,
+            }
+        );
+        return _need
+            ?? (
+                verdict == Verdict.Decided
+                    ? new(_output.Written.ToArray(), [.. _additions], ModelErrors: [.. _modelErrors])
+                    : new(Verdict: (byte)verdict, Error: _engine.Error)
+            );
     }
 
-    private Value Read(DistantUse use, Frame frame) => use.KeyOf(frame, _scratch).IsNull ? Value.Null : Read(use, use.Aggregation.Index, frame, null);
+    private Value Read(DistantUse use, Frame frame) =>
+        use.KeyOf(frame, _scratch).IsNull ? Value.Null : Read(use, use.Aggregation.Index, frame, null);
 
     private Value Read(DistantUse use, int slot, Frame frame, Value? own)
     {
@@ -96,8 +132,14 @@ internal sealed class HomeDecider
             bool isAdded = use.IsEarly && !_event.IsCareful;
             if (value.IsNull || isAdded)
                 continue;
-            if (use.Aggregation is { Function: AggregateFunction.Sum, IsPrior: true } && Math.Abs(Numbers.ToDouble(value)) > FeatureRunner.LargeAmount)
+            if (
+                use.Aggregation is { Function: AggregateFunction.Sum, IsPrior: true }
+                && Math.Abs(Numbers.ToDouble(value)) > FeatureRunner.LargeAmount
+            )
+            {
                 Read(use, ~use.Aggregation.Index, frame, value);
+            }
+
             if (use.AddsForStore)
                 _additions.Add(use.Errand(adds: true, value, frame, _event.Horizon, _scratch));
         }

@@ -1,10 +1,5 @@
 using Orleans.Concurrency;
 using Weir.Cluster.Keeping;
-using Weir.Engine.Records;
-using Weir.Language.Models;
-using Weir.Language.Packs;
-using Weir.Language.Values;
-using Weir.Storage.Stores;
 
 namespace Weir.Cluster.Groups;
 
@@ -22,11 +17,29 @@ internal readonly record struct Gathered(int Slot, byte[] Value);
 
 /// <summary>An event for the group of its key. One that <paramref name="IsCareful"/> has been added to nothing yet.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record HomeEvent(byte[] Event, string Key, byte[] Id, long Clock, long Horizon, bool IsFedBack, bool IsImport, bool IsCareful, Gathered[] Reads);
+internal sealed record HomeEvent(
+    byte[] Event,
+    string Key,
+    byte[] Id,
+    long Clock,
+    long Horizon,
+    bool IsFedBack,
+    bool IsImport,
+    bool IsCareful,
+    Gathered[] Reads
+);
 
 /// <summary>A decision with what it adds in other groups, or a rejection, or a read that must be gathered first.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record HomeAnswer(byte[]? Decision = null, Errand[]? Additions = null, byte Verdict = 0, string? Error = null, Errand? Need = null, int NeedSlot = 0, (string Model, string Cause)[]? ModelErrors = null);
+internal sealed record HomeAnswer(
+    byte[]? Decision = null,
+    Errand[]? Additions = null,
+    byte Verdict = 0,
+    string? Error = null,
+    Errand? Need = null,
+    int NeedSlot = 0,
+    (string Model, string Cause)[]? ModelErrors = null
+);
 
 /// <summary>
 /// The state, the locks and the ids of one share of the keys, for one generation. An activation that was not started throws, so

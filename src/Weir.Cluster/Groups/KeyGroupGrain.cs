@@ -1,7 +1,6 @@
 using Orleans.Concurrency;
 using Orleans.Placement;
 using Weir.Cluster.Keeping;
-using Weir.Engine.Records;
 using Weir.Storage.Hosting;
 
 namespace Weir.Cluster.Groups;
@@ -30,9 +29,11 @@ internal sealed class KeyGroupGrain(Member member) : Grain, IKeyGroup
         member.Hosted.Add(standing.Generation, GrainContext, state);
     }
 
-    public Task<Granted> Claim(Guid holder, Immutable<string[]> keys, Immutable<UInt128[]> ids) => Life.Claims.Take(holder, keys.Value, ids.Value);
+    public Task<Granted> Claim(Guid holder, Immutable<string[]> keys, Immutable<UInt128[]> ids) =>
+        Life.Claims.Take(holder, keys.Value, ids.Value);
 
-    public async Task<Immutable<byte[]?[]>> Run(Ticket ticket, Immutable<Errand[]> errands) => new(await Life.State.Run(ticket, errands.Value));
+    public async Task<Immutable<byte[]?[]>> Run(Ticket ticket, Immutable<Errand[]> errands) =>
+        new(await Life.State.Run(ticket, errands.Value));
 
     public async Task<Immutable<HomeAnswer?[]>> Decide(Ticket ticket, Immutable<HomeEvent[]> events) =>
         new(await Life.State.Decide(ticket, await member.ViewFor(ticket.Standing), events.Value));

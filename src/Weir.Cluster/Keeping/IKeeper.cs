@@ -1,7 +1,5 @@
 using System.Text.Json;
 using Orleans.Concurrency;
-using Weir.Language.Models;
-using Weir.Server.Api;
 using Weir.Storage.Hosting;
 using Weir.Storage.Records;
 
@@ -26,23 +24,70 @@ internal sealed record Ticket(Standing Standing, long Number, long WallClock, lo
 /// <paramref name="Deferred"/> in its stored form.
 /// </summary>
 [GenerateSerializer, Immutable]
-internal sealed record Debt(long Number, byte[] Event, byte[]? Id, string? Output, byte[]? Json, string? PinnedType, bool IsImport, byte[]? Deferred)
+internal sealed record Debt(
+    long Number,
+    byte[] Event,
+    byte[]? Id,
+    string? Output,
+    byte[]? Json,
+    string? PinnedType,
+    bool IsImport,
+    byte[]? Deferred
+)
 {
-public static Debt Of(OwedEvent owed) => new(owed.Number, owed.Event, owed.Id, owed.Output, owed.Json, owed.PinnedType, owed.IsImport, owed.Deferred is null ? null : JsonSerializer.SerializeToUtf8Bytes(owed.Deferred, StoredJson.Options));
+    public static Debt Of(OwedEvent owed) =>
+        new(
+            owed.Number,
+            owed.Event,
+            owed.Id,
+            owed.Output,
+            owed.Json,
+            owed.PinnedType,
+            owed.IsImport,
+            owed.Deferred is null ? null : JsonSerializer.SerializeToUtf8Bytes(owed.Deferred, StoredJson.Options)
+        );
 
-public DeferredRecord? ReadDeferred() => Deferred is null ? null : JsonSerializer.Deserialize<DeferredRecord>(Deferred, StoredJson.Options);
+    public DeferredRecord? ReadDeferred() =>
+        Deferred is null ? null : JsonSerializer.Deserialize<DeferredRecord>(Deferred, StoredJson.Options);
 }
 
 /// <summary>All that a wave leaves in the log, in one write. Rejected records and positions are as they are stored.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record WaveResult(Ticket Ticket, byte[][] Decisions, long Numbered, int[] Fates, byte[][] Rejected, long[] Replayed, long[] Paid, Debt[] Deferred, (string Source, long Position)[] Positions, (string Model, string Cause)[] ModelErrors, TimeSpan Took);
+internal sealed record WaveResult(
+    Ticket Ticket,
+    byte[][] Decisions,
+    long Numbered,
+    int[] Fates,
+    byte[][] Rejected,
+    long[] Replayed,
+    long[] Paid,
+    Debt[] Deferred,
+    (string Source, long Position)[] Positions,
+    (string Model, string Cause)[] ModelErrors,
+    TimeSpan Took
+);
 
 [GenerateSerializer, Immutable]
-internal sealed record KafkaReport(long Records, bool HasBacklog, string? Error, string[] Warnings, (string Topic, int Partition, long Lag)[] Partitions);
+internal sealed record KafkaReport(
+    long Records,
+    bool HasBacklog,
+    string? Error,
+    string[] Warnings,
+    (string Topic, int Partition, long Lag)[] Partitions
+);
 
 /// <summary>What a node says of itself. The requests are a sample of those since its last report.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record NodeReport(string Address, long Events, long Calls, double CpuSeconds, long CachedKeys, (bool IsBatch, double Seconds)[] Requests, long Overloaded, KafkaReport? Kafka);
+internal sealed record NodeReport(
+    string Address,
+    long Events,
+    long Calls,
+    double CpuSeconds,
+    long CachedKeys,
+    (bool IsBatch, double Seconds)[] Requests,
+    long Overloaded,
+    KafkaReport? Kafka
+);
 
 /// <summary>The one grain that writes to PostgreSQL. Any call throws while it cannot work.</summary>
 internal interface IKeeper : IGrainWithIntegerKey

@@ -14,7 +14,8 @@ internal sealed class Keeper(Member member)
 {
     /// <summary>After so long without the database, another node may have better luck.</summary>
     private static readonly TimeSpan LongestTrouble = TimeSpan.FromSeconds(8);
-    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(50), LongestAsk = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(50),
+        LongestAsk = TimeSpan.FromSeconds(1);
 
     private readonly NodeRoll _roll = new(member);
     private volatile Serving? _serving;
@@ -45,7 +46,8 @@ internal sealed class Keeper(Member member)
         }
     }
 
-    public Task<string?> Admit(string pack) => Current.Node.Sequencer.Run(ledger => member.Refusal(pack, ledger.Active.Version.Pack, ledger.Journal.Facts.StartPack));
+    public Task<string?> Admit(string pack) =>
+        Current.Node.Sequencer.Run(ledger => member.Refusal(pack, ledger.Active.Version.Pack, ledger.Journal.Facts.StartPack));
 
     public async Task<Standing> Ask(long spoilt, NodeReport? report)
     {
@@ -60,11 +62,12 @@ internal sealed class Keeper(Member member)
         }
     }
 
-    public Task Audit(string author, string action, string subject, string detail) => Current.Node.Sequencer.Run(ledger =>
-    {
-        ledger.Journal.Audit(author, action, subject, detail);
-        return true;
-    });
+    public Task Audit(string author, string action, string subject, string detail) =>
+        Current.Node.Sequencer.Run(ledger =>
+        {
+            ledger.Journal.Audit(author, action, subject, detail);
+            return true;
+        });
 
     private async Task Keep(CancellationToken stop)
     {
@@ -75,11 +78,23 @@ internal sealed class Keeper(Member member)
         {
             IsServing = true,
             CheckpointMicros = Math.Min(program.Options.CheckpointMicros, ClusterLimits.LongestCheckpointMicros),
-            Decider = submission => member.Dispatcher.Decide(submission, () => member.Epoch > _epoch ? new UnavailableException("the log has moved to another node") : null),
+            Decider = submission =>
+                member.Dispatcher.Decide(submission, () =>
+                    member.Epoch > _epoch ? new UnavailableException("the log has moved to another node") : null
+                ),
         };
-        await using var node = await Task.Factory.StartNew(() => Node.Over(OpenStores, options, program.Pack), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await using var node = await Task.Factory.StartNew(
+            () => Node.Over(OpenStores, options, program.Pack),
+            stop,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         using var tunnels = new Tunnels();
-        await using var app = await program.StartServer(node, connectors, new(tunnels.Socket, member.TakeLeaveToChangePack(), () => _roll.View(node, _serving?.Generations)));
+        await using var app = await program.StartServer(
+            node,
+            connectors,
+            new(tunnels.Socket, member.TakeLeaveToChangePack(), () => _roll.View(node, _serving?.Generations))
+        );
         try
         {
             _serving = new(node, app, tunnels, new(node, member));
@@ -90,7 +105,8 @@ internal sealed class Keeper(Member member)
         {
             (_serving, _trouble) = (null, "the log is moving to another node");
             tunnels.Dispose();
-            await Task.WhenAll(connectors.Stop(), app.StopAsync(new CancellationToken(canceled: true))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(connectors.Stop(), app.StopAsync(new CancellationToken(canceled: true)))
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         ShowLife(node, isRunning: false);
     }
@@ -127,7 +143,11 @@ internal sealed class Keeper(Member member)
     private async Task Watch(Node node, CancellationToken stop)
     {
         var (showing, tending) = (Task.CompletedTask, Task.CompletedTask);
-        for (long healthy = Stopwatch.GetTimestamp(), shown = healthy; !stop.IsCancellationRequested; await Task.Delay(Tick, CancellationToken.None))
+        for (
+            long healthy = Stopwatch.GetTimestamp(), shown = healthy;
+            !stop.IsCancellationRequested;
+            await Task.Delay(Tick, CancellationToken.None)
+        )
         {
             if (_isFenced || node.Sequencer.Failure is { IsCompleted: true, Result: FencedException })
                 throw new FencedException();

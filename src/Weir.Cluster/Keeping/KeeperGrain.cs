@@ -15,11 +15,14 @@ internal sealed class KeeperGrain(Member member) : Grain, IKeeper, IDisposable
     {
         var context = GrainContext;
         _keeper = new(member);
-        _running = Task.Run(async () =>
-        {
-            await _keeper.Run(_leaving.Token);
-            context.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "it no longer keeps the log"));
-        }, CancellationToken.None);
+        _running = Task.Run(
+            async () =>
+            {
+                await _keeper.Run(_leaving.Token);
+                context.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "it no longer keeps the log"));
+            },
+            CancellationToken.None
+        );
         return Task.CompletedTask;
     }
 

@@ -3,7 +3,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Weir.Cluster.Database;
 using Weir.Connectors;
 using Weir.Connectors.Kafka;
-using Weir.Language.Results;
 using Weir.Server;
 using Weir.Server.Operations;
 using Weir.Storage.Hosting;
@@ -28,27 +27,53 @@ internal sealed class NodeRoll(Member member)
             metrics.Answered(isBatch, seconds);
         metrics.Overloaded(report.Overloaded);
         if (report.Kafka is { } kafka && server.GetRequiredService<ConnectorSet>().All.OfType<KafkaSource>().FirstOrDefault() is { } source)
-            NoteKafka(source.Status, report.Address, kafka, kafka.Records - Math.Min(kafka.Records, before?.Kafka?.Records ?? kafka.Records), live);
+        {
+            NoteKafka(
+                source.Status,
+                report.Address,
+                kafka,
+                kafka.Records - Math.Min(kafka.Records, before?.Kafka?.Records ?? kafka.Records),
+                live
+            );
+        }
     }
 
-    public ClusterView View(Node node, Generations? generations) => new(((PostgresStore)node.Stores.Log).Epoch, generations?.Number ?? 0,
-    [
-        .. member.LiveNodes.Select(place =>
-        {
-            string address = place.Endpoint.ToString();
-            var report = _reports.GetValueOrDefault(address);
-            return new ClusterNodeView(address, address == member.Address, [.. (generations?.Places ?? []).Index().Where(group => group.Item.Equals(place)).Select(group => group.Index)],
-                report?.Events ?? 0, report?.Calls ?? 0, report?.CpuSeconds ?? 0, report?.CachedKeys ?? 0, [.. report?.Kafka?.Partitions.Select(part => $"{part.Topic} {part.Partition}") ?? []]);
-        }),
-    ]);
+    public ClusterView View(Node node, Generations? generations) =>
+        new(
+            ((PostgresStore)node.Stores.Log).Epoch,
+            generations?.Number ?? 0,
+            [
+                .. member.LiveNodes.Select(place =>
+                {
+                    string address = place.Endpoint.ToString();
+                    var report = _reports.GetValueOrDefault(address);
+                    return new ClusterNodeView(
+                        address,
+                        address == member.Address,
+                        [.. (generations?.Places ?? []).Index().Where(group => group.Item.Equals(place)).Select(group => group.Index)],
+                        report?.Events ?? 0,
+                        report?.Calls ?? 0,
+                        report?.CpuSeconds ?? 0,
+                        report?.CachedKeys ?? 0,
+                        [.. report?.Kafka?.Partitions.Select(part => $"{part.Topic} {part.Partition}") ?? []]
+                    );
+                }),
+            ]
+        );
 
     private void NoteKafka(ConnectorStatus status, string address, KafkaReport report, long newRecords, string[] live)
     {
         var all = _reports.Values.Select(known => known.Kafka).OfType<KafkaReport>().ToList();
         status.Count(newRecords);
         status.HasBacklog = _reports.Count < live.Length || all.Exists(known => known.HasBacklog);
-        status.Partitions = [.. all.SelectMany(known => known.Partitions).Select(part => new PartitionLag(part.Topic, part.Partition, part.Lag))];
-        status.Note("nodes", all.SelectMany(known => known.Warnings).Distinct().ToList() is { Count: > 0 } warnings ? string.Join("; ", warnings) : null);
+        status.Partitions =
+        [
+            .. all.SelectMany(known => known.Partitions).Select(part => new PartitionLag(part.Topic, part.Partition, part.Lag)),
+        ];
+        status.Note(
+            "nodes",
+            all.SelectMany(known => known.Warnings).Distinct().ToList() is { Count: > 0 } warnings ? string.Join("; ", warnings) : null
+        );
         foreach (string mended in status.Troubles.Keys.Where(part => !live.Contains(part) || part == address && report.Error is null))
             status.Works(mended);
         if (report.Error is not null && status.Troubles.GetValueOrDefault(address)?.Cause != report.Error)

@@ -24,13 +24,33 @@ internal sealed class WaveLog(Ledger ledger, NodeCounts counts)
     {
         var engine = ledger.Engine;
         if (_tools?.Engine != engine)
-            _tools = (engine, new(ledger.Lists.Pack, engine.State, engine.Results, engine.Setup, computes: false), new(ledger.Lists.Pack, engine.Setup.Shapes, widens: false));
-        ledger.Rows.Fetched = ColdKeysOf(wave.Decisions, engine, _tools.Value.Frames).Fetch((PostgresStore)ledger.Stores.State).GetAwaiter().GetResult();
+        {
+            _tools = (
+                engine,
+                new(ledger.Lists.Pack, engine.State, engine.Results, engine.Setup, computes: false),
+                new(ledger.Lists.Pack, engine.Setup.Shapes, widens: false)
+            );
+        }
+
+        ledger.Rows.Fetched = ColdKeysOf(wave.Decisions, engine, _tools.Value.Frames)
+            .Fetch((PostgresStore)ledger.Stores.State)
+            .GetAwaiter()
+            .GetResult();
         foreach (byte[] decision in wave.Decisions)
         {
             ledger.Log.Keep("", default, decision, null, 0);
-            if (!_tools.Value.Replayer.Replay(decision, new DecisionRecord(decision).Is(DecisionMarks.Imported) ? ResultMode.Import : ResultMode.Live))
-                throw new UnavailableException("events of two waves together overflow a sum; neither was lost, and the later is rejected when it comes again");
+            if (
+                !_tools.Value.Replayer.Replay(
+                    decision,
+                    new DecisionRecord(decision).Is(DecisionMarks.Imported) ? ResultMode.Import : ResultMode.Live
+                )
+            )
+            {
+                throw new UnavailableException(
+                    "events of two waves together overflow a sum; neither was lost, and the later is rejected when it comes again"
+                );
+            }
+
             counts.Count(new(decision));
             ledger.DecideFedBack();
         }
@@ -55,8 +75,8 @@ internal sealed class WaveLog(Ledger ledger, NodeCounts counts)
         foreach (long number in wave.Paid)
             writes.Delete(Family.Records, Shelves.Owed.KeyOf(number));
         foreach (var debt in wave.Deferred)
-ledger.Owed!.Add(new OwedEvent(0, 0, debt.Event, debt.Id) { IsImport = debt.IsImport, Deferred = debt.ReadDeferred() });
-foreach (var (source, position) in wave.Positions)
+            ledger.Owed!.Add(new OwedEvent(0, 0, debt.Event, debt.Id) { IsImport = debt.IsImport, Deferred = debt.ReadDeferred() });
+        foreach (var (source, position) in wave.Positions)
             Shelves.Positions.Put(writes, Shelves.Positions.KeyOf(source), new(source, position));
     }
 
@@ -68,10 +88,16 @@ foreach (var (source, position) in wave.Positions)
         {
             frame.Text.Clear();
             var type = frames.Fill(new(decision))!;
-            var tables = CollectionsMarshal.GetValueRefOrAddDefault(fed, type.Index, out _) ??=
-            [
-                .. type.Features.Select(feature => feature.Use).OfType<AggregationUse>().Where(use => use.Feeds).Select(use => (engine.State.PlaceOf(use.Aggregation).Table, use.KeySlots)).DistinctBy(use => use.Table),
-                .. engine.Results.Views.Where(view => view.View.Feeds[type.Index] is not null).Select(view => (view.Table, new[] { view.View.Feeds[type.Index]!.KeySlot })),
+            var tables = CollectionsMarshal.GetValueRefOrAddDefault(fed, type.Index, out _) ??= [
+                .. type
+                    .Features.Select(feature => feature.Use)
+                    .OfType<AggregationUse>()
+                    .Where(use => use.Feeds)
+                    .Select(use => (engine.State.PlaceOf(use.Aggregation).Table, use.KeySlots))
+                    .DistinctBy(use => use.Table),
+                .. engine
+                    .Results.Views.Where(view => view.View.Feeds[type.Index] is not null)
+                    .Select(view => (view.Table, new[] { view.View.Feeds[type.Index]!.KeySlot })),
             ];
             foreach (var (table, slots) in tables)
                 cold.Note(table, KeyLookup.KeyOf(slots, frame, _scratch), frame.Text);

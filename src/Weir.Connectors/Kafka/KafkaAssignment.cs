@@ -60,9 +60,9 @@ internal sealed class KafkaAssignment(
     private static T Wait<T>(Task<T> task) => task.GetAwaiter().GetResult();
 
     /// <summary>By number alone, so that topics which are partitioned alike keep a key on one reader.</summary>
- private bool IsOwn(TopicPartition place) => place.Partition.Value % feed.Share.Among == feed.Share.Place;
+    private bool IsOwn(TopicPartition place) => place.Partition.Value % feed.Share.Among == feed.Share.Place;
 
- private void Refresh()
+    private void Refresh()
     {
         var topics = KafkaSource.InputTopics(_admin.GetMetadata(KafkaSettings.Patience), settings, feed.Active.Pack);
         status.Note("topics", KafkaSource.DescribeMissing(topics, settings, feed.Active.Pack));
@@ -103,7 +103,7 @@ internal sealed class KafkaAssignment(
             return;
         feed.Store([.. added.Select(one => new SourcePosition(SourceOf(one.Place), one.Start)), new(Begun, 1)]).GetAwaiter().GetResult();
         added.RemoveAll(one => !IsOwn(one.Place));
- consumer.IncrementalAssign(added.Select(one => new TopicPartitionOffset(one.Place, one.Start)));
+        consumer.IncrementalAssign(added.Select(one => new TopicPartitionOffset(one.Place, one.Start)));
         foreach (var (place, start, end) in added)
             merge.Partitions.Add(_known[place] = new(place.Topic, place.Partition, start) { End = end });
     }

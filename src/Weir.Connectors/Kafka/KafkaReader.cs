@@ -2,7 +2,6 @@ using Confluent.Kafka;
 using Weir.Language.Values;
 using Weir.Storage.Hosting;
 using Weir.Storage.Records;
-using Node = Weir.Storage.Hosting.Node;
 
 namespace Weir.Connectors.Kafka;
 
@@ -138,8 +137,13 @@ internal sealed class KafkaReader : IDisposable
         foreach (var (partition, message) in _merge.Take(Now))
         {
             string place = $"{partition.Topic}, partition {partition.Number}, offset {message.Offset}";
- batch.Add(message.Text, new(_decoder.NameInPack(partition.Topic), place), _feed.Host.MayRepeat ? Intake.FallbackId($"{place} {System.IO.Hashing.XxHash3.HashToUInt64(message.Text)}", 0) : null, message.Error);
-if (SourceFeed.IsFull(batch))
+            batch.Add(
+                message.Text,
+                new(_decoder.NameInPack(partition.Topic), place),
+                _feed.Host.MayRepeat ? Intake.FallbackId($"{place} {System.IO.Hashing.XxHash3.HashToUInt64(message.Text)}", 0) : null,
+                message.Error
+            );
+            if (SourceFeed.IsFull(batch))
                 break;
         }
         batch.Positions.AddRange(

@@ -56,7 +56,7 @@ internal sealed class KafkaSource(KafkaSettings settings) : Connector(new("kafka
 
     public override Task Run(Node node, CancellationToken stop) => Run(() => new NodeSource(node), stop);
 
- public Task Run(Func<ISourceHost> host, CancellationToken stop) =>
+    public Task Run(Func<ISourceHost> host, CancellationToken stop) =>
         Retries.Run(
             Status,
             "",

@@ -25,7 +25,6 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
     {
         if (!_isResolved)
         {
-            
             _key = pool.Borrow(KeyOf(fields, frame, _joined), frame.Text);
             Slot = _key.IsNull ? -1 : table.FindOrLoad(_key);
             _isResolved = true;

@@ -20,16 +20,30 @@ internal sealed class LabelEvents(Pack pack, DecisionEngine engine)
 
     public ReadOnlySpan<byte> Event => _event.Written;
 
- public ReadOnlySpan<byte> Id => _id.Written;
+    public ReadOnlySpan<byte> Id => _id.Written;
 
- /// <summary>Appends the verdict's own decision. Null if no type takes labels of that decision's.</summary>
+    /// <summary>Appends the verdict's own decision. Null if no type takes labels of that decision's.</summary>
     public Verdict? Decide(DecisionRecord labelled, LabelVerdict verdict, ByteBuffer output, bool isImport = false) =>
-        Make(labelled, verdict) ? engine.Decide(new(Event), output, new() { IsFedBack = true, IsImport = isImport, FallbackId = Id }) : null;
+        Make(labelled, verdict)
+            ? engine.Decide(
+                new(Event),
+                output,
+                new()
+                {
+                    IsFedBack = true,
+                    IsImport = isImport,
+                    FallbackId = Id,
+                }
+            )
+            : null;
 
     /// <summary>Leaves the verdict in <see cref="Event"/> and <see cref="Id"/>. False if no type takes labels of that decision's.</summary>
-    public bool Make(DecisionRecord labelled, LabelVerdict verdict) { var frame = _frames.Frame;
+    public bool Make(DecisionRecord labelled, LabelVerdict verdict)
+    {
+        var frame = _frames.Frame;
         frame.Text.Clear();
-        if (_frames.Fill(labelled) is not { } source || pack.LabelTypeOf(source) is not { } type) return false;
+        if (_frames.Fill(labelled) is not { } source || pack.LabelTypeOf(source) is not { } type)
+            return false;
         _event.Clear();
         long change = (verdict.IsFraud ? 1 : 0) - (verdict.WasFraud ? 1 : 0);
         EventRecord.Write(
@@ -42,4 +56,6 @@ internal sealed class LabelEvents(Pack pack, DecisionEngine engine)
         _id.Clear();
         _id.Append(labelled.Id);
         _id.AppendUtf8(string.Create(CultureInfo.InvariantCulture, $":{verdict.Number}"));
-        return true; } }
+        return true;
+    }
+}

@@ -36,9 +36,9 @@ internal sealed class FeatureState
     public LocalCalendar Calendar { get; }
 
     /// <summary>The earliest horizon that an event still to come may have, where they do not come in one order.</summary>
- public long SweepLimit { get; set; } = long.MaxValue;
+    public long SweepLimit { get; set; } = long.MaxValue;
 
- public TextPool Pool { get; } = new();
+    public TextPool Pool { get; } = new();
     public KeyTable[] Tables { get; private set; } = [];
 
     /// <summary>One for each table if the state has a backend, and otherwise none.</summary>

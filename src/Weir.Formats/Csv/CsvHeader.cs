@@ -11,14 +11,16 @@ internal sealed class CsvHeader
     private readonly ReadPlan _plan;
 
     /// <exception cref="InputException">No event type could read a row of the file.</exception>
-    public CsvHeader(string file, CsvLayout layout, ReadPlan plan) { (Layout, _plan) = (layout, plan);
+    public CsvHeader(string file, CsvLayout layout, ReadPlan plan)
+    {
+        (Layout, _plan) = (layout, plan);
         Columns = [.. plan.Paths.Select(path => Find(file, path))];
         if (Names.Length > 0 && FindProblem() is { } problem)
             throw new InputException($"{file} {problem}");
     }
 
     public CsvLayout Layout { get; }
- public string[] Names => Layout.Names;
+    public string[] Names => Layout.Names;
 
     /// <summary>For each path, its column or -1.</summary>
     public int[] Columns { get; }

@@ -9,8 +9,8 @@ internal sealed record CsvLayout(CsvDialect Dialect, string[] Names, long Line, 
     /// <summary>How many rows of text stand above the header, in words.</summary>
     public string? Title { get; init; }
 
-/// <summary>The rows above the header that are not plainly titles.</summary>
-public IReadOnlyList<(long Line, string[] Cells)> Above { get; init; } = [];
+    /// <summary>The rows above the header that are not plainly titles.</summary>
+    public IReadOnlyList<(long Line, string[] Cells)> Above { get; init; } = [];
 
     /// <summary>Its writer leaves empty cells off the end of a row.</summary>
     public bool HasShortRows { get; init; }

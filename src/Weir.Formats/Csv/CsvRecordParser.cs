@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text;
 using Weir.Formats.Fields;
 using Weir.Formats.Redaction;
@@ -12,9 +11,9 @@ namespace Weir.Formats.Csv;
 internal sealed class CsvRecordParser(ReadPlan plan, CsvHeader header) : RecordParser(plan)
 {
     private readonly CsvRow _row = new(header.Layout);
- private readonly byte[] _firstName = Encoding.UTF8.GetBytes(header.Names.FirstOrDefault() ?? "");
+    private readonly byte[] _firstName = Encoding.UTF8.GetBytes(header.Names.FirstOrDefault() ?? "");
     private readonly Cell[] _cells = new Cell[plan.Paths.Count];
-    
+
     private (byte[] Opening, Protection Protection)[]? _members;
 
     /// <summary>A row becomes an object of texts, with a member for each named column.</summary>
@@ -50,8 +49,17 @@ internal sealed class CsvRecordParser(ReadPlan plan, CsvHeader header) : RecordP
         while (filled > 0 && row[filled - 1].Kind == CellKind.Missing)
             filled--;
         // Files that were joined together each brought their header.
-        if (filled == 0 || record is [(byte)'`', (byte)'`', (byte)'`'] || _row.View(row, record).BytesAt(0).SequenceEqual(_firstName) && header.Names.Length > 1 && _row.Texts(record).SequenceEqual(header.Names))
+        if (
+            filled == 0
+            || record is [(byte)'`', (byte)'`', (byte)'`']
+            || _row.View(row, record).BytesAt(0).SequenceEqual(_firstName)
+                && header.Names.Length > 1
+                && _row.Texts(record).SequenceEqual(header.Names)
+        )
+        {
             return ReadResult.Blank;
+        }
+
         if (!_row.Fits)
             return Reject($"the row has {Wording.Count(row.Length, "column")}, and the header has {header.Names.Length}");
         for (int path = 0; path < _cells.Length; path++)

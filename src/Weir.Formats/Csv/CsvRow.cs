@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Weir.Formats.Fields;
-using Weir.Language.Results;
 using Weir.Language.Values;
 
 namespace Weir.Formats.Csv;
@@ -21,8 +20,11 @@ internal sealed class CsvRow(CsvLayout layout)
     public bool HasQuotes { get; private set; }
 
     /// <summary>A stray separator shifts every later value, so a row of another width cannot be trusted, unless that is its writer's habit.</summary>
-    public bool Fits => layout.Names.Length == 0 || _cells.Count <= layout.Names.Length + layout.Padding && _cells.Count >= NamedColumns
-        && (_cells.Count <= layout.Names.Length || _cells[^1].Kind == CellKind.Missing);
+    public bool Fits =>
+        layout.Names.Length == 0
+        || _cells.Count <= layout.Names.Length + layout.Padding
+            && _cells.Count >= NamedColumns
+            && (_cells.Count <= layout.Names.Length || _cells[^1].Kind == CellKind.Missing);
 
     public Cells View(ReadOnlySpan<Cell> cells, ReadOnlySpan<byte> record) => new(cells, _rewritten ?? record, _scratch.Written);
 
@@ -47,7 +49,8 @@ internal sealed class CsvRow(CsvLayout layout)
         return texts;
     }
 
-    private static byte[] Straighten(ReadOnlySpan<byte> record) => Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(record).Replace('“', '"').Replace('”', '"'));
+    private static byte[] Straighten(ReadOnlySpan<byte> record) =>
+        Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(record).Replace('“', '"').Replace('”', '"'));
 
     private string? SplitAs(ReadOnlySpan<byte> record, CsvDialect dialect, bool isLoose)
     {
@@ -63,15 +66,27 @@ internal sealed class CsvRow(CsvLayout layout)
         {
             // The whole row was taken for one cell, and saved again.
             _rewritten = View(Cells, record).BytesAt(0).ToArray();
-            if (SplitAs(record, dialect, isLoose: false) is null && Fits && _cells.Count > 1 && (layout.Names.Length > 0 || _cells.Count > 2))
+            if (
+                SplitAs(record, dialect, isLoose: false) is null
+                && Fits
+                && _cells.Count > 1
+                && (layout.Names.Length > 0 || _cells.Count > 2)
+            )
+            {
                 return null;
+            }
+
             _rewritten = asWritten;
         }
         else if (layout.Names.Length > 0)
         {
-            if (problem is not null && SplitAs(record, dialect, isLoose: true) is null && Fits
-                || _cells.Count > layout.Names.Length && SplitAs(record, dialect with { Quote = (byte)'\'' }, isLoose: true) is null && Fits)
+            if (
+                problem is not null && SplitAs(record, dialect, isLoose: true) is null && Fits
+                || _cells.Count > layout.Names.Length && SplitAs(record, dialect with { Quote = (byte)'\'' }, isLoose: true) is null && Fits
+            )
+            {
                 return null;
+            }
         }
         return SplitAs(record, dialect, isLoose: false);
     }

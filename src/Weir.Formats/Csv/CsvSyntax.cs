@@ -13,7 +13,14 @@ internal static class CsvSyntax
     /// Replaces <paramref name="cells"/> with the record's, and gives what is wrong with its quotes, if anything. With
     /// <paramref name="isLoose"/>, a quote inside a cell need not be doubled, and may have a backslash instead.
     /// </summary>
-    public static string? Split(ReadOnlySpan<byte> record, CsvDialect dialect, bool isLoose, List<Cell> cells, ByteBuffer scratch, out bool hasQuotes)
+    public static string? Split(
+        ReadOnlySpan<byte> record,
+        CsvDialect dialect,
+        bool isLoose,
+        List<Cell> cells,
+        ByteBuffer scratch,
+        out bool hasQuotes
+    )
     {
         var (separator, quote, _) = dialect;
         cells.Clear();
@@ -23,7 +30,10 @@ internal static class CsvSyntax
         {
             int start = at = SkipBlanks(record, at, separator);
             bool isQuoted = at < record.Length && record[at] == quote;
-            int close = !isQuoted ? -1 : isLoose ? FindLooseQuote(record, at, dialect) : FindClosingQuote(record, at, quote);
+            int close =
+                !isQuoted ? -1
+                : isLoose ? FindLooseQuote(record, at, dialect)
+                : FindClosingQuote(record, at, quote);
             if (close < 0)
             {
                 at = record[at..].IndexOf(separator) is >= 0 and var length ? at + length : record.Length;
@@ -42,12 +52,13 @@ internal static class CsvSyntax
         return null;
     }
 
-/// <summary>
+    /// <summary>
     /// Where the record at the start of the data ends, given where its first line does; -1 if that takes more data. If it
     /// runs over several lines and is no well-formed row, the first line stands alone, and the others are read on their own.
     /// </summary>
     public static int FindEnd(ReadOnlySpan<byte> data, int lineEnd, byte newline, CsvDialect dialect, int columns, bool isAll)
-    { var (separator, quote, _) = dialect;
+    {
+        var (separator, quote, _) = dialect;
         if (!data[..lineEnd].Contains(quote))
             return lineEnd;
         for (int at = 0, count = 1; ; at++, count++)
@@ -72,11 +83,14 @@ internal static class CsvSyntax
             if (at == data.Length && !isAll)
                 return -1;
             if (at == data.Length || data[at] == newline)
-                return columns == 0 || count == columns && !AreRowsOfTheirOwn(data[..at], lineEnd, newline, separator, columns) ? at : lineEnd;
+            {
+                return columns == 0 || count == columns && !AreRowsOfTheirOwn(data[..at], lineEnd, newline, separator, columns)
+                    ? at
+                    : lineEnd;
+            }
         }
     }
 
-    
     private static bool IsBlank(byte next) => next is (byte)' ' or (byte)'\t';
 
     private static int SkipBlanks(ReadOnlySpan<byte> data, int at, byte separator)
@@ -103,8 +117,14 @@ internal static class CsvSyntax
         {
             if (data[at] == '\\' && at + 2 < data.Length && data[at + 1] == dialect.Quote)
                 at++;
-            else if (data[at] == dialect.Quote && SkipBlanks(data, at + 1, dialect.Separator) is var next && (next == data.Length || data[next] == dialect.Separator))
+            else if (
+                data[at] == dialect.Quote
+                && SkipBlanks(data, at + 1, dialect.Separator) is var next
+                && (next == data.Length || data[next] == dialect.Separator)
+            )
+            {
                 return at;
+            }
         }
         return -1;
     }
@@ -118,15 +138,27 @@ internal static class CsvSyntax
         {
             before = end - start;
             var text = record[start..end];
-            start += text is [(<= (byte)'\r' or (byte)' '), ..] ? 1 : text.StartsWith("\u00A0"u8) ? 2 : text.StartsWith("\uFEFF"u8) || text.StartsWith("\u200B"u8) ? 3 : 0;
+            start +=
+                text is [(<= (byte)'\r' or (byte)' '), ..] ? 1
+                : text.StartsWith("\u00A0"u8) ? 2
+                : text.StartsWith("\uFEFF"u8) || text.StartsWith("\u200B"u8) ? 3
+                : 0;
             text = record[start..end];
-            end -= text is [.., (<= (byte)'\r' or (byte)' ' or 0x1A)] ? 1 : text.EndsWith("\u00A0"u8) ? 2 : text.EndsWith("\u200B"u8) ? 3 : 0;
+            end -=
+                text is [.., (<= (byte)'\r' or (byte)' ' or 0x1A)] ? 1
+                : text.EndsWith("\u00A0"u8) ? 2
+                : text.EndsWith("\u200B"u8) ? 3
+                : 0;
         }
         // These two are how people keep a spreadsheet from taking text for a number or a formula.
         (start, end) = record[start..end] switch
         {
             [(byte)'=', (byte)'"', .. var inner, (byte)'"'] when !inner.Contains((byte)'"') => (start + 2, end - 1),
-            [(byte)'\'', (>= (byte)'0' and <= (byte)'9') or (byte)'=' or (byte)'+' or (byte)'-' or (byte)'@', ..] and [.., not (byte)'\''] text when text[1] > '9' || text[1] < '0' || !text[1..].ContainsAnyInRange((byte)'a', (byte)'z') => (start + 1, end),
+            [(byte)'\'', (>= (byte)'0' and <= (byte)'9') or (byte)'=' or (byte)'+' or (byte)'-' or (byte)'@', ..]
+            and [.., not (byte)'\''] text when text[1] > '9' || text[1] < '0' || !text[1..].ContainsAnyInRange((byte)'a', (byte)'z') => (
+                start + 1,
+                end
+            ),
             _ => (start, end),
         };
         return start == end ? default : new(CellKind.Text, start, end - start);
@@ -147,11 +179,16 @@ internal static class CsvSyntax
         return Trimmed(scratch.Written, first, scratch.Length) is { Kind: CellKind.Text } cell ? cell with { IsInScratch = true } : default;
     }
 
-/// <summary>Two stray quotes in one column would join the rows from one to the other into a cell.</summary>
-private static bool AreRowsOfTheirOwn(ReadOnlySpan<byte> record, int lineEnd, byte newline, byte separator, int columns)
-{
-if (columns < 3 || record.Length <= lineEnd) return false;
-foreach (var line in record.Split(newline)) { if (record[line].Count(separator) != columns - 1) return false; }
-return true;
-}
+    /// <summary>Two stray quotes in one column would join the rows from one to the other into a cell.</summary>
+    private static bool AreRowsOfTheirOwn(ReadOnlySpan<byte> record, int lineEnd, byte newline, byte separator, int columns)
+    {
+        if (columns < 3 || record.Length <= lineEnd)
+            return false;
+        foreach (var line in record.Split(newline))
+        {
+            if (record[line].Count(separator) != columns - 1)
+                return false;
+        }
+        return true;
+    }
 }

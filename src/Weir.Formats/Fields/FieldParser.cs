@@ -22,7 +22,7 @@ internal sealed class FieldParser(LocalCalendar calendar)
 
     public LocalCalendar Calendar => calendar;
 
- /// <summary>In a change event, text where a number should be is most likely a decimal's bytes.</summary>
+    /// <summary>In a change event, text where a number should be is most likely a decimal's bytes.</summary>
     public bool IsReadingChange { get; set; }
 
     public string? Parse(Field field, CellKind kind, ReadOnlySpan<byte> text, TextHeap heap, out Value value)

@@ -46,12 +46,12 @@ internal abstract class RecordParser(ReadPlan plan)
     public bool IsRedacted { get; set; }
 
     /// <summary>Set for a file, whose cells need not be plain.</summary>
- public FileCells? FileCells { get; init; }
+    public FileCells? FileCells { get; init; }
 
- /// <summary>While it is set, records are only shown to it.</summary>
- public CellObserver? Observer { get; set; }
+    /// <summary>While it is set, records are only shown to it.</summary>
+    public CellObserver? Observer { get; set; }
 
- protected ReadPlan Plan { get; } = plan;
+    protected ReadPlan Plan { get; } = plan;
 
     protected Masker Masker { get; } = new(plan.MaskKey);
 
@@ -88,8 +88,9 @@ internal abstract class RecordParser(ReadPlan plan)
                 continue;
             if (change == ChangeKind.Change && !type.Type.TakesChanges)
                 return ReadResult.Skipped;
-            if (Observer is not null) return Show(type, cells);
- var result = Bind(type, cells, output);
+            if (Observer is not null)
+                return Show(type, cells);
+            var result = Bind(type, cells, output);
             if (result == ReadResult.Event ? IsProtected || type.Type.KeepsRecord : IsProtected && FindsProtected(type, cells))
                 WriteJson(record, _json);
             if (result == ReadResult.Event && type.Type.KeepsRecord)
@@ -206,7 +207,13 @@ internal abstract class RecordParser(ReadPlan plan)
     }
 
     private string? ReadPlain(FieldPlan plan, CellKind kind, ReadOnlySpan<byte> text, out Value value) =>
-        _fields.Parse(plan.Field, kind, plan.Field.Protection == Protection.Masked && kind is CellKind.Text or CellKind.Literal ? Masker.Mask(text) : text, _heap, out value);
+        _fields.Parse(
+            plan.Field,
+            kind,
+            plan.Field.Protection == Protection.Masked && kind is CellKind.Text or CellKind.Literal ? Masker.Mask(text) : text,
+            _heap,
+            out value
+        );
 
     private ReadOnlySpan<byte> Join(FieldPlan plan, Cells cells, out CellKind kind)
     {

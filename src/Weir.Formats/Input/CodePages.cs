@@ -19,7 +19,9 @@ internal sealed class CodePages(InputSource source)
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
         {
-            return int.TryParse(name.ToUpperInvariant().TrimStart('C', 'P'), CultureInfo.InvariantCulture, out int page) && page > 0 ? Encoding.GetEncoding(page) : Encoding.GetEncoding(name);
+            return int.TryParse(name.ToUpperInvariant().TrimStart('C', 'P'), CultureInfo.InvariantCulture, out int page) && page > 0
+                ? Encoding.GetEncoding(page)
+                : Encoding.GetEncoding(name);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
@@ -33,7 +35,10 @@ internal sealed class CodePages(InputSource source)
         if (Utf8.IsValid(text))
             return text.ToArray();
         var page = _guessed ??= Guess(around);
-        source.Warn("encoding", $"line {line} is the first that is not UTF-8, and such text is read as {page.WebName}; if letters look wrong, name the code page with --encoding");
+        source.Warn(
+            "encoding",
+            $"line {line} is the first that is not UTF-8, and such text is read as {page.WebName}; if letters look wrong, name the code page with --encoding"
+        );
         if (page != Western)
             return Encoding.UTF8.GetBytes(page.GetString(text));
         var mended = new ByteBuffer();
@@ -71,21 +76,26 @@ internal sealed class CodePages(InputSource source)
         if (proper > foreign || 4 * inRuns < foreign && foreign < Telling)
             return Western;
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        return CharsetDetector.DetectFromBytes(words.Written.ToArray()).Details
-            .Where(found => found.Confidence > (4 * inRuns < foreign ? 0.7 : 0.2)).Select(found => AsWindows(found.Encoding?.CodePage)).FirstOrDefault(page => page is not null) ?? Western;
+        return CharsetDetector
+            .DetectFromBytes(words.Written.ToArray())
+            .Details.Where(found => found.Confidence > (4 * inRuns < foreign ? 0.7 : 0.2))
+            .Select(found => AsWindows(found.Encoding?.CodePage))
+            .FirstOrDefault(page => page is not null)
+            ?? Western;
     }
 
     /// <summary>Related standards differ from Windows's only in signs that files rarely have.</summary>
-    private static Encoding? AsWindows(int? page) => page switch
-    {
-        1252 or 28591 or 28605 => Western,
-        28592 => Encoding.GetEncoding(1250),
-        10007 => Encoding.GetEncoding(1251),
-        28597 => Encoding.GetEncoding(1253),
-        28599 => Encoding.GetEncoding(1254),
-        28598 => Encoding.GetEncoding(1255),
-        51949 => Encoding.GetEncoding(949),
-        >= 1250 and <= 1258 or 874 or 932 or 936 or 949 or 950 or 54936 => Encoding.GetEncoding(page.Value),
-        _ => null,
-    };
+    private static Encoding? AsWindows(int? page) =>
+        page switch
+        {
+            1252 or 28591 or 28605 => Western,
+            28592 => Encoding.GetEncoding(1250),
+            10007 => Encoding.GetEncoding(1251),
+            28597 => Encoding.GetEncoding(1253),
+            28599 => Encoding.GetEncoding(1254),
+            28598 => Encoding.GetEncoding(1255),
+            51949 => Encoding.GetEncoding(949),
+            >= 1250 and <= 1258 or 874 or 932 or 936 or 949 or 950 or 54936 => Encoding.GetEncoding(page.Value),
+            _ => null,
+        };
 }

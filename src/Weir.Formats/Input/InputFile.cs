@@ -50,7 +50,12 @@ internal sealed class InputFile : IDisposable
     public void Parse(RecordBatch batch, CellObserver? observer = null)
     {
         if (!_parsers.TryTake(out var parser))
-            parser = _header is null ? new JsonRecordParser(_plan) { FileCells = _cells } : new CsvRecordParser(_plan, _header) { FileCells = _cells };
+        {
+            parser = _header is null
+                ? new JsonRecordParser(_plan) { FileCells = _cells }
+                : new CsvRecordParser(_plan, _header) { FileCells = _cells };
+        }
+
         parser.Observer = observer;
         var rest = batch.Text.Written;
         foreach (var (length, line, offset, isCut) in batch.Records)
@@ -86,8 +91,7 @@ internal sealed class InputFile : IDisposable
         _parsers.Add(parser);
     }
 
-public void Dispose() => _records.Dispose();
+    public void Dispose() => _records.Dispose();
 
     private static string TooLong => $"the record is longer than {Limits.RecordBytes >> 20} MiB, and only that much of it is kept";
-
 }

@@ -1,7 +1,8 @@
 namespace Weir.Formats.Input;
 
 /// <summary>Looks at the first bytes of a stream that may not be able to go back, and then gives them out again.</summary>
-internal sealed class PeekedStream : ForwardStream {
+internal sealed class PeekedStream : ForwardStream
+{
     private readonly Stream _inner;
     private Memory<byte> _start;
 

@@ -1,9 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Unicode;
-using Weir.Engine.Features.Timelines;
 using Weir.Formats.Csv;
-using Weir.Formats.Fields;
 using Weir.Formats.Tables;
 
 namespace Weir.Formats.Input;
@@ -14,7 +12,8 @@ namespace Weir.Formats.Input;
 /// </summary>
 internal sealed class RecordSource : IDisposable
 {
-    private const int BatchBytes = 256 << 10, BatchRecords = 4096;
+    private const int BatchBytes = 256 << 10,
+        BatchRecords = 4096;
 
     private readonly InputSource _source;
     private readonly PeekedStream _bytes;
@@ -28,7 +27,8 @@ internal sealed class RecordSource : IDisposable
         (_source, _codePages) = (source, new(source));
         _bytes = new(stream, TextDecoder.MarkBytes);
         bool isWorkbook = Workbook.Starts(_bytes.Start);
-        (_text, long? offset) = isWorkbook ? (Workbook.AsCsv(Seekable(stream), source, wanted), null)
+        (_text, long? offset) =
+            isWorkbook ? (Workbook.AsCsv(Seekable(stream), source, wanted), null)
             : ParquetRows.Starts(_bytes.Start) ? (ParquetRows.AsJsonLines(Seekable(stream)), null)
             : TextDecoder.Open(source.Name, _bytes, source.Habits.Encoding);
         _textOffset = stream.CanSeek ? offset : null;
@@ -59,17 +59,21 @@ internal sealed class RecordSource : IDisposable
 
     /// <summary>Fills a batch with the next records, and waits only for the first. False at the end of the file.</summary>
     public bool TryRead(RecordBatch batch) => Reading(_source.Name, () =>
-    {
-        batch.Clear();
-        while (batch.Text.Length < BatchBytes && batch.Records.Count < BatchRecords && _splitter.TryRead(mayWait: batch.Records.Count == 0, out var record))
         {
-            batch.Records.Add((record.Text.Length, record.Line, _textOffset + record.Offset, record.IsCut));
-            batch.Text.Append(record.Text.Span);
-        }
-        if (_source.IsFile && !Ascii.IsValid(batch.Text.Written))
-            Mend(batch);
-        return batch.Records.Count > 0;
-    });
+            batch.Clear();
+            while (
+                batch.Text.Length < BatchBytes
+                && batch.Records.Count < BatchRecords
+                && _splitter.TryRead(mayWait: batch.Records.Count == 0, out var record)
+            )
+            {
+                batch.Records.Add((record.Text.Length, record.Line, _textOffset + record.Offset, record.IsCut));
+                batch.Text.Append(record.Text.Span);
+            }
+            if (_source.IsFile && !Ascii.IsValid(batch.Text.Written))
+                Mend(batch);
+            return batch.Records.Count > 0;
+        });
 
     /// <summary>Each row's line and cells, for a file that has a <see cref="Layout"/>. One that cannot be split is a single cell.</summary>
     public IEnumerable<(long Line, string[] Cells)> Rows()
@@ -125,14 +129,22 @@ internal sealed class RecordSource : IDisposable
 
     private static Stream Seekable(Stream stream)
     {
-        stream.Position = stream.CanSeek ? 0 : throw new IOException("a workbook or a Parquet file cannot be read from a pipe; give its name");
+        stream.Position = stream.CanSeek
+            ? 0
+            : throw new IOException("a workbook or a Parquet file cannot be read from a pipe; give its name");
         return stream;
     }
 
     private void Mend(RecordBatch batch)
     {
         if (batch.Text.Written.IndexOf("\uFFFD"u8) >= 0)
-            _source.Warn("replaced", "some of its letters were replaced by \uFFFD before it was saved, so names that differ in them now look the same");
+        {
+            _source.Warn(
+                "replaced",
+                "some of its letters were replaced by \uFFFD before it was saved, so names that differ in them now look the same"
+            );
+        }
+
         if (Utf8.IsValid(batch.Text.Written))
             return;
         byte[] all = batch.Text.Written.ToArray();
@@ -152,17 +164,33 @@ internal sealed class RecordSource : IDisposable
         if (!_splitter.TryRead(mayWait: true, out var first))
             return null;
         var line = first.Text.Span[Ascii.Trim(first.Text.Span)];
-        _splitter.IsIndentedJson = !isWorkbook && (line is [(byte)'[', .. var items] && items[Ascii.Trim(items)] is ([] or [(byte)']'] or [(byte)'{', ..]) || line is [(byte)'{'] && !_splitter.IsObjectNext);
+        _splitter.IsIndentedJson =
+            !isWorkbook
+            && (
+                line is [(byte)'[', .. var items] && items[Ascii.Trim(items)] is ([] or [(byte)']'] or [(byte)'{', ..])
+                || line is [(byte)'{'] && !_splitter.IsObjectNext
+            );
         bool isJson = !isWorkbook && (_splitter.IsIndentedJson || line is [(byte)'{', ..] || IsNamedAsJson() || _splitter.IsObjectNext);
         _splitter.Unread(first);
         if (isJson)
             return null;
 
         // A stream's later rows may be long in coming.
-        byte[] head = _splitter.Head(waitsForMore: _source.IsFile || first.Text.Length < 8 && first.Text.Span.IndexOf("sep="u8) >= 0).ToArray();
-        var layout = first.IsCut ? null : new LayoutFinder(head, _splitter.Newline, wanted, isWorkbook ? (byte)',' : null).Find((names, above) => _source.IsFile ? _codePages.Mend(names, head, first.Line + above) : names);
+        byte[] head = _splitter
+            .Head(waitsForMore: _source.IsFile || first.Text.Length < 8 && first.Text.Span.IndexOf("sep="u8) >= 0)
+            .ToArray();
+        var layout = first.IsCut
+            ? null
+            : new LayoutFinder(head, _splitter.Newline, wanted, isWorkbook ? (byte)',' : null).Find(
+                (names, above) => _source.IsFile ? _codePages.Mend(names, head, first.Line + above) : names
+            );
         if (layout is null)
-            throw new InputException($"{_source.Name} is neither JSON Lines nor CSV: line {first.Line} is no JSON object and no row of column names");
+        {
+            throw new InputException(
+                $"{_source.Name} is neither JSON Lines nor CSV: line {first.Line} is no JSON object and no row of column names"
+            );
+        }
+
         layout = layout with { Line = first.Line + layout.Line };
         if (layout.Title is { } title && wanted.Count > 0)
             _source.Warn("title", $"the column names are on line {layout.Line}, and the {title} above them are passed over");
@@ -172,5 +200,10 @@ internal sealed class RecordSource : IDisposable
     }
 
     /// <summary>So that a damaged first line costs only itself.</summary>
-    private bool IsNamedAsJson() => _source.Name is var name && Path.GetExtension(name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name).ToUpperInvariant() is ".JSONL" or ".NDJSON" or ".JSON";
+    private bool IsNamedAsJson() =>
+        _source.Name is var name
+        && Path.GetExtension(name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name).ToUpperInvariant()
+            is ".JSONL"
+                or ".NDJSON"
+                or ".JSON";
 }

@@ -23,20 +23,25 @@ internal sealed class FeedbackDecider(Pack pack, DecisionEngine engine, byte[]? 
 
     public ReadOnlySpan<byte> Event => _event.Written;
 
- public static string Refusal(string output, string error) => $"the output `{output}` cannot feed this back: {error}";
+    public static string Refusal(string output, string error) => $"the output `{output}` cannot feed this back: {error}";
 
- /// <summary>Null once none is waiting. A host calls it until then after every event, and after closing windows.</summary>
+    /// <summary>Null once none is waiting. A host calls it until then after every event, and after closing windows.</summary>
     public FedBack? DecideNext(ByteBuffer decisions)
     {
         var read = ReadNext();
- if (read is not { Error: null, Document: var fed })
+        if (read is not { Error: null, Document: var fed })
             return read;
         var outcome = engine.Decide(new(Event), decisions, new() { IsFedBack = true, IsImport = fed.IsImport });
-        return read.Value with { Verdict = outcome, Error = outcome is Verdict.Decided or Verdict.Duplicate ? null : Refusal(fed.Source.Output, engine.Error) };
+        return read.Value with
+        {
+            Verdict = outcome,
+            Error = outcome is Verdict.Decided or Verdict.Duplicate ? null : Refusal(fed.Source.Output, engine.Error),
+        };
     }
 
     /// <summary>Only reads the next document, into <see cref="Event"/>.</summary>
-    public FedBack? ReadNext() {
+    public FedBack? ReadNext()
+    {
         if (engine.Results.TakeFedBack() is not { Source: var source } fed)
             return null;
         var pinned = source.FeedsBack is [var only] ? pack.Types[only] : null;
@@ -44,11 +49,12 @@ internal sealed class FeedbackDecider(Pack pack, DecisionEngine engine, byte[]? 
             _parsers[source] = parser = new(new(pack, maskKey, pinned, among: source.FeedsBack));
 
         FedBack Refuse(string error) => new(fed, null, Refusal(source.Output, error), pinned?.Name);
-_event.Clear();
+        _event.Clear();
         var result = fed.Json.Length > Limits.RecordBytes ? ReadResult.Blank : parser.Parse(fed.Json, _event);
         if (result != ReadResult.Event)
         {
-            return Refuse(result switch
+            return Refuse(
+                result switch
                 {
                     ReadResult.Rejected => parser.Error,
                     ReadResult.Skipped => "it matches none of the types under `feed_back`",
@@ -59,4 +65,6 @@ _event.Clear();
 
         if (new EventRecord(_event.Written).IsTimeless)
             EventRecord.SetTime(_event.Written, Math.Max(fed.Time, engine.Progress.Horizon));
-        return new(fed, null, null, pinned?.Name); } }
+        return new(fed, null, null, pinned?.Name);
+    }
+}

@@ -29,8 +29,19 @@ internal static class LabelReader
             return text[0] == '1';
         }
 
-        return Ascii.EqualsIgnoreCase(text, "true") || Ascii.EqualsIgnoreCase(text, "yes") || Ascii.EqualsIgnoreCase(text, "y") || Ascii.EqualsIgnoreCase(text, "fraud") || Ascii.EqualsIgnoreCase(text, "wahr") || Ascii.EqualsIgnoreCase(text, "vrai") ? true
-            : Ascii.EqualsIgnoreCase(text, "false") || Ascii.EqualsIgnoreCase(text, "no") || Ascii.EqualsIgnoreCase(text, "n") || Ascii.EqualsIgnoreCase(text, "legitimate") || Ascii.EqualsIgnoreCase(text, "falsch") || Ascii.EqualsIgnoreCase(text, "faux")
+        return Ascii.EqualsIgnoreCase(text, "true")
+            || Ascii.EqualsIgnoreCase(text, "yes")
+            || Ascii.EqualsIgnoreCase(text, "y")
+            || Ascii.EqualsIgnoreCase(text, "fraud")
+            || Ascii.EqualsIgnoreCase(text, "wahr")
+            || Ascii.EqualsIgnoreCase(text, "vrai")
+                ? true
+            : Ascii.EqualsIgnoreCase(text, "false")
+            || Ascii.EqualsIgnoreCase(text, "no")
+            || Ascii.EqualsIgnoreCase(text, "n")
+            || Ascii.EqualsIgnoreCase(text, "legitimate")
+            || Ascii.EqualsIgnoreCase(text, "falsch")
+            || Ascii.EqualsIgnoreCase(text, "faux")
                 ? false
             : null;
     }

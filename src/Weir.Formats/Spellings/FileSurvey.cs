@@ -38,7 +38,9 @@ internal sealed class FileSurvey(InputSource source, ReadPlan plan)
     private static Dictionary<FieldPlan, ColumnVotes> VotesOf(ReadPlan plan)
     {
         Dictionary<FieldPlan, ColumnVotes> all = new(ReferenceEqualityComparer.Instance);
-        foreach (var column in plan.Types.SelectMany(type => type.Fields).GroupBy(field => (string.Join(' ', field.Paths), field.Field.Type)))
+        foreach (
+            var column in plan.Types.SelectMany(type => type.Fields).GroupBy(field => (string.Join(' ', field.Paths), field.Field.Type))
+        )
         {
             var votes = new ColumnVotes();
             foreach (var field in column)

@@ -11,13 +11,30 @@ internal readonly partial record struct LooseNumber(string Digits, bool IsNegati
     /// <summary>Null if there is more around the digits than that.</summary>
     public static LooseNumber? Read(ReadOnlySpan<byte> utf8)
     {
-        string text = string.Concat(Encoding.UTF8.GetString(utf8).Select(c => c is '−' or '–' ? '-' : c is >= '！' and <= '～' ? (char)(c - '！' + '!') : c));
+        string text = string.Concat(
+            Encoding
+                .UTF8.GetString(utf8)
+                .Select(c =>
+                    c is '−' or '–' ? '-'
+                    : c is >= '！' and <= '～' ? (char)(c - '！' + '!')
+                    : c
+                )
+        );
         // An accounting format shows zero as a dash.
         var match = Decorated().Match(AccountingZero().Replace(text, "$1 0"));
         var groups = match.Groups;
         int signs = groups["sign"].Captures.Count + groups["open"].Captures.Count;
-        return match.Success && signs <= 1 && groups["open"].Success == groups["close"].Success && groups["currency"].Value.ToUpperInvariant() is not ("CR" or "DR" or "MIO" or "MRD" or "TSD" or "MLN" or "MIL" or "BLN")
-            ? new(groups["digits"].Value, groups["open"].Success || groups["sign"].Value == "-", groups["percent"].Success, groups["currency"].Value)
+        return
+            match.Success
+            && signs <= 1
+            && groups["open"].Success == groups["close"].Success
+            && groups["currency"].Value.ToUpperInvariant() is not ("CR" or "DR" or "MIO" or "MRD" or "TSD" or "MLN" or "MIL" or "BLN")
+            ? new(
+                groups["digits"].Value,
+                groups["open"].Success || groups["sign"].Value == "-",
+                groups["percent"].Success,
+                groups["currency"].Value
+            )
             : null;
     }
 
@@ -33,8 +50,13 @@ internal readonly partial record struct LooseNumber(string Digits, bool IsNegati
     [GeneratedRegex(@"^(\p{Sc})\s*-+$")]
     private static partial Regex AccountingZero();
 
-    private const string Unit = @"(?<currency>[A-Z]{0,3}\p{Sc}|[A-Z]{3}|usd|eur|gbp|TL|Rp\.?|р\.|kr\.?|Rs\.?|Fr\.?|zł|Kč|Ft|lei|руб\.?|円|元|R)";
+    private const string Unit =
+        @"(?<currency>[A-Z]{0,3}\p{Sc}|[A-Z]{3}|usd|eur|gbp|TL|Rp\.?|р\.|kr\.?|Rs\.?|Fr\.?|zł|Kč|Ft|lei|руб\.?|円|元|R)";
 
-    [GeneratedRegex($@"^(?:(?<open>\()|(?<sign>[-+])|{Unit}|\s)*(?<digits>[.,]?[0-9](?:[0-9.,'’ \u00A0\u202F]*[0-9])?(?:[eE][-+]?[0-9]+)?)(?:[.,]-+)?(?:(?<close>\))|(?<sign>-)|(?<percent>%)|{Unit}|\s)*$", RegexOptions.None, 1000)]
+    [GeneratedRegex(
+        $@"^(?:(?<open>\()|(?<sign>[-+])|{Unit}|\s)*(?<digits>[.,]?[0-9](?:[0-9.,'’ \u00A0\u202F]*[0-9])?(?:[eE][-+]?[0-9]+)?)(?:[.,]-+)?(?:(?<close>\))|(?<sign>-)|(?<percent>%)|{Unit}|\s)*$",
+        RegexOptions.None,
+        1000
+    )]
     private static partial Regex Decorated();
 }

@@ -19,7 +19,10 @@ internal static class ParquetRows
     {
         var reader = ParquetReader.CreateAsync(file, leaveStreamOpen: true).GetAwaiter().GetResult();
         var text = new ByteBuffer();
-        using var json = new Utf8JsonWriter(text, new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        using var json = new Utf8JsonWriter(
+            text,
+            new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+        );
         for (int group = 0; group < reader.RowGroupCount; group++)
         {
             foreach (var row in ParquetSerializer.DeserializeUntypedAsync(file, rowGroupIndex: group).GetAwaiter().GetResult().Data)
@@ -58,7 +61,9 @@ internal static class ParquetRows
                 break;
             case bool or decimal or sbyte or byte or short or ushort or int or uint or long or ulong:
             case double or float when double.IsFinite(Convert.ToDouble(value, CultureInfo.InvariantCulture)):
-                json.WriteRawValue(value is bool truth ? (truth ? "true" : "false") : Convert.ToString(value, CultureInfo.InvariantCulture)!);
+                json.WriteRawValue(
+                    value is bool truth ? (truth ? "true" : "false") : Convert.ToString(value, CultureInfo.InvariantCulture)!
+                );
                 break;
             default:
                 json.WriteStringValue(TextOf(value));
@@ -67,12 +72,14 @@ internal static class ParquetRows
     }
 
     /// <summary>A time that is not marked as UTC is local to the pack's zone, as in any other file.</summary>
-    private static string? TextOf(object value) => value switch
-    {
-        DateTime time => time.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture) + (time.Kind == DateTimeKind.Utc ? "Z" : ""),
-        DateTimeOffset or DateOnly or TimeOnly => ((IFormattable)value).ToString("o", CultureInfo.InvariantCulture),
-        byte[] bytes => Encoding.UTF8.GetString(bytes),
-        ReadOnlyMemory<byte> bytes => Encoding.UTF8.GetString(bytes.Span),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture),
-    };
+    private static string? TextOf(object value) =>
+        value switch
+        {
+            DateTime time => time.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
+                + (time.Kind == DateTimeKind.Utc ? "Z" : ""),
+            DateTimeOffset or DateOnly or TimeOnly => ((IFormattable)value).ToString("o", CultureInfo.InvariantCulture),
+            byte[] bytes => Encoding.UTF8.GetString(bytes),
+            ReadOnlyMemory<byte> bytes => Encoding.UTF8.GetString(bytes.Span),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
 }

@@ -61,7 +61,7 @@ internal sealed class AggregationBinder(PackScope pack, YamlScalar name, Express
         {
             IsPrior = clauses.Prior,
             IsBudget = isBudget,
-NamesList = $"{call.Text} {clauses.Where?.Text}".Contains('@', StringComparison.Ordinal),
+            NamesList = $"{call.Text} {clauses.Where?.Text}".Contains('@', StringComparison.Ordinal),
             Parameter = parameter,
             ValueType = valueType,
             ResultType = resultType,

@@ -11,7 +11,8 @@ internal sealed class PackSourceException(string message) : Exception(message);
 internal delegate string TableReader(string name, byte[] bytes);
 
 /// <summary>Where a pack's files come from: a file, a folder, or the program itself.</summary>
-internal sealed partial class PackSource {
+internal sealed partial class PackSource
+{
     public const string FolderMainFile = "pack.yaml";
 
     private const string ResourcePrefix = "packs/";
@@ -40,11 +41,14 @@ internal sealed partial class PackSource {
 
     private TableReader? Tables { get; init; }
 
-    public static bool IsTable(string path) => Path.GetExtension(path).ToUpperInvariant() is ".CSV" or ".TSV" or ".XLSX" or ".XLS" or ".PARQUET" or ".JSON" or ".JSONL";
+    public static bool IsTable(string path) =>
+        Path.GetExtension(path).ToUpperInvariant() is ".CSV" or ".TSV" or ".XLSX" or ".XLS" or ".PARQUET" or ".JSON" or ".JSONL";
 
     /// <summary>By their paths from its folder.</summary>
     public static Dictionary<string, byte[]> FilesOfBuiltIn(string name) =>
-        Resources().Where(resource => resource.Path.StartsWith(name + "/", StringComparison.Ordinal)).Select(resource => resource.Path[(name.Length + 1)..])
+        Resources()
+            .Where(resource => resource.Path.StartsWith(name + "/", StringComparison.Ordinal))
+            .Select(resource => resource.Path[(name.Length + 1)..])
             .ToDictionary(path => path, path => BuiltIn(name).ReadBinary(path, Limits.ModelFileBytes));
 
     /// <summary>A path if a pack is there, and otherwise the name of a built-in pack.</summary>
@@ -89,7 +93,8 @@ internal sealed partial class PackSource {
         string shown = Path.Combine(_shownFolder, path);
         byte[] bytes = ReadBinary(path, mostBytes);
         string text = Tables is not null && IsTable(path) && path != MainFile ? Tables(shown, bytes) : Decode(bytes);
- if (path == MainFile && text.Contains('\u00A0', StringComparison.Ordinal)) text = PastedSpace().Replace(text, " ");
+        if (path == MainFile && text.Contains('\u00A0', StringComparison.Ordinal))
+            text = PastedSpace().Replace(text, " ");
         return new(shown, text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n'));
     }
 
@@ -108,9 +113,18 @@ internal sealed partial class PackSource {
             using var bytes = new MemoryStream();
             byte[] block = new byte[1 << 14];
             for (int read; (read = stream.Read(block)) > 0;)
-                bytes.Write(block, 0, bytes.Length + read <= mostBytes ? read : throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB"));
+            {
+                bytes.Write(
+                    block,
+                    0,
+                    bytes.Length + read <= mostBytes
+                        ? read
+                        : throw new PackSourceException($"`{shown}` is larger than {mostBytes >> 20} MiB")
+                );
+            }
+
             return bytes.ToArray();
-}
+        }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new PackSourceException($"cannot read `{shown}`: {error.Message}");
@@ -120,7 +134,9 @@ internal sealed partial class PackSource {
     /// <summary>Text without a mark that is not UTF-8 is taken for what Notepad calls ANSI.</summary>
     private static string Decode(byte[] bytes)
     {
-        var unmarked = System.Text.Unicode.Utf8.IsValid(bytes) ? (bytes is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode : Encoding.UTF8) : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        var unmarked = System.Text.Unicode.Utf8.IsValid(bytes)
+            ? (bytes is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode : Encoding.UTF8)
+            : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
         using var reader = new StreamReader(new MemoryStream(bytes), unmarked, detectEncodingFromByteOrderMarks: true);
         return reader.ReadToEnd();
     }
@@ -142,7 +158,8 @@ internal sealed partial class PackSource {
                     : []
         )
         {
-            Folder = folder, Tables = tables,
+            Folder = folder,
+            Tables = tables,
         };
     }
 
@@ -162,7 +179,7 @@ internal sealed partial class PackSource {
     private static IEnumerable<(string Name, string Path)> Resources() =>
         typeof(PackSource).Assembly.GetManifestResourceNames().Select(name => (name, name.Replace('\\', '/')[ResourcePrefix.Length..]));
 
-/// <summary>A no-break space where YAML needs a plain one, as in text that was copied from a page.</summary>
-[GeneratedRegex(@"(?<=^[ \u00A0-]*([\w-]+:)?)\u00A0", RegexOptions.Multiline)]
-private static partial Regex PastedSpace();
+    /// <summary>A no-break space where YAML needs a plain one, as in text that was copied from a page.</summary>
+    [GeneratedRegex(@"(?<=^[ \u00A0-]*([\w-]+:)?)\u00A0", RegexOptions.Multiline)]
+    private static partial Regex PastedSpace();
 }

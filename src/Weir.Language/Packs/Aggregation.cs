@@ -44,8 +44,8 @@ internal sealed record Aggregation(int Index, string Name, AggregateFunction Fun
     /// <summary>It reads <c>decision.*</c>.</summary>
     public bool IsBudget { get; init; }
 
-/// <summary>Which events it counts, or with what value, may depend on a list.</summary>
-public bool NamesList { get; init; }
+    /// <summary>Which events it counts, or with what value, may depend on a list.</summary>
+    public bool NamesList { get; init; }
 
     /// <summary>The percentile's fraction or the moving average's alpha.</summary>
     public required decimal Parameter { get; init; }

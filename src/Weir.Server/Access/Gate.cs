@@ -12,8 +12,6 @@ namespace Weir.Server.Access;
 /// <summary>Every request passes here: its key is checked before its body is read, and any failure becomes a problem document.</summary>
 internal sealed class Gate(RequestDelegate next, KeyIndex keys, Func<string?> trouble, ILogger log)
 {
-    
-
     public async Task Handle(HttpContext context)
     {
         var response = context.Response;
@@ -64,8 +62,7 @@ internal sealed class Gate(RequestDelegate next, KeyIndex keys, Func<string?> tr
             return null;
 
         string header = context.Request.Headers.Authorization.ToString();
-        var caller = header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? keys.Find(header)
-            : ControlSocket.CallerOf(context);
+        var caller = header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? keys.Find(header) : ControlSocket.CallerOf(context);
         if (caller is null)
         {
             context.Response.Headers.WWWAuthenticate = "Bearer";

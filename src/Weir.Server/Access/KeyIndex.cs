@@ -17,15 +17,23 @@ internal sealed class KeyIndex(string? environmentKey)
     private volatile HashSet<string> _names = [];
 
     /// <summary>Takes an <c>Authorization</c> header.</summary>
-    public Caller? Find(string header) => header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
-        ? _callers.GetValueOrDefault(_hashes.GetOrAdd(header, static text => SHA256.HashData(Encoding.UTF8.GetBytes(text[Scheme.Length..].Trim()))))
-        : null;
+    public Caller? Find(string header) =>
+        header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            ? _callers.GetValueOrDefault(
+                _hashes.GetOrAdd(header, static text => SHA256.HashData(Encoding.UTF8.GetBytes(text[Scheme.Length..].Trim())))
+            )
+            : null;
 
     public bool Knows(string caller) => _names.Contains(caller);
 
     public void Use(IEnumerable<StoredKey> keys)
     {
-        var callers = keys.Where(key => key.Revoked is null).ToDictionary(key => key.Hash, key => new Caller($"{key.Name} ({key.Id})", Roles.Parse(key.Role)!.Value), BytesComparer.Instance);
+        var callers = keys.Where(key => key.Revoked is null)
+            .ToDictionary(
+                key => key.Hash,
+                key => new Caller($"{key.Name} ({key.Id})", Roles.Parse(key.Role)!.Value),
+                BytesComparer.Instance
+            );
         if (environmentKey is not null)
             callers.TryAdd(SHA256.HashData(Encoding.UTF8.GetBytes(environmentKey)), new("WEIR_API_KEY", Role.Admin));
         (_names, _callers) = ([.. callers.Values.Select(caller => caller.Name)], callers);

@@ -1,5 +1,4 @@
 using System.Buffers.Text;
-using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
 using Weir.Language.Diagnostics;
@@ -22,14 +21,13 @@ internal sealed class KeyRing : IDisposable
         LongestSecretBytes = 512;
 
     private readonly Node _node;
-    
+
     private readonly SemaphoreSlim _oneChange = new(1);
 
-    
-public KeyRing(Node node, string? environmentKey)
+    public KeyRing(Node node, string? environmentKey)
     {
         (_node, Index) = (node, new(environmentKey));
-Reload();
+        Reload();
         // A write that failed may have reached the disk after all.
         node.Troubled += _ =>
         {
@@ -40,7 +38,7 @@ Reload();
 
     public KeyIndex Index { get; }
 
- public static bool IsUsable(string key) => key.Length is > 0 and <= LongestSecretBytes && key.All(c => c is > ' ' and < '\x7F');
+    public static bool IsUsable(string key) => key.Length is > 0 and <= LongestSecretBytes && key.All(c => c is > ' ' and < '\x7F');
 
     public List<KeyView> List() => [.. Stored().OrderBy(key => key.Created).Select(View)];
 
@@ -117,5 +115,7 @@ Reload();
     private void Reload()
     {
         lock (_oneChange)
-        
- Index.Use(Stored()); } }
+
+            Index.Use(Stored());
+    }
+}

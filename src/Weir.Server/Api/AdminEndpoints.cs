@@ -51,14 +51,15 @@ internal static class AdminEndpoints
             .WithDescription("It reads and rewrites all stored data, so it may take long. Events are decided meanwhile.");
 
         MapHealth(app, () => node.Trouble is null ? null : "Weir cannot store decisions; its log has the cause");
- var inner = app.Services.GetRequiredService<ServerOptions>().Inner;
- app.MapGet("/v1/cluster", () => inner?.Cluster() ?? throw ApiException.NotFound("this server runs alone")).For(Needs.Viewer, Operations, "List a cluster's nodes and their key groups");
-app.MapPrometheusScrapingEndpoint().WithMetadata(Needs.Viewer);
+        var inner = app.Services.GetRequiredService<ServerOptions>().Inner;
+        app.MapGet("/v1/cluster", () => inner?.Cluster() ?? throw ApiException.NotFound("this server runs alone"))
+            .For(Needs.Viewer, Operations, "List a cluster's nodes and their key groups");
+        app.MapPrometheusScrapingEndpoint().WithMetadata(Needs.Viewer);
         app.MapPost("/v1/backup", (HttpResponse response, Caller caller) =>
             {
                 if (inner is not null)
- throw ApiException.Conflict("a cluster's data is all in PostgreSQL; back it up with pg_dump or a base backup");
- response.ContentType = LiveBackup.MediaType;
+                    throw ApiException.Conflict("a cluster's data is all in PostgreSQL; back it up with pg_dump or a base backup");
+                response.ContentType = LiveBackup.MediaType;
                 return LiveBackup.Write(node, response.Body, caller.Name, response.HttpContext.RequestAborted);
             })
             .For(Needs.Admin, Operations, "Download a backup, for `weir restore`")
@@ -69,8 +70,11 @@ app.MapPrometheusScrapingEndpoint().WithMetadata(Needs.Viewer);
     public static void MapHealth(WebApplication app, Func<string?> trouble)
     {
         app.MapGet("/healthz", () => new Health("alive")).For(Needs.NoKey, Operations, "Say that the process is alive");
-        app.MapGet("/readyz", () => (trouble() ?? (app.Lifetime.ApplicationStopping.IsCancellationRequested ? "Weir is shutting down" : null)) is { } cause
-            ? throw new ApiException(StatusCodes.Status503ServiceUnavailable, cause) : new Health("ready"))
+        app.MapGet("/readyz", () =>
+                (trouble() ?? (app.Lifetime.ApplicationStopping.IsCancellationRequested ? "Weir is shutting down" : null)) is { } cause
+                    ? throw new ApiException(StatusCodes.Status503ServiceUnavailable, cause)
+                    : new Health("ready")
+            )
             .For(Needs.NoKey, Operations, "Say whether events are being decided");
     }
 

@@ -14,7 +14,7 @@ internal static class EventEndpoints
     {
         var events = app.Services.GetRequiredService<EventHandling>();
         MapIntake(app, events);
-app.MapPost("/v1/events/dry-run", (HttpContext context, Caller caller, string? type) =>
+        app.MapPost("/v1/events/dry-run", (HttpContext context, Caller caller, string? type) =>
                 events.Handle(context, caller, type, null, isDryRun: true)
             )
             .For(Needs.IngestOrAnalyst, Events, "Show what one event would get, and change nothing")
@@ -35,8 +35,8 @@ app.MapPost("/v1/events/dry-run", (HttpContext context, Caller caller, string? t
             .For(Needs.Analyst, Rejected, "Discard a rejected record");
     }
 
-public static void MapIntake(WebApplication app, EventHandling events) =>
-app.MapPost("/v1/events", (HttpContext context, Caller caller, string? type, [FromHeader(Name = "Idempotency-Key")] string? key) =>
+    public static void MapIntake(WebApplication app, EventHandling events) =>
+        app.MapPost("/v1/events", (HttpContext context, Caller caller, string? type, [FromHeader(Name = "Idempotency-Key")] string? key) =>
                 events.Handle(context, caller, type, key, isDryRun: false)
             )
             .For(Needs.Ingest, Events, "Decide one event, or one on each line", ServerLimits.BatchBytes)
@@ -47,5 +47,4 @@ app.MapPost("/v1/events", (HttpContext context, Caller caller, string? type, [Fr
             .WithMetadata(new RawBody(EventHandling.OneEvent, EventHandling.ManyEvents))
             .Produces<DecisionSchema>(StatusCodes.Status200OK, EventHandling.OneEvent, EventHandling.ManyEvents)
             .Produces<SkippedSchema>(StatusCodes.Status202Accepted);
-        
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.DependencyInjection;
 using OpenTelemetry.Metrics;
@@ -11,7 +10,8 @@ using Weir.Storage.Stores;
 namespace Weir.Server.Operations;
 
 /// <summary>The metrics of docs/serving.md. Counts are read from the node when they are scraped, so deciding pays for no instrument.</summary>
-internal sealed class ServerMetrics : IRequestMetrics {
+internal sealed class ServerMetrics : IRequestMetrics
+{
     private const string MeterName = "Weir";
 
     private static readonly InstrumentAdvice<double> Seconds = new()
@@ -99,7 +99,8 @@ internal sealed class ServerMetrics : IRequestMetrics {
 
     public static void Register(IServiceCollection services) =>
         services
-            .AddSingleton<ServerMetrics>().AddSingleton<IRequestMetrics>(all => all.GetRequiredService<ServerMetrics>())
+            .AddSingleton<ServerMetrics>()
+            .AddSingleton<IRequestMetrics>(all => all.GetRequiredService<ServerMetrics>())
             .AddOpenTelemetry()
             .WithMetrics(metrics =>
                 metrics
@@ -113,10 +114,7 @@ internal sealed class ServerMetrics : IRequestMetrics {
             );
 
     public void Answered(bool isBatch, double seconds) =>
-        _requests.Record(
-            seconds,
-            new KeyValuePair<string, object?>("kind", isBatch ? "batch" : "single")
-        );
+        _requests.Record(seconds, new KeyValuePair<string, object?>("kind", isBatch ? "batch" : "single"));
 
     public void Overloaded(long requests) => Interlocked.Add(ref _overloaded, requests);
 

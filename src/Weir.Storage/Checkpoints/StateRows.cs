@@ -13,9 +13,9 @@ internal sealed class StateRows(IStore store) : IStateBackend
     private WriteSet _saved = new();
 
     /// <summary>Rows that were read ahead, or are known to be missing, by <see cref="RowKey"/>.</summary>
- public Dictionary<byte[], byte[]?>? Fetched { get; set; }
+    public Dictionary<byte[], byte[]?>? Fetched { get; set; }
 
- public static byte[] FirstKey(int table)
+    public static byte[] FirstKey(int table)
     {
         var key = new byte[sizeof(int)];
         BinaryPrimitives.WriteInt32BigEndian(key, table);
@@ -24,7 +24,7 @@ internal sealed class StateRows(IStore store) : IStateBackend
 
     public static byte[] RowKey(int table, ReadOnlySpan<byte> key) => [.. FirstKey(table), KeyGroups.Of(key), .. key];
 
- public static long ExpiryOf(ReadOnlySpan<byte> value) => BinaryPrimitives.ReadInt64LittleEndian(value);
+    public static long ExpiryOf(ReadOnlySpan<byte> value) => BinaryPrimitives.ReadInt64LittleEndian(value);
 
     /// <summary>Deletes the rows of every table but these, and gives the ranges that had any.</summary>
     public static List<(byte[] From, byte[] To)> KeepOnly(IStore store, IEnumerable<int> tables)
@@ -46,7 +46,14 @@ internal sealed class StateRows(IStore store) : IStateBackend
     }
 
     public ReadOnlySpan<byte> Load(int table, ReadOnlySpan<byte> key) =>
-        (Fetched is not null && Fetched.GetAlternateLookup<ReadOnlySpan<byte>>().TryGetValue(KeyOf(table, key), out byte[]? known) ? known : store.Get(Family.State, KeyOf(table, key))) is { } value ? value.AsSpan(sizeof(long)) : default;
+        (
+            Fetched is not null && Fetched.GetAlternateLookup<ReadOnlySpan<byte>>().TryGetValue(KeyOf(table, key), out byte[]? known)
+                ? known
+                : store.Get(Family.State, KeyOf(table, key))
+        )
+            is { } value
+            ? value.AsSpan(sizeof(long))
+            : default;
 
     public void Save(int table, ReadOnlySpan<byte> key, long expiresAt, ReadOnlySpan<byte> state)
     {

@@ -31,7 +31,10 @@ internal sealed class Intake(Func<IDecider> current)
     public async Task Decide(Submission submission)
     {
         IDecider decider;
- do { Parse(submission, ToolsFor(decider = current())); } while (!await decider.Decide(submission).ConfigureAwait(false));
+        do
+        {
+            Parse(submission, ToolsFor(decider = current()));
+        } while (!await decider.Decide(submission).ConfigureAwait(false));
     }
 
     /// <summary>Gives a writer of decisions to one thread, until it is disposed.</summary>
@@ -70,8 +73,10 @@ internal sealed class Intake(Func<IDecider> current)
     }
 
     private static void Parse(ref SubmittedRecord record, ReadOnlySpan<byte> text, JsonRecordParser parser, ByteBuffer events)
-    { if (record.IsSettled) return;
- int start = events.Length;
+    {
+        if (record.IsSettled)
+            return;
+        int start = events.Length;
         string? unread =
             text.Length > Limits.RecordBytes ? $"the record is longer than {Limits.RecordBytes >> 20} MiB" : record.Undecodable;
         var result = unread is null ? parser.Parse(text, events) : ReadResult.Rejected;

@@ -22,12 +22,11 @@ internal sealed class Journal(IStore log, Ledger ledger, byte[]? givenMaskKey)
     public long NextListChange { get; private set; } = 1 + (Shelves.ListChanges.ReadBack(log, null, 1).FirstOrDefault()?.Number ?? 0);
 
     /// <summary>Null until a pack has masked a field. </summary>
-    public byte[]? MaskKey =>
-        MaskKeys.Of(Facts, givenMaskKey);
+    public byte[]? MaskKey => MaskKeys.Of(Facts, givenMaskKey);
 
- public long NextAudit => _nextAudit;
+    public long NextAudit => _nextAudit;
 
-private WriteSet Writes => ledger.Log.Writes;
+    private WriteSet Writes => ledger.Log.Writes;
 
     public void Audit(string author, string action, string subject, string? detail = null) =>
         Shelves.Audit.Put(Writes, Shelves.Audit.KeyOf(_nextAudit), new(_nextAudit++, ledger.Now, author, action, subject, detail));

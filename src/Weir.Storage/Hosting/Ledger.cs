@@ -43,7 +43,7 @@ internal sealed class Ledger
         Terms = new(Journal.Facts.HashSeed);
         Log = new(stores, Terms, block, options.IdFilterBytes);
         Documents = new(stores.Log, Log, () => Now);
- Owed = options.Decider is null ? null : new(this);
+        Owed = options.Decider is null ? null : new(this);
         Activate(active, new(active.Pack, Shelves.ListEdits.Read(stores.Log)), progress);
         SavedHorizon = progress.Horizon;
     }
@@ -55,13 +55,13 @@ internal sealed class Ledger
 
     public StateRows Rows { get; }
     public Journal Journal { get; }
- public NodeOptions Options => _options;
+    public NodeOptions Options => _options;
 
- /// <summary>Null unless events are decided elsewhere.</summary>
- public OwedEvents? Owed { get; }
+    /// <summary>Null unless events are decided elsewhere.</summary>
+    public OwedEvents? Owed { get; }
 
- /// <summary>Rises when an erasure has changed state.</summary>
- public int Erasures { get; set; }
+    /// <summary>Rises when an erasure has changed state.</summary>
+    public int Erasures { get; set; }
 
     /// <summary>Whoever changes cases, on any thread, takes a turn here until that is synced.</summary>
     public Turns CaseTurns { get; } = new();
@@ -158,9 +158,14 @@ internal sealed class Ledger
     public bool DecideLabel(DecisionRecord labelled, LabelVerdict verdict, bool isImport)
     {
         _labels ??= new(Lists.Pack, Engine);
- if (Owed is not null && _labels.Make(labelled, verdict)) { Owed.Add(_labels.Event, _labels.Id.ToArray()); return true; }
+        if (Owed is not null && _labels.Make(labelled, verdict))
+        {
+            Owed.Add(_labels.Event, _labels.Id.ToArray());
+            return true;
+        }
 
- _fedDecision.Clear(); if (_labels.Decide(labelled, verdict, _fedDecision, isImport) != Verdict.Decided)
+        _fedDecision.Clear();
+        if (_labels.Decide(labelled, verdict, _fedDecision, isImport) != Verdict.Decided)
             return false;
         _counts.ByFate[(int)Fate.Decided]++;
         _counts.Count(new(_fedDecision.Written));
@@ -227,10 +232,20 @@ internal sealed class Ledger
     }
 
     /// <summary>Decides what outputs have fed back, or notes that it is owed.</summary>
- public void DecideFedBack()
+    public void DecideFedBack()
     {
         _feedback ??= new(Lists.Pack, Engine, Journal.MaskKey);
-        for (_fedDecision.Clear(); (Owed is null ? _feedback.DecideNext(_fedDecision) : _feedback.ReadNext()) is { Document: var document } fed; _fedDecision.Clear()) { if (Owed is not null && fed.Error is null) { Owed.Add(_feedback.Event, null, fed); continue; }
+        for (
+            _fedDecision.Clear();
+            (Owed is null ? _feedback.DecideNext(_fedDecision) : _feedback.ReadNext()) is { Document: var document } fed;
+            _fedDecision.Clear()
+        )
+        {
+            if (Owed is not null && fed.Error is null)
+            {
+                Owed.Add(_feedback.Event, null, fed);
+                continue;
+            }
 
             var fate = (Fate?)fed.Verdict ?? Fate.Unreadable;
             _counts.ByFate[(int)fate]++;
@@ -246,5 +261,4 @@ internal sealed class Ledger
             }
         }
     }
-
-    }
+}

@@ -92,7 +92,21 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
             .Unwrap();
 
     public Task<ErasureResult> Erase(Person person, bool isDryRun, string author) =>
-        Lanes.Decide.Run(() => InTurn(async () => { try { return await new Erasure(sequencer, person, isDryRun).Run(author); } finally { Ledger.Erasures += isDryRun ? 0 : 1; } })).Unwrap();
+        Lanes
+            .Decide.Run(() =>
+                InTurn(async () =>
+                {
+                    try
+                    {
+                        return await new Erasure(sequencer, person, isDryRun).Run(author);
+                    }
+                    finally
+                    {
+                        Ledger.Erasures += isDryRun ? 0 : 1;
+                    }
+                })
+            )
+            .Unwrap();
 
     /// <summary>Checkpoints and stops, so that the next start has nothing to replay. A job under way is given up.</summary>
     public Task Close() =>

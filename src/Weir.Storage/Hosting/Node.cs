@@ -66,7 +66,7 @@ internal sealed class Node : IAsyncDisposable
 
     public static Node Over(Func<StorePair> openStores, NodeOptions options, PackProposal first) => new(openStores, null, options, first);
 
- public static Node InMemory(NodeOptions options, PackProposal first)
+    public static Node InMemory(NodeOptions options, PackProposal first)
     {
         var stores = new StorePair(new MemoryStore(), new MemoryStore());
         return new(() => stores, null, options, first);

@@ -20,9 +20,9 @@ internal sealed record NodeOptions
     public Func<long> DeliveredThrough { get; init; } = () => long.MaxValue;
 
     /// <summary>Set where events are decided elsewhere, and only logged by this node.</summary>
- public Func<Submission, Task<bool>>? Decider { get; init; }
+    public Func<Submission, Task<bool>>? Decider { get; init; }
 
- public byte[]? MaskKey { get; init; } = MaskKeys.FromEnvironment();
+    public byte[]? MaskKey { get; init; } = MaskKeys.FromEnvironment();
 
     public TimeProvider Time { get; init; } = TimeProvider.System;
 

@@ -8,7 +8,15 @@ using Weir.Storage.Stores;
 namespace Weir.Storage.Hosting;
 
 /// <summary>An event that is stored and not decided yet, as the version of the pack with this number reads it.</summary>
-internal sealed record OwedEvent(long Number, int Version, byte[] Event, byte[]? Id, string? Output = null, byte[]? Json = null, string? PinnedType = null)
+internal sealed record OwedEvent(
+    long Number,
+    int Version,
+    byte[] Event,
+    byte[]? Id,
+    string? Output = null,
+    byte[]? Json = null,
+    string? PinnedType = null
+)
 {
     public bool IsImport { get; init; }
 
@@ -31,7 +39,12 @@ internal sealed class OwedEvents(Ledger ledger)
     public bool HasNew => _new.Count > 0;
 
     public void Add(ReadOnlySpan<byte> input, byte[]? id, FedBack? fed = null) =>
-        Add(new(0, 0, input.ToArray(), id, fed?.Document.Source.Output, fed?.Document.Json, fed?.PinnedType) { IsImport = fed?.Document.IsImport == true });
+        Add(
+            new(0, 0, input.ToArray(), id, fed?.Document.Source.Output, fed?.Document.Json, fed?.PinnedType)
+            {
+                IsImport = fed?.Document.IsImport == true,
+            }
+        );
 
     public void Add(OwedEvent owed)
     {
@@ -53,10 +66,17 @@ internal sealed class OwedEvents(Ledger ledger)
     private OwedEvent? Update(OwedEvent owed)
     {
         var (active, bytes) = (ledger.Active, new ByteBuffer());
- var old = new EventRecord(owed.Event);
+        var old = new EventRecord(owed.Event);
         int shape = active.Versions.Take(owed.Version - 1).Sum(version => version.Shapes.Count) + old.TypeIndex;
         var frames = new DecisionFrames(active.Pack, active.Shapes, widens: true);
-        DecisionRecord.WriteHead(bytes, (shape, Outcome.Allow, DecisionMarks.None, old.Time, old.Time), default, default, old.Fields, default);
+        DecisionRecord.WriteHead(
+            bytes,
+            (shape, Outcome.Allow, DecisionMarks.None, old.Time, old.Time),
+            default,
+            default,
+            old.Fields,
+            default
+        );
         for (int result = 0; result <= active.Shapes[shape].Features.Count; result++)
             ValueCodec.Write(bytes, Value.Null, frames.Frame.Text);
         var (type, frame) = (frames.Fill(new(bytes.Written)), frames.Frame);
@@ -64,7 +84,14 @@ internal sealed class OwedEvents(Ledger ledger)
         {
             ledger.Log.Writes.Delete(Family.Records, Shelves.Owed.KeyOf(owed.Number));
             var kept = owed.Deferred?.Rejection ?? new(0, 0, $"output {owed.Output}", 1, "", "", owed.Json ?? [], owed.PinnedType, null);
-ledger.Journal.Reject(kept with { Time = ledger.Now, Cause = Fate.Unreadable.Name(), Error = "the pack changed before this event was decided, and no longer takes it" });
+            ledger.Journal.Reject(
+                kept with
+                {
+                    Time = ledger.Now,
+                    Cause = Fate.Unreadable.Name(),
+                    Error = "the pack changed before this event was decided, and no longer takes it",
+                }
+            );
             return null;
         }
 

@@ -15,7 +15,8 @@ internal sealed class UnavailableException(string message, Exception? cause = nu
 /// its results are given out, reads and duplicates included. After any failure it stops for good, since memory may be ahead of
 /// the disk.
 /// </summary>
-internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts) : IDecider {
+internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts) : IDecider
+{
     // While a sync is under way, small requests gather for the next one. Only this much work is worth deciding meanwhile.
     private const int EventsWorthOverlapping = 24;
     private const int EventsPerBatch = 4096,
@@ -37,9 +38,9 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts) :
 
     public Lanes Lanes { get; } = lanes;
 
- public ActivePack Active => Ledger.Active;
+    public ActivePack Active => Ledger.Active;
 
- public byte[]? MaskKey => Ledger.Journal.MaskKey;
+    public byte[]? MaskKey => Ledger.Journal.MaskKey;
 
     /// <summary>Completes with what stopped it.</summary>
     public Task<Exception> Failure => _failure.Task;
@@ -62,8 +63,10 @@ internal sealed class Sequencer(Ledger ledger, Lanes lanes, NodeCounts counts) :
     public Task<T> Run<T>(Func<Ledger, T> work) => Enqueue(new Work<T>(work, isBrief: false));
 
     /// <summary>False, and nothing is done, if the events were read for a version that is no longer in force.</summary>
-    public Task<bool> Decide(Submission submission) => Ledger.Options.Decider is { } elsewhere && !submission.IsDryRun ? elsewhere(submission) :
-        Enqueue(new Work<bool>(ledger => ledger.Decide(submission), submission.IsAnsweredBriefly) { Submission = submission });
+    public Task<bool> Decide(Submission submission) =>
+        Ledger.Options.Decider is { } elsewhere && !submission.IsDryRun
+            ? elsewhere(submission)
+            : Enqueue(new Work<bool>(ledger => ledger.Decide(submission), submission.IsAnsweredBriefly) { Submission = submission });
 
     /// <summary>On the deciding lane: completes once all that the ledger has done so far is synced.</summary>
     public Task Sync()

@@ -44,8 +44,8 @@ internal struct SubmittedRecord
     public int Line;
     public Fate Fate;
 
- /// <summary>Its fate is in the log, though that of others may not be yet.</summary>
- public bool IsSettled;
+    /// <summary>Its fate is in the log, though that of others may not be yet.</summary>
+    public bool IsSettled;
 
     public string? Error,
         FallbackId;

@@ -18,7 +18,7 @@ internal sealed class SavedIds(IStore state, long filterBytes)
 
     public static byte[] KeyOf(UInt128 id) => KeyOf(new Value((ulong)(id >> 64), (ulong)id), new byte[KeyBytes]).ToArray();
 
- public static long PositionIn(ReadOnlySpan<byte> value) => (long)new ByteReader(value).ReadVarint();
+    public static long PositionIn(ReadOnlySpan<byte> value) => (long)new ByteReader(value).ReadVarint();
 
     /// <summary>Brings an id's part of the filter into the processor's cache.</summary>
     public void Fetch(Value id) => _filter?.Fetch(HashOf(id));

@@ -20,10 +20,10 @@ internal static class Shelves
 
     // The letter i is the CaseIndex's.
     public static Shelf<OwedEvent> Owed { get; } = new('j');
- public static Shelf<StoredKey> ApiKeys { get; } = new('k');
+    public static Shelf<StoredKey> ApiKeys { get; } = new('k');
     public static Shelf<LogStart> LogStart { get; } = new('l');
     public static Shelf<string> CookieKeys { get; } = new('m');
- public static Shelf<Tally> Tallies { get; } = new('n');
+    public static Shelf<Tally> Tallies { get; } = new('n');
     public static Shelf<ReviewMarks> ReviewMarks { get; } = new('o');
     public static Shelf<SourcePosition> Positions { get; } = new('p');
     public static Shelf<RejectedRecord> Rejected { get; } = new('r');
@@ -96,9 +96,12 @@ internal sealed record FolderFacts(
     byte[]? MaskKey = null,
     long NextSetAside = 1,
     long NextLabel = 1,
-    long NextProposal = 1) {
- /// <summary>In a cluster, the highest number that an assigned id may have, where that is above the count of events.</summary>
- public long Numbered { get; init; } }
+    long NextProposal = 1
+)
+{
+    /// <summary>In a cluster, the highest number that an assigned id may have, where that is above the count of events.</summary>
+    public long Numbered { get; init; }
+}
 
 /// <summary>A pack in shadow, which is compared with the live one from <paramref name="FirstBlock"/> of the log on.</summary>
 internal sealed record StoredChallenger(string Pack, PackFiles Files, long FirstBlock, string Author, long Time);

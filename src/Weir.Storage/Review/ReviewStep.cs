@@ -89,7 +89,7 @@ internal sealed class ReviewStep(IStore log, ActivePack active)
             var (shape, tally) = (active.Shapes[decision.Shape], MinuteOf(decision.Time));
             tally.Outcomes[(int)decision.Outcome]++;
             _heap.Clear();
-            for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
+            for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
                 tally.Rule(shape.Rules[Reason.Read(ref reasons, _heap).Rule].Name).Hits++;
             if (decision.Outcome == Outcome.Block)
                 tally.MoneyBlocked += shape.AmountOf(decision, _heap);
@@ -109,7 +109,7 @@ internal sealed class ReviewStep(IStore log, ActivePack active)
             return;
         var decision = new DecisionRecord(bytes);
         int taken = verdict.Number > 1 ? -1 : 0;
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
         {
             var rule = MinuteOf(decision.Time).Rule(active.Shapes[decision.Shape].Rules[Reason.Read(ref reasons, _heap).Rule].Name);
             (rule.Frauds, rule.Legitimate) = (rule.Frauds + (verdict.IsFraud ? 1 : taken), rule.Legitimate + (verdict.IsFraud ? taken : 1));

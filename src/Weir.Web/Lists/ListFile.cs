@@ -1,4 +1,3 @@
-using Weir.Formats.Fields;
 using Weir.Formats.Input;
 using Weir.Formats.Tables;
 using Weir.Language.Diagnostics;
@@ -26,8 +25,20 @@ internal sealed record ListFile(List<List<string>> Rows, bool SeemsToHaveHeader)
         if (lines.Count is 0 or > ServerLimits.ListEditsPerRequest + 1)
             throw ApiException.BadRequest($"a file has from 1 to {ServerLimits.ListEditsPerRequest:N0} entries");
         int columns = list.ValueType is null ? 1 : 2;
-        var rows = lines.ConvertAll(line => line.Cells.Length == columns ? line.Cells.ToList()
-            : throw ApiException.BadRequest($"line {line.Line} has {Wording.Count(line.Cells.Length, "column")}, and `{list.Name}` takes {(columns == 1 ? "one entry" : "an entry and its value")} on each"));
-        return new(rows, Headers.Concat(pack.Types.SelectMany(type => type.Fields).Select(field => field.Name)).Append(list.Name).Select(FieldSource.Loose).Contains(FieldSource.Loose(rows[0][0])));
+        var rows = lines.ConvertAll(line =>
+            line.Cells.Length == columns
+                ? line.Cells.ToList()
+                : throw ApiException.BadRequest(
+                    $"line {line.Line} has {Wording.Count(line.Cells.Length, "column")}, and `{list.Name}` takes {(columns == 1 ? "one entry" : "an entry and its value")} on each"
+                )
+        );
+        return new(
+            rows,
+            Headers
+                .Concat(pack.Types.SelectMany(type => type.Fields).Select(field => field.Name))
+                .Append(list.Name)
+                .Select(FieldSource.Loose)
+                .Contains(FieldSource.Loose(rows[0][0]))
+        );
     }
 }

@@ -17,7 +17,11 @@ public sealed class InstallTests
         WeirProcess.Tool("dotnet", ["tool", "install", "Weir.Cli", "--tool-path", folder["tools"], "--source", packages]);
 
         folder.Write("in.jsonl", WeirProcess.Tool(folder["tools/weir"], ["simulate", "gambling", "--count", "50"]));
-        Assert.Contains("\"outcome\":\"ALLOW\"", WeirProcess.Tool(folder["tools/weir"], ["run", "gambling", folder["in.jsonl"]]), StringComparison.Ordinal);
+        Assert.Contains(
+            "\"outcome\":\"ALLOW\"",
+            WeirProcess.Tool(folder["tools/weir"], ["run", "gambling", folder["in.jsonl"]]),
+            StringComparison.Ordinal
+        );
 
         using var demo = new ServerRig { Program = folder["tools/weir"], Launch = "demo" };
         await demo.Start();
@@ -31,8 +35,16 @@ public sealed class InstallTests
         static IEnumerable<string> Under(string command)
         {
             string help = WeirProcess.Run("/", $"{command} --help").Output;
-            var children = Regex.Matches(Regex.Match(help, @"\nCommands:\n(  .*\n)+").Value, @"\n  ([a-z-]+)").Select(match => $"{command} {match.Groups[1]}".Trim()).ToList();
-            Assert.True(command == "" || children.Count > 0 || help.Split("Example") is [_, var examples] && examples.Contains($"weir {command}", StringComparison.Ordinal), command);
+            var children = Regex
+                .Matches(Regex.Match(help, @"\nCommands:\n(  .*\n)+").Value, @"\n  ([a-z-]+)")
+                .Select(match => $"{command} {match.Groups[1]}".Trim())
+                .ToList();
+            Assert.True(
+                command == ""
+                    || children.Count > 0
+                    || help.Split("Example") is [_, var examples] && examples.Contains($"weir {command}", StringComparison.Ordinal),
+                command
+            );
             return [command, .. children.SelectMany(Under)];
         }
 
@@ -42,11 +54,19 @@ public sealed class InstallTests
     [Fact]
     public async Task The_schema_takes_every_built_in_pack_and_refuses_a_misspelt_key()
     {
-        var schema = await NJsonSchema.JsonSchema.FromJsonAsync(WeirProcess.Run("/", "schema").Output, TestContext.Current.CancellationToken);
-        var (reader, writer) = (new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build(), new SerializerBuilder().JsonCompatible().Build());
+        var schema = await NJsonSchema.JsonSchema.FromJsonAsync(
+            WeirProcess.Run("/", "schema").Output,
+            TestContext.Current.CancellationToken
+        );
+        var (reader, writer) = (
+            new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build(),
+            new SerializerBuilder().JsonCompatible().Build()
+        );
         string Errors(string yaml) => string.Join('\n', schema.Validate(writer.Serialize(reader.Deserialize(yaml))));
 
-        Assert.All(PackSource.BuiltInNames, name => Assert.Equal("", Errors(File.ReadAllText(Repository.PathOf($"packs/{name}/pack.yaml")))));
+        Assert.All(PackSource.BuiltInNames, name =>
+            Assert.Equal("", Errors(File.ReadAllText(Repository.PathOf($"packs/{name}/pack.yaml"))))
+        );
         Assert.Contains("featurs", Errors(Packs.Pay + "featurs: {}\n"), StringComparison.Ordinal);
     }
 }

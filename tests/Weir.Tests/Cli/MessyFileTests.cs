@@ -38,7 +38,10 @@ public sealed class MessyFileTests : IDisposable
     public void A_spelling_gives_its_value(string text, string expected)
     {
         var decision = Assert.Single(Run(text).Lines);
-        Assert.Equal(expected, $"{decision.At("time")} {decision.At("key")} {((decimal)decision["features"]!["seen"]!).ToString("0.##", CultureInfo.InvariantCulture)}");
+        Assert.Equal(
+            expected,
+            $"{decision.At("time")} {decision.At("key")} {((decimal)decision["features"]!["seen"]!).ToString("0.##", CultureInfo.InvariantCulture)}"
+        );
     }
 
     [Theory]
@@ -53,14 +56,23 @@ public sealed class MessyFileTests : IDisposable
     }
 
     [Fact]
-public void A_multiplier_is_no_currency() => Assert.Equal((3, ""), Run("at,user,amount\n2026-02-13,u,2 MIO\n") is var run ? (run.Status, run.Output) : default);
+    public void A_multiplier_is_no_currency() =>
+        Assert.Equal((3, ""), Run("at,user,amount\n2026-02-13,u,2 MIO\n") is var run ? (run.Status, run.Output) : default);
 
-[Fact]
-public void A_rounded_card_number_gets_a_warning_with_its_column() => Assert.Contains("`user` has values such as \"4.11111E+15\"", Run("at,user,amount\n2026-02-13,4.11111E+15,1\n").Errors, StringComparison.Ordinal);
+    [Fact]
+    public void A_rounded_card_number_gets_a_warning_with_its_column() =>
+        Assert.Contains(
+            "`user` has values such as \"4.11111E+15\"",
+            Run("at,user,amount\n2026-02-13,4.11111E+15,1\n").Errors,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Two_stray_quotes_do_not_swallow_the_rows_between_them() =>
-        Assert.Contains("b", Run("at,user,amount\n2026-02-13,\"a,1\n2026-02-13,b,2\n2026-02-13,c\",3\n").Lines.Select(decision => decision.At("key")));
+        Assert.Contains(
+            "b",
+            Run("at,user,amount\n2026-02-13,\"a,1\n2026-02-13,b,2\n2026-02-13,c\",3\n").Lines.Select(decision => decision.At("key"))
+        );
 
     [Theory]
     [InlineData(1252)]
@@ -79,7 +91,12 @@ public void A_rounded_card_number_gets_a_warning_with_its_column() => Assert.Con
     {
         _folder.Write("banned.csv", list);
         var run = Run("at,user,amount\n2026-02-13,u,1\n");
-        Assert.True(run.Lines is [var decision] ? decision.At("features.listed") == "true" : run.Errors.Contains("banned.csv:1", StringComparison.Ordinal), run.Errors + run.Output);
+        Assert.True(
+            run.Lines is [var decision]
+                ? decision.At("features.listed") == "true"
+                : run.Errors.Contains("banned.csv:1", StringComparison.Ordinal),
+            run.Errors + run.Output
+        );
     }
 
     [Fact]
@@ -95,11 +112,22 @@ public void A_rounded_card_number_gets_a_warning_with_its_column() => Assert.Con
     [InlineData("", "{{\"id\":{0},\"ts\":17709768{0:00},\"user\":{{\"id\":\"c{1}\"}},\"amount\":{0},\"fraud\":{2}}}\n", "ts")]
     public void Init_writes_a_pack_that_runs_passes_its_tests_and_backtests(string header, string row, string time)
     {
-        _folder.Write("my.csv", header + string.Concat(Enumerable.Range(0, 40).Select(number => string.Format(CultureInfo.InvariantCulture, row, number, number % 4, number % 10 == 9 ? 1 : 0))));
+        _folder.Write(
+            "my.csv",
+            header
+                + string.Concat(
+                    Enumerable
+                        .Range(0, 40)
+                        .Select(number => string.Format(CultureInfo.InvariantCulture, row, number, number % 4, number % 10 == 9 ? 1 : 0))
+                )
+        );
         var init = WeirProcess.Run(_folder.Root, "init mine --from my.csv");
         Assert.Matches($"time +{time}\n", init.Output + init.Errors);
         var run = WeirProcess.Run(_folder.Root, "run mine my.csv");
-        Assert.Equal((0, 40, "c0 c1 c2 c3"), (run.Status, run.Lines.Count, string.Join(' ', run.Lines.Select(decision => decision.At("key")).Distinct().Order())));
+        Assert.Equal(
+            (0, 40, "c0 c1 c2 c3"),
+            (run.Status, run.Lines.Count, string.Join(' ', run.Lines.Select(decision => decision.At("key")).Distinct().Order()))
+        );
         Assert.Contains("velocity", run.Output, StringComparison.Ordinal);
         Assert.Equal(0, WeirProcess.Run(_folder.Root, "test mine").Status);
         Assert.Equal(0, WeirProcess.Run(_folder.Root, "backtest mine my.csv --label is_fraud").Status);

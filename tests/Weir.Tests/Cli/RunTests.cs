@@ -73,16 +73,22 @@ public sealed class RunTests : IDisposable
         var rejected = JsonLines.Parse(File.ReadAllText(_folder["out/rejected.jsonl"]));
 
         Assert.Equal(
-            (3, "", "a"), (run.Status, run.Output, JsonLines.Parse(File.ReadAllText(_folder["out/decisions.jsonl"])).Column("id"))
+            (3, "", "a"),
+            (run.Status, run.Output, JsonLines.Parse(File.ReadAllText(_folder["out/decisions.jsonl"])).Column("id"))
         );
         Assert.Equal(
             ($"{name} {name}", "4 3", "b,10,u,ÿ \"a\",20,u,2"),
             (rejected.Column("file"), rejected.Column("line"), rejected.Column("text"))
         );
-        
-// A stream has no code page guessed for it.
-WeirProcess.Finish(WeirProcess.Start(_folder.Root, ["-c", $"exec \"$0\" run . - --out out <{name}", WeirProcess.Program], program: "sh"));
-Assert.Equal("- " + Convert.ToBase64String([.. "b,10,u,"u8, 0xFF]), JsonLines.Parse(File.ReadAllText(_folder["out/rejected.jsonl"])).Column("base64"));
+
+        // A stream has no code page guessed for it.
+        WeirProcess.Finish(
+            WeirProcess.Start(_folder.Root, ["-c", $"exec \"$0\" run . - --out out <{name}", WeirProcess.Program], program: "sh")
+        );
+        Assert.Equal(
+            "- " + Convert.ToBase64String([.. "b,10,u,"u8, 0xFF]),
+            JsonLines.Parse(File.ReadAllText(_folder["out/rejected.jsonl"])).Column("base64")
+        );
     }
 
     [Fact]

@@ -1,9 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Weir.Cluster.Keeping;
-using Weir.Language.Packs;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Cluster;
 
@@ -12,26 +9,30 @@ namespace Weir.Tests.Cluster;
 [Collection(nameof(ClusterFaultTests))]
 public sealed class ClusterFaultTests(ITestOutputHelper output)
 {
-    private const int EventsPerUser = 40, AllowedPerUser = 16, Clients = 8;
+    private const int EventsPerUser = 40,
+        AllowedPerUser = 16,
+        Clients = 8;
 
-    private const string Pack = Packs.Pay + """
-          echo: {id: id, time: at, key: user, match: {kind: echo}, fields: {id: text, at: time, user: text}}
-        features:
-          spent: prior sum(amount) of pay where decision.outcome != "BLOCK" per user over 24h
-          hits: count() of pay per user
-          echoes: count() of echo per user
-          on_device: count() of pay per device
-        rules:
-          limit: {of: pay, when: spent + amount > 500 or event.late, outcome: BLOCK}
-        outputs:
-          echoed: {of: pay, feed_back: echo, fixed: {kind: echo}, fields: {id: id, at: at, user: user}}
+    private const string Pack =
+        Packs.Pay
+        + """
+              echo: {id: id, time: at, key: user, match: {kind: echo}, fields: {id: text, at: time, user: text}}
+            features:
+              spent: prior sum(amount) of pay where decision.outcome != "BLOCK" per user over 24h
+              hits: count() of pay per user
+              echoes: count() of echo per user
+              on_device: count() of pay per device
+            rules:
+              limit: {of: pay, when: spent + amount > 500 or event.late, outcome: BLOCK}
+            outputs:
+              echoed: {of: pay, feed_back: echo, fixed: {kind: echo}, fields: {id: id, at: at, user: user}}
 
-        """;
+            """;
 
     private readonly ConcurrentDictionary<string, JsonNode> _answers = [];
     private readonly long[] _lastAnswered = new long[Clients];
     private Func<string> _logs = () => "";
- private int _sent = -1;
+    private int _sent = -1;
     private volatile bool _isEnding;
 
     [Fact]
@@ -39,8 +40,17 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
     {
         // Only root may cut a network.
         using var cluster = await new ClusterRig(Pack, isIsolated: Environment.IsPrivilegedProcess).Start();
-        _logs = () => string.Join('\n', cluster.Nodes.SelectMany(node => node.Log.Split('\n')).Where(line => line.StartsWith('{')).Select(line => JsonNode.Parse(line)!.At("Timestamp Message").Split('\n')[0]).Order().TakeLast(60));
- var clients = Task.WhenAll(Enumerable.Range(0, Clients).Select(client => Task.Run(() => Send(cluster, client))));
+        _logs = () =>
+            string.Join(
+                '\n',
+                cluster
+                    .Nodes.SelectMany(node => node.Log.Split('\n'))
+                    .Where(line => line.StartsWith('{'))
+                    .Select(line => JsonNode.Parse(line)!.At("Timestamp Message").Split('\n')[0])
+                    .Order()
+                    .TakeLast(60)
+            );
+        var clients = Task.WhenAll(Enumerable.Range(0, Clients).Select(client => Task.Run(() => Send(cluster, client))));
         async Task<(ServerRig Keeper, ServerRig Other)> Cast()
         {
             await ClusterRig.Spread(cluster.Nodes[0], cluster.Nodes.Count);
@@ -52,7 +62,7 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
         {
             string whom = hitsKeeper ? "the keeper" : "another node";
             var (keeper, other) = await Cast();
- var victim = hitsKeeper ? keeper : other;
+            var victim = hitsKeeper ? keeper : other;
             await Survives($"SIGKILL of {whom}", victim.Kill, clients);
             File.Delete(victim.Folder["http"]);
             await victim.Start();
@@ -77,11 +87,11 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
         await Cast();
         await Survives("a node joining", () => { }, clients);
         var (leaver, _) = await Cast();
- await Survives("the keeper leaving", () => leaver.Signal("TERM"), clients);
+        await Survives("the keeper leaving", () => leaver.Signal("TERM"), clients);
         _isEnding = true;
         await clients;
         await ClusterRig.Spread(cluster.Nodes.First(node => node != leaver), 3);
- await Audit(cluster.Nodes.First(node => node != leaver));
+        await Audit(cluster.Nodes.First(node => node != leaver));
     }
 
     /// <summary>Service is back once every client has had an answer to something that it sent after the fault.</summary>
@@ -95,7 +105,10 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
             return _lastAnswered.Min() > began;
         });
         output.WriteLine($"{fault}: {Stopwatch.GetElapsedTime(began).TotalSeconds:F1} s");
-        Assert.True(Stopwatch.GetElapsedTime(began).TotalSeconds < 15, $"service was back {Stopwatch.GetElapsedTime(began)} after {fault}\n{_logs()}");
+        Assert.True(
+            Stopwatch.GetElapsedTime(began).TotalSeconds < 15,
+            $"service was back {Stopwatch.GetElapsedTime(began)} after {fault}\n{_logs()}"
+        );
     }
 
     private async Task Send(ClusterRig cluster, int client)
@@ -103,7 +116,8 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
         for (int turn = client; !_isEnding; await Task.Delay(10))
         {
             int number = Interlocked.Increment(ref _sent);
-            string json = $$"""{"id":"e{{number}}","at":{{EngineRig.Noon}},"user":"u{{number / EventsPerUser}}","device":"d","amount":30}""";
+            string json =
+                $$"""{"id":"e{{number}}","at":{{EngineRig.Noon}},"user":"u{{number / EventsPerUser}}","device":"d","amount":30}""";
             for (Answer? answer = null; answer?.Status != 200; await Task.Delay(answer?.Status == 200 ? 0 : 50))
             {
                 long sent = Stopwatch.GetTimestamp();
@@ -130,15 +144,23 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
     private async Task Audit(ServerRig node)
     {
         Answer? last = null;
-        await node.Until(async () => (last = await node.Post($$"""{"id":"last","at":{{EngineRig.Noon}},"user":"nobody","device":"d"}""")).Status == 200);
+        await node.Until(async () =>
+            (last = await node.Post($$"""{"id":"last","at":{{EngineRig.Noon}},"user":"nobody","device":"d"}""")).Status == 200
+        );
         Assert.Equal($"{_answers.Count + 1}", last!.Json.At("features.on_device"));
 
         var stored = (await node.ReadAll("/v1/decisions?type=pay&limit=1000")).FindAll(decision => decision.At("key") != "nobody");
-        Assert.Equal(_answers.Values.Select(answer => answer.At("id outcome features")).Order(), stored.Select(decision => decision.At("id outcome features")).Order());
+        Assert.Equal(
+            _answers.Values.Select(answer => answer.At("id outcome features")).Order(),
+            stored.Select(decision => decision.At("id outcome features")).Order()
+        );
         foreach (var user in stored.GroupBy(decision => decision.At("key")))
         {
             // Each event found all before it, and all that those had fed back.
-            Assert.Equal(Enumerable.Range(1, user.Count()).Select(hits => $"{hits} {hits - 1} {(hits <= AllowedPerUser ? "ALLOW" : "BLOCK")}"), user.Reverse().Select(decision => decision.At("features.hits features.echoes outcome")));
+            Assert.Equal(
+                Enumerable.Range(1, user.Count()).Select(hits => $"{hits} {hits - 1} {(hits <= AllowedPerUser ? "ALLOW" : "BLOCK")}"),
+                user.Reverse().Select(decision => decision.At("features.hits features.echoes outcome"))
+            );
         }
         Assert.InRange(stored.Count, 5 * EventsPerUser, int.MaxValue);
     }

@@ -22,7 +22,8 @@ public sealed class ClusterKafkaTests
     [Fact]
     public async Task Partitions_are_shared_and_a_killed_node_s_are_read_on_without_loss_or_double_counting()
     {
-        const int Partitions = 6, Each = 100;
+        const int Partitions = 6,
+            Each = 100;
         using var kafka = new KafkaRig();
         using var cluster = new ClusterRig(Counting);
         kafka.Create(Partitions, "pay", "decisions");
@@ -33,14 +34,21 @@ public sealed class ClusterKafkaTests
         void Send(int from)
         {
             for (int partition = 0; partition < Partitions; partition++)
-                kafka.Send("pay", partition, Enumerable.Range(from, Each).Select(number => ServerRig.Pay($"{partition}-{number}", number, $"u{partition}")));
+            {
+                kafka.Send(
+                    "pay",
+                    partition,
+                    Enumerable.Range(from, Each).Select(number => ServerRig.Pay($"{partition}-{number}", number, $"u{partition}"))
+                );
+            }
         }
 
         Send(0);
         await nodes[0].Until(async () => (await nodes[0].ReadAll("/v1/decisions?limit=1000")).Count == Partitions * Each);
         // The shares may have moved while the nodes joined.
         Send(Each);
-        await nodes[0].Until(async () => (await nodes[0].Get("/v1/cluster")).Json["nodes"]!.AsArray().All(node => (long)node!["events"]! > 0));
+        await nodes[0]
+            .Until(async () => (await nodes[0].Get("/v1/cluster")).Json["nodes"]!.AsArray().All(node => (long)node!["events"]! > 0));
         var keeper = await cluster.Keeper(nodes[0]);
         var (killed, left) = (nodes.Find(node => node != keeper)!, keeper);
         Send(2 * Each);
@@ -48,9 +56,14 @@ public sealed class ClusterKafkaTests
         Send(3 * Each);
 
         List<JsonNode> decisions = [];
-        await left.Until(async () => (await left.Get("/v1/decisions?limit=1")).Status == 200 && (decisions = await left.ReadAll("/v1/decisions?limit=1000")).Count >= 4 * Partitions * Each);
+        await left.Until(async () =>
+            (await left.Get("/v1/decisions?limit=1")).Status == 200
+            && (decisions = await left.ReadAll("/v1/decisions?limit=1000")).Count >= 4 * Partitions * Each
+        );
         Assert.Equal(4 * Partitions * Each, decisions.Count);
-        Assert.All(decisions, decision => Assert.Equal(int.Parse(decision.At("id")[2..], CultureInfo.InvariantCulture) + 1, (int)decision["features"]!["hits"]!));
+        Assert.All(decisions, decision =>
+            Assert.Equal(int.Parse(decision.At("id")[2..], CultureInfo.InvariantCulture) + 1, (int)decision["features"]!["hits"]!)
+        );
     }
 
     [Fact]
@@ -60,7 +73,12 @@ public sealed class ClusterKafkaTests
         using var kafka = new KafkaRig();
         using var cluster = new ClusterRig(pack);
         kafka.Create(1, "pay", "decisions");
-        string[] events = [.. Enumerable.Range(0, 60).Select(number => ServerRig.Pay($"e{number % 3}", number)), """{"id":"bad"}""", ServerRig.Pay("last", 61)];
+        string[] events =
+        [
+            .. Enumerable.Range(0, 60).Select(number => ServerRig.Pay($"e{number % 3}", number)),
+            """{"id":"bad"}""",
+            ServerRig.Pay("last", 61),
+        ];
         kafka.Send("pay", 0, events);
         var node = cluster.NewNode();
         kafka.Connect(node);
@@ -79,7 +97,10 @@ public sealed class ClusterKafkaTests
         using var folder = new TempFolder();
         string Check(string per)
         {
-            folder.Write("pack.yaml", Packs.Pay + $"features:\n  spent: prior sum(amount) where decision.outcome != \"BLOCK\" per {per} over 1d\n");
+            folder.Write(
+                "pack.yaml",
+                Packs.Pay + $"features:\n  spent: prior sum(amount) where decision.outcome != \"BLOCK\" per {per} over 1d\n"
+            );
             return WeirProcess.Run(folder.Root, "check .").Errors;
         }
 

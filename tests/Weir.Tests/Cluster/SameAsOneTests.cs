@@ -1,8 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Weir.Engine.Features.Timelines;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Cluster;
 
@@ -10,7 +8,7 @@ public sealed class SameAsOneTests
 {
     private static readonly string Arrival = $"{DateTime.UtcNow:yyyy-MM}-[0-9T:.]+Z";
 
- /// <summary>Every way in which a feature can depend on another key's group.</summary>
+    /// <summary>Every way in which a feature can depend on another key's group.</summary>
     private const string Tangled = """
         name: tangled
         lateness: 1m
@@ -33,12 +31,14 @@ public sealed class SameAsOneTests
 
         """;
 
-    private const string Overflowing = Packs.Pay + """
-        features:
-          on_device: count() per device
-          squared: amount * amount * amount * on_device
+    private const string Overflowing =
+        Packs.Pay
+        + """
+            features:
+              on_device: count() per device
+              squared: amount * amount * amount * on_device
 
-        """;
+            """;
 
     [Theory]
     [InlineData("threshold")]
@@ -48,7 +48,9 @@ public sealed class SameAsOneTests
     [InlineData("fintech")]
     public async Task Three_nodes_give_the_decisions_and_report_rows_of_one(string pack)
     {
-        string[] events = WeirProcess.Run("/", $"simulate {pack} --count 1800 --customers 60 --fraud-share 0.1").Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        string[] events = WeirProcess
+            .Run("/", $"simulate {pack} --count 1800 --customers 60 --fraud-share 0.1")
+            .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
         await Compare(pack, events, singly: 200, hasReports: true);
     }
 
@@ -56,20 +58,38 @@ public sealed class SameAsOneTests
     public async Task Features_that_depend_on_other_keys_features_are_exact_within_a_batch()
     {
         var random = new Random(3);
-        string[] events = [.. Enumerable.Range(0, 1500).Select(i => new JsonObject
-        {
-            ["id"] = i % 7 == 0 ? null : $"e{(i % 23 == 0 ? i - 2 : i)}",
-            ["at"] = EngineRig.Noon + 2 * i - (i % 40 == 0 ? 200 : 0),
-            ["user"] = $"u{random.Next(12)}",
-            ["device"] = i % 11 == 0 ? null : $"d{random.Next(6)}{(i % 5 == 0 ? new string('x', 3000) : "")}",
-            ["amount"] = i % 400 is 398 or 399 ? 7e28m : random.Next(100),
-        }.ToJsonString())];
+        string[] events =
+        [
+            .. Enumerable
+                .Range(0, 1500)
+                .Select(i =>
+                    new JsonObject
+                    {
+                        ["id"] = i % 7 == 0 ? null : $"e{(i % 23 == 0 ? i - 2 : i)}",
+                        ["at"] = EngineRig.Noon + 2 * i - (i % 40 == 0 ? 200 : 0),
+                        ["user"] = $"u{random.Next(12)}",
+                        ["device"] = i % 11 == 0 ? null : $"d{random.Next(6)}{(i % 5 == 0 ? new string('x', 3000) : "")}",
+                        ["amount"] = i % 400 is 398 or 399 ? 7e28m : random.Next(100),
+                    }.ToJsonString()
+                ),
+        ];
         await Compare(Tangled, events, singly: 100, hasReports: false);
     }
 
     [Fact]
     public Task An_event_that_overflows_after_it_was_counted_elsewhere_leaves_no_trace() =>
-        Compare(Overflowing, [.. Enumerable.Range(0, 30).Select(i => $$"""{"id":"e{{i}}","at":{{EngineRig.Noon + i}},"user":"u{{i}}","device":"d","amount":{{(i == 12 ? "900000000000" : "1")}}}""")], singly: 2, hasReports: false);
+        Compare(
+            Overflowing,
+            [
+                .. Enumerable
+                    .Range(0, 30)
+                    .Select(i =>
+                        $$"""{"id":"e{{i}}","at":{{EngineRig.Noon + i}},"user":"u{{i}}","device":"d","amount":{{(i == 12 ? "900000000000" : "1")}}}"""
+                    ),
+            ],
+            singly: 2,
+            hasReports: false
+        );
 
     private static async Task Compare(string pack, string[] events, int singly, bool hasReports)
     {
@@ -80,23 +100,37 @@ public sealed class SameAsOneTests
 
         string[][] requests = [.. events[..singly].Chunk(1), .. events[singly..].Chunk(200), events[..20]];
         foreach (var (index, request) in requests.Index())
- {
-    // An event without a time gets that of its arrival. Assigned ids are opaque, and within a batch are numbered otherwise.
-    string[] Lines(Answer answer) => Regex.Replace(answer.Text, index < singly ? Arrival : $"{Arrival}|ev_[0-9a-f]+", "").Split('\n');
-    Assert.Equal(Lines(await one.PostMany(request)), Lines(await cluster.Nodes[index % 3].PostMany(request)));
- }
-Assert.Equal((await one.ReadAll("/v1/rejected")).Select(row => row.At("error")).Order(), (await cluster.Nodes[1].ReadAll("/v1/rejected")).Select(row => row.At("error")).Order());
+        {
+            // An event without a time gets that of its arrival. Assigned ids are opaque, and within a batch are numbered otherwise.
+            string[] Lines(Answer answer) =>
+                Regex.Replace(answer.Text, index < singly ? Arrival : $"{Arrival}|ev_[0-9a-f]+", "").Split('\n');
+            Assert.Equal(Lines(await one.PostMany(request)), Lines(await cluster.Nodes[index % 3].PostMany(request)));
+        }
+        Assert.Equal(
+            (await one.ReadAll("/v1/rejected")).Select(row => row.At("error")).Order(),
+            (await cluster.Nodes[1].ReadAll("/v1/rejected")).Select(row => row.At("error")).Order()
+        );
 
         // Idleness closes the last windows by the wall clock, and so at different moments.
-        string settled = DateTimeOffset.Parse((await one.Get("/v1/decisions?limit=100")).Rows.Max(row => row.At("time"))!, CultureInfo.InvariantCulture).AddHours(-1).UtcDateTime.ToString("s");
+        string settled = DateTimeOffset
+            .Parse((await one.Get("/v1/decisions?limit=100")).Rows.Max(row => row.At("time"))!, CultureInfo.InvariantCulture)
+            .AddHours(-1)
+            .UtcDateTime.ToString("s");
         async Task<List<string>> Rows(ServerRig server, string report) =>
-            [.. (await server.ReadAll($"/v1/reports/{report}?limit=1000")).Where(row => string.CompareOrdinal(row.At("window_end"), settled) < 0 ).Select(row => Regex.Replace(row.ToJsonString(), ",\"revision\":[0-9]+", ""))];
+            [
+                .. (await server.ReadAll($"/v1/reports/{report}?limit=1000"))
+                    .Where(row => string.CompareOrdinal(row.At("window_end"), settled) < 0)
+                    .Select(row => Regex.Replace(row.ToJsonString(), ",\"revision\":[0-9]+", "")),
+            ];
         int compared = 0;
         foreach (var report in (await one.Get("/v1/reports")).Rows)
         {
             var expected = await Rows(one, report.At("name"));
             var actual = await Rows(cluster.Nodes[2], report.At("name"));
-Assert.True(expected.SequenceEqual(actual), $"{report.At("name")} lacks {string.Join('\n', expected.Except(actual))}, and has besides {string.Join('\n', actual.Except(expected))}");
+            Assert.True(
+                expected.SequenceEqual(actual),
+                $"{report.At("name")} lacks {string.Join('\n', expected.Except(actual))}, and has besides {string.Join('\n', actual.Except(expected))}"
+            );
             compared += expected.Count;
         }
         Assert.Equal(hasReports, compared > 50);

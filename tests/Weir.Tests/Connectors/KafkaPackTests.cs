@@ -24,9 +24,9 @@ public class KafkaPackTests
     public async Task A_backlog_gives_the_decisions_and_documents_of_a_run_even_when_disturbed(string name, bool isDisturbed)
     {
         var pack = PackLoader.Load(PackSource.Find(name), Scorers.None).Pack!;
-using var kafka = new KafkaRig();
+        using var kafka = new KafkaRig();
         using var server = new ServerRig();
-server.Folder.CopyPack(name);
+        server.Folder.CopyPack(name);
         kafka.Connect(server);
         server.Variables["WEIR_MASK_KEY"] = "the same for both";
         // Small fetches, so that the backlog takes many, and a disturbance falls in its middle.

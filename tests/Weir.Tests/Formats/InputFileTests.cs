@@ -97,7 +97,11 @@ public class InputFileTests
     [InlineData("user,user\n", "in.txt has more than one column that could be `user` (columns 1 and 2); rename one")]
     [InlineData("PK\u0003\u0004", "cannot read in.txt: it is not an Excel workbook")]
     public void A_file_that_the_pack_cannot_read_gives_one_message(string text, string message) =>
-        Assert.StartsWith(message, Assert.Throws<InputException>(() => Read(Encoding.UTF8.GetBytes(text))).Message, StringComparison.Ordinal);
+        Assert.StartsWith(
+            message,
+            Assert.Throws<InputException>(() => Read(Encoding.UTF8.GetBytes(text))).Message,
+            StringComparison.Ordinal
+        );
 
     internal static byte[] Gzip(byte[] bytes)
     {

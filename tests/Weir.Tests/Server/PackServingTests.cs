@@ -14,7 +14,7 @@ public class PackServingTests
     public async Task A_server_that_is_killed_midway_ends_with_the_rows_and_views_of_an_uninterrupted_run(string name)
     {
         using var server = new ServerRig();
-server.Folder.CopyPack(name);
+        server.Folder.CopyPack(name);
         server.Variables["WEIR_MASK_KEY"] = "the same for both";
         string events = server.Command($"simulate {name} --count 3000 --customers 40").Output;
         server.Folder.Write("in.jsonl", events);
@@ -72,13 +72,19 @@ server.Folder.CopyPack(name);
         );
     }
 
-[Fact]
-public async Task The_delivery_pack_blocks_a_listed_user_or_device_and_nobody_else()
-{
-using var server = await new ServerRig { Launch = "serve delivery --data data" }.Start();
-await server.Send("PUT", "/v1/lists/blocked_users/u1");
-await server.Send("PUT", "/v1/lists/blocked_devices/d2");
-var answer = await server.PostMany([.. Enumerable.Range(1, 3).Select(n => $$"""{"order_id":"o{{n}}","user_id":"u{{n}}","device_id":"d{{n}}","amount":300,"event_time":"2026-03-01T12:00:00Z"}""")]);
-Assert.Equal("BLOCK BLOCK ALLOW", answer.Lines.Column("outcome"));
-}
+    [Fact]
+    public async Task The_delivery_pack_blocks_a_listed_user_or_device_and_nobody_else()
+    {
+        using var server = await new ServerRig { Launch = "serve delivery --data data" }.Start();
+        await server.Send("PUT", "/v1/lists/blocked_users/u1");
+        await server.Send("PUT", "/v1/lists/blocked_devices/d2");
+        var answer = await server.PostMany([
+            .. Enumerable
+                .Range(1, 3)
+                .Select(n =>
+                    $$"""{"order_id":"o{{n}}","user_id":"u{{n}}","device_id":"d{{n}}","amount":300,"event_time":"2026-03-01T12:00:00Z"}"""
+                ),
+        ]);
+        Assert.Equal("BLOCK BLOCK ALLOW", answer.Lines.Column("outcome"));
+    }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Net.Sockets;
-using Weir.Cluster.Keeping;
 
 namespace Weir.Tests.Support;
 
@@ -14,7 +13,9 @@ internal sealed class ClusterRig : IDisposable
 
     private readonly Process? _namespace;
     private readonly Process _redis;
-    private readonly string _wrapper = "", _pack, _options;
+    private readonly string _wrapper = "",
+        _pack,
+        _options;
     private readonly int _redisPort = Loopback.FreePort();
 
     public ClusterRig(string pack, string options = "", bool isIsolated = false)
@@ -27,7 +28,11 @@ internal sealed class ClusterRig : IDisposable
             _wrapper = $"nsenter --target {_namespace.Id} --net";
         }
         Postgres = new(wrapper: _wrapper);
-        _redis = WeirProcess.Start("/", ["-c", $"exec {_wrapper} redis-server --bind 127.0.0.1 --port {_redisPort} --save '' --loglevel warning"], program: "sh");
+        _redis = WeirProcess.Start(
+            "/",
+            ["-c", $"exec {_wrapper} redis-server --bind 127.0.0.1 --port {_redisPort} --save '' --loglevel warning"],
+            program: "sh"
+        );
     }
 
     public PostgresRig Postgres { get; }
@@ -47,12 +52,18 @@ internal sealed class ClusterRig : IDisposable
             Launch = $"serve {ArgumentFor(pack ?? _pack)} {_options}",
             Wrapper = _namespace is null ? "" : $"{_wrapper} setpriv --keep-groups --regid {FirstGroup + Nodes.Count}",
         };
-        (node.Variables["WEIR_CLUSTER"], node.Variables["WEIR_MEMBERSHIP"], node.Variables["WEIR_NODE_ADDRESS"]) = (Postgres.Url, $"127.0.0.1:{_redisPort}", $"127.0.0.1:{Loopback.FreePort()}");
+        (node.Variables["WEIR_CLUSTER"], node.Variables["WEIR_MEMBERSHIP"], node.Variables["WEIR_NODE_ADDRESS"]) = (
+            Postgres.Url,
+            $"127.0.0.1:{_redisPort}",
+            $"127.0.0.1:{Loopback.FreePort()}"
+        );
         (node.Variables["WEIR_MASK_KEY"], node.Variables["TMPDIR"]) = ("the mask key of the tests", node.Folder.Root);
         if (_namespace is not null)
         {
             node.Variables["WEIR_URLS"] = $"http://unix:{node.Folder["http"]}";
-            node.Client = new(new SocketsHttpHandler { UseProxy = false, ConnectCallback = (_, cancel) => Connect(node.Folder["http"], cancel) });
+            node.Client = new(
+                new SocketsHttpHandler { UseProxy = false, ConnectCallback = (_, cancel) => Connect(node.Folder["http"], cancel) }
+            );
         }
         Nodes = [.. Nodes, node];
         return node;
@@ -66,8 +77,13 @@ internal sealed class ClusterRig : IDisposable
     }
 
     /// <summary>Waits until so many nodes each have key groups.</summary>
-    public static Task Spread(ServerRig asked, int nodes) => asked.Until(async () =>
-        await asked.Get("/v1/cluster") is { Status: 200 } answer && answer.Json["nodes"]!.AsArray() is var all && all.Count == nodes && all.All(node => node!["groups"]!.AsArray().Count > 0));
+    public static Task Spread(ServerRig asked, int nodes) =>
+        asked.Until(async () =>
+            await asked.Get("/v1/cluster") is { Status: 200 } answer
+            && answer.Json["nodes"]!.AsArray() is var all
+            && all.Count == nodes
+            && all.All(node => node!["groups"]!.AsArray().Count > 0)
+        );
 
     public async Task<ServerRig> Keeper(ServerRig asked)
     {
@@ -76,12 +92,17 @@ internal sealed class ClusterRig : IDisposable
     }
 
     /// <summary>Drops all that a node sends to its peers, and with <paramref name="fromStores"/> to PostgreSQL and Redis too.</summary>
-    public void CutOff(ServerRig node, bool fromStores) => Firewall($$"""
-        table inet cut { chain out {
-          type filter hook output priority 0;
-          meta skgid {{FirstGroup + Nodes.IndexOf(node)}} {{(fromStores ? "" : $"tcp dport != {{ {_redisPort}, {new Uri(Postgres.Url).Port} }}")}} drop
-        }; }
-        """);
+    public void CutOff(ServerRig node, bool fromStores) =>
+        Firewall(
+            $$"""
+            table inet cut { chain out {
+              type filter hook output priority 0;
+              meta skgid {{FirstGroup + Nodes.IndexOf(node)}} {{(
+                fromStores ? "" : $"tcp dport != {{ {_redisPort}, {new Uri(Postgres.Url).Port} }}"
+            )}} drop
+            }; }
+            """
+        );
 
     public void Heal() => Firewall("delete table inet cut");
 
@@ -100,5 +121,6 @@ internal sealed class ClusterRig : IDisposable
         return new NetworkStream(socket, ownsSocket: true);
     }
 
-    private void Firewall(string rules) => WeirProcess.Tool("nsenter", ["--target", $"{_namespace!.Id}", "--net", "nft", "-f", "-"], rules + "\n");
+    private void Firewall(string rules) =>
+        WeirProcess.Tool("nsenter", ["--target", $"{_namespace!.Id}", "--net", "nft", "-f", "-"], rules + "\n");
 }

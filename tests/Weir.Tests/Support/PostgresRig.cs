@@ -16,9 +16,11 @@ internal sealed class PostgresRig : IDisposable
     private readonly TempFolder _folder = new();
     private readonly int _port = Loopback.FreePort();
     private readonly string _wrapper;
- private bool _isRunning;
+    private bool _isRunning;
 
-    public PostgresRig(string walLevel = "logical", string wrapper = "") { _wrapper = wrapper;
+    public PostgresRig(string walLevel = "logical", string wrapper = "")
+    {
+        _wrapper = wrapper;
         if (Environment.IsPrivilegedProcess)
             WeirProcess.Tool("chown", ["postgres", _folder.Root]);
         Run("initdb", "-D", _folder["data"], "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync");
@@ -80,5 +82,14 @@ internal sealed class PostgresRig : IDisposable
 
     // PostgreSQL refuses to run as root.
     private void Run(string program, params string[] arguments) =>
-        WeirProcess.Tool("sh", ["-c", $"exec {_wrapper} {(Environment.IsPrivilegedProcess ? "runuser -u postgres --" : "")} \"$@\"", "sh", Path.Combine(Programs ?? "", program), .. arguments]);
+        WeirProcess.Tool(
+            "sh",
+            [
+                "-c",
+                $"exec {_wrapper} {(Environment.IsPrivilegedProcess ? "runuser -u postgres --" : "")} \"$@\"",
+                "sh",
+                Path.Combine(Programs ?? "", program),
+                .. arguments,
+            ]
+        );
 }

@@ -43,12 +43,12 @@ internal sealed class ServerRig : IDisposable
     public Dictionary<string, string> Variables { get; } = new() { ["WEIR_API_KEY"] = AdminKey, ["WEIR_URLS"] = "http://127.0.0.1:0" };
     public string Program { get; init; } = WeirProcess.Program;
 
- public string Launch { get; init; } = "serve pack.yaml --data data";
+    public string Launch { get; init; } = "serve pack.yaml --data data";
 
     /// <summary>A command that runs the server, such as one that enters a network namespace.</summary>
- public string Wrapper { get; init; } = "";
+    public string Wrapper { get; init; } = "";
 
- public string Url => _url.StartsWith("http://unix:", StringComparison.Ordinal) ? "http://localhost" : _url;
+    public string Url => _url.StartsWith("http://unix:", StringComparison.Ordinal) ? "http://localhost" : _url;
     public int ProcessId => _process!.Id;
 
     /// <summary>All that its processes have printed.</summary>
@@ -112,7 +112,7 @@ internal sealed class ServerRig : IDisposable
 
     public void Signal(string name) => WeirProcess.Tool("sh", ["-c", $"kill -{name} {ProcessId}"]);
 
- /// <summary>Sends SIGTERM, and gives the exit status.</summary>
+    /// <summary>Sends SIGTERM, and gives the exit status.</summary>
     public async Task<int> Terminate()
     {
         Signal("TERM");

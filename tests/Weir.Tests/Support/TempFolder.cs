@@ -18,10 +18,11 @@ internal sealed class TempFolder : IDisposable
     }
 
     /// <summary>With its lists and models.</summary>
-public void CopyPack(string name)
-{
-foreach (var (file, bytes) in PackSource.FilesOfBuiltIn(name)) Write(file, bytes);
-}
+    public void CopyPack(string name)
+    {
+        foreach (var (file, bytes) in PackSource.FilesOfBuiltIn(name))
+            Write(file, bytes);
+    }
 
-public void Dispose() => Directory.Delete(Root, recursive: true);
+    public void Dispose() => Directory.Delete(Root, recursive: true);
 }

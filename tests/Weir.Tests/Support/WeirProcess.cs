@@ -14,7 +14,11 @@ internal static class WeirProcess
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     /// <summary>test.sh names the installed tool, which is what users run, and starts in half the time.</summary>
- public static string Program => Path.Combine(Environment.GetEnvironmentVariable("WEIR_TEST_PROGRAM") ?? AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "weir.exe" : "weir");
+    public static string Program =>
+        Path.Combine(
+            Environment.GetEnvironmentVariable("WEIR_TEST_PROGRAM") ?? AppContext.BaseDirectory,
+            OperatingSystem.IsWindows() ? "weir.exe" : "weir"
+        );
 
     public static Process Start(
         string folder,

@@ -116,7 +116,18 @@ public sealed class ReviewPageTests(BrowserRig browser) : IClassFixture<BrowserR
             "/rules/history",
             "/rules/shadow",
         ];
-        foreach (string path in showing.Concat(["/cases", "/rules", "/rules/experiments", "/connectors", "/cluster", "/users", "/keys", "/sign-in"]))
+        foreach (
+            string path in showing.Concat([
+                "/cases",
+                "/rules",
+                "/rules/experiments",
+                "/connectors",
+                "/cluster",
+                "/users",
+                "/keys",
+                "/sign-in",
+            ])
+        )
         {
             await tab.Go(path);
             await tab.Shows(

@@ -124,7 +124,7 @@ public sealed class RulePageTests(BrowserRig browser) : IClassFixture<BrowserRig
             if (path == "/rules/history")
                 await tab.Press(button);
             await tab.Button(path == "/rules/history" ? "Roll back" : button).WaitForAsync();
-await SetRole("viewer");
+            await SetRole("viewer");
             await (path == "/rules/history" ? tab.Confirm("Roll back") : tab.Press(button));
             await tab.Shows("and you have viewer");
         }
