@@ -64,7 +64,9 @@ internal static class HandbookBenchmark
                 differing.Add(moment);
             }
             else if (differing.Remove(moment))
+            {
                 tied++;
+            }
         }
         if (differing.Count > 0 || count != other.Count())
             throw new InvalidOperationException($"handbook: the features differ, as at {differing.FirstOrDefault()}");

@@ -116,7 +116,9 @@ internal static class CsvSyntax
         for (int at = open + 1; at < data.Length; at++)
         {
             if (data[at] == '\\' && at + 2 < data.Length && data[at + 1] == dialect.Quote)
+            {
                 at++;
+            }
             else if (
                 data[at] == dialect.Quote
                 && SkipBlanks(data, at + 1, dialect.Separator) is var next
