@@ -98,11 +98,15 @@ public sealed partial class CheckAndTestTests : IDisposable
     public void A_pack_without_tests_does_not_pass() => Assert.Equal(1, WeirProcess.Run(_folder.Root, "test .").Status);
 
     [Fact]
-    public void The_first_command_of_the_README_flags_something()
+    public async Task The_first_command_of_the_README_flags_something()
     {
-        var run = WeirProcess.Run(Repository.Root, ReadmeCommand().Match(File.ReadAllText(Repository.PathOf("README.md"))).Groups[1].Value);
-        Assert.Equal(0, run.Status);
-        Assert.Equal(["ALLOW", "BLOCK", "FLAG"], run.Lines.Column("outcome").Split(' ').Distinct().Order());
+        using var demo = new ServerRig
+        {
+            Launch = ReadmeCommand().Match(File.ReadAllText(Repository.PathOf("README.md"))).Groups[1].Value,
+        };
+        await demo.Start();
+        await demo.Until(async () => (await demo.Get("/v1/decisions?outcome=FLAG")).Rows.Count > 0);
+        Assert.NotEmpty((await demo.Get("/v1/decisions?outcome=FLAG")).Rows[0]["reasons"]!.AsArray());
     }
 
     [Fact]
