@@ -5,6 +5,9 @@ namespace Weir.Engine;
 /// <summary>Where the engine keeps its decisions and finds them again, to tell duplicates. The host supplies it, since it may need a disk.</summary>
 internal interface IDecisionArchive
 {
+    /// <summary>False while all that it has is in the processor's cache anyway.</summary>
+    bool IsWorthExpecting => true;
+
     /// <summary>The latest <see cref="DecisionRecord"/> for an id, or nothing. The bytes are valid until the next call.</summary>
     ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id);
 

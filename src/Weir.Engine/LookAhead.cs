@@ -13,7 +13,7 @@ namespace Weir.Engine;
 internal sealed class LookAhead
 {
     /// <summary>Enough to fill the processor's queue of reads, and few enough to stay in its nearest cache.</summary>
-    private const int UsualEvents = 32;
+    private const int UsualEvents = 16;
 
     private const int KeysThatStayCached = 1000;
 
@@ -51,12 +51,13 @@ internal sealed class LookAhead
         _forecast?.Expect(input);
         var (type, keys) = _types[input.TypeIndex];
         var fields = new ByteReader(input.Fields);
-        int needed = type.IdSlot;
+        int idSlot = _archive.IsWorthExpecting ? type.IdSlot : -1,
+            needed = idSlot;
         foreach (var (field, upcoming) in keys)
             needed = upcoming.IsWorthIt ? Math.Max(needed, field) : needed;
         foreach (ref var field in _fields.AsSpan(0, needed + 1))
             field = ValueCodec.Read(ref fields, _heap);
-        if (type.IdSlot >= 0 && ValueText.AsText(_fields[type.IdSlot], _heap) is { IsNull: false } id)
+        if (idSlot >= 0 && ValueText.AsText(_fields[idSlot], _heap) is { IsNull: false } id)
             _archive.Expect(type.Name, _heap.Bytes(in id));
         foreach (var (field, upcoming) in keys)
         {

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using Weir.Engine.State;
+
 namespace Weir.Storage;
 
 /// <summary>
@@ -12,12 +15,16 @@ internal sealed class BloomFilter(ulong[] words)
 
     public static BloomFilter For(int entries) => new(new ulong[entries / EntriesPerWord + 1]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(uint hash) => WordOf(hash) |= BitsOf(hash);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MayHold(uint hash) => (~WordOf(hash) & BitsOf(hash)) == 0;
 
-    public void Fetch(uint hash) => Volatile.Read(ref WordOf(hash));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fetch(uint hash) => Prefetch.At(ref WordOf(hash));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong BitsOf(uint hash)
     {
         ulong mixed = hash * 0x9E3779B97F4A7C15;
@@ -28,5 +35,6 @@ internal sealed class BloomFilter(ulong[] words)
             | 1UL << (int)(mixed >> 34);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref ulong WordOf(uint hash) => ref Words[(ulong)hash * (ulong)Words.Length >> 32];
 }

@@ -9,7 +9,8 @@ namespace Weir.Cli.Running;
 internal sealed class DecisionWriter
 {
     private const int Batches = 8,
-        BatchBytes = 1 << 20;
+        BatchBytes = 256 << 10,
+        WriteBytes = 256 << 10;
 
     // A fixed set of batches goes round between the two threads, which is what bounds the queue.
     private readonly Channel<Batch> _full = Channel.CreateUnbounded<Batch>(new() { AllowSynchronousContinuations = true });
@@ -78,6 +79,12 @@ internal sealed class DecisionWriter
                     if (output is not null)
                         format.WriteLine(decision, text);
                     start = end;
+                    if (text.Length < WriteBytes)
+                        continue;
+
+                    // While the text is still in the processor's cache.
+                    output?.Write(text.Written);
+                    text.Clear();
                 }
 
                 batch.Records.Clear();

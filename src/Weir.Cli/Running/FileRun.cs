@@ -10,7 +10,7 @@ namespace Weir.Cli.Running;
 /// <summary>The deciding thread of <c>weir run</c>. Reading and writing go on beside it.</summary>
 internal sealed class FileRun : IDisposable
 {
-    private readonly ScratchArchive _archive = new();
+    private readonly ScratchArchive _archive;
     private readonly InputSet _inputs;
     private readonly DecisionWriter _decisions;
     private readonly RejectionWriter _rejections;
@@ -25,6 +25,7 @@ internal sealed class FileRun : IDisposable
     {
         var pack = results is null ? inputs.Plan.Pack.ForDecisionsOnly() : inputs.Plan.Pack;
         (_inputs, _decisions, _rejections, _results) = (inputs, decisions, rejections, results);
+        _archive = new() { Census = inputs.InTimeOrder ? new(pack) : null };
         _engine = new(pack, _archive, EngineSetup.InMemory(pack, results));
         _feedback = new(pack, _engine, inputs.Plan.MaskKey);
         _labels = labels;
@@ -36,7 +37,7 @@ internal sealed class FileRun : IDisposable
     {
         try
         {
-            foreach (var block in OrderedEntries.Of(_inputs, tally, stop))
+            foreach (var block in OrderedEntries.Of(_inputs, tally, stop, _archive.Census))
                 Decide(block.Written);
             DecideLabels(long.MaxValue, default);
             _engine.Results.Finish(() => FeedBack(default));

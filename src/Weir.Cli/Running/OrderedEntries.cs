@@ -8,10 +8,10 @@ namespace Weir.Cli.Running;
 /// <summary>Puts a run's entries in the order in which they are to be decided.</summary>
 internal static class OrderedEntries
 {
-    private const int BlockBytes = 512 << 10;
+    private const int BlockBytes = 256 << 10;
 
     /// <summary>Blocks of <see cref="InputEntry"/>, each valid until the next. Records that cannot be read have no time, and come as they are met.</summary>
-    public static IEnumerable<ByteBuffer> Of(InputSet inputs, RunTally tally, CancellationToken stop)
+    public static IEnumerable<ByteBuffer> Of(InputSet inputs, RunTally tally, CancellationToken stop, IdCensus? census = null)
     {
         using var sorter = new TimeSorter();
         var block = new ByteBuffer();
@@ -19,11 +19,12 @@ internal static class OrderedEntries
         {
             tally.Skipped += batch.Skipped;
             if (inputs.InTimeOrder)
-                tally.Read += SetAside(batch.Entries, sorter, block);
+                tally.Read += SetAside(batch.Entries, sorter, census, block);
             yield return inputs.InTimeOrder ? block : batch.Entries;
         }
 
         sorter.Sort();
+        census?.Close();
         tally.IsAllRead = true;
 
         // The next block is merged and read from disk while this one is decided.
@@ -43,17 +44,22 @@ internal static class OrderedEntries
         }
     }
 
-    private static int SetAside(ByteBuffer entries, TimeSorter sorter, ByteBuffer unreadable)
+    private static int SetAside(ByteBuffer entries, TimeSorter sorter, IdCensus? census, ByteBuffer unreadable)
     {
         int events = 0;
         unreadable.Clear();
-        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry);)
+        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry); )
         {
             if (entry.Event.IsEmpty)
+            {
                 unreadable.Append(entry.Bytes);
-            else
-                sorter.Add(new EventRecord(entry.Event).Time, entry.Bytes);
-            events += entry.Event.IsEmpty ? 0 : 1;
+                continue;
+            }
+
+            var input = new EventRecord(entry.Event);
+            sorter.Add(input.Time, entry.Bytes);
+            census?.Add(input);
+            events++;
         }
 
         return events;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Weir.Engine.State;
 using Weir.Language.Compilation;
 using Weir.Language.Packs;
@@ -63,13 +64,11 @@ internal sealed class FeatureRunner
         {
             try
             {
-                frame.Slots[step.Feature.Slot] = step.Feature.Expression is { } evaluate
-                    ? evaluate(frame)
-                    : Aggregate(step, frame, horizon, reads);
+                frame.Slots[step.Slot] = step.Expression is { } evaluate ? evaluate(frame) : Aggregate(step, frame, horizon, reads);
             }
             catch (OverflowException)
             {
-                throw RejectionException.Overflow($"feature `{step.Feature.Name}`");
+                throw Overflow(step.Feature.Name);
             }
         }
     }
@@ -96,7 +95,7 @@ internal sealed class FeatureRunner
         }
         catch (OverflowException)
         {
-            throw RejectionException.Overflow($"feature `{name}`");
+            throw Overflow(name);
         }
     }
 
@@ -127,47 +126,61 @@ internal sealed class FeatureRunner
         }
     }
 
+    private static RejectionException Overflow(string feature) => RejectionException.Overflow($"feature `{feature}`");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Value Aggregate(Step step, Frame frame, long horizon, Span<KnownRead> reads)
     {
         if (!step.Key!.TryResolve(frame))
             return Value.Null;
-        var use = step.Feature.Use!;
         var own =
-            use.Aggregation.Function == AggregateFunction.Seen ? _pool.Borrow(use.Argument!(frame), frame.Text)
-            : step.Feed is null || use.Aggregation.IsPrior ? Value.Null
-            : ValueOf(step.Feed, frame);
-        if (!reads.IsEmpty && reads[step.Feature.Slot] is { IsKnown: true } known && known.Key == step.Key.Place.Key && known.Own == own)
+            step.Sought is { } sought ? _pool.Borrow(sought(frame), frame.Text)
+            : step.OwnFeed is { } feed ? ValueOf(feed, frame)
+            : Value.Null;
+        return reads.IsEmpty ? Read(step, frame, own, horizon) : ReadOnce(step, frame, own, horizon, ref reads[step.Slot]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Value Read(Step step, Frame frame, Value own, long horizon) =>
+        _pool.ToHeap(step.Read!(step.Key!.Slot, frame.Time, own, horizon), frame.Text);
+
+    private Value ReadOnce(Step step, Frame frame, Value own, long horizon, ref KnownRead known)
+    {
+        var key = step.Key!.Place.Key;
+        if (known.IsKnown && known.Key == key && known.Own == own)
             return known.Result;
-        var result = _pool.ToHeap(step.Read!(step.Key.Slot, frame.Time, own, horizon), frame.Text);
+        var result = Read(step, frame, own, horizon);
 
         // Whether a key has expired depends on the horizon, which moves on meanwhile.
-        if (!reads.IsEmpty)
-        {
-            reads[step.Feature.Slot] = new(
-                !result.IsOnHeap && use.Aggregation is { IsBudget: false, Window.ExpiresMicros: null },
-                step.Key.Place.Key,
-                own,
-                result
-            );
-        }
-
+        known = new(!result.IsOnHeap && step.Feature.Use!.Aggregation is { IsBudget: false, Window.ExpiresMicros: null }, key, own, result);
         return result;
     }
 
-    private Value ValueOf(Feed feed, Frame frame)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Value ValueOf(Feed feed, Frame frame) => feed.IsKnown ? feed.Value : WorkOut(feed, frame);
+
+    private Value WorkOut(Feed feed, Frame frame)
     {
-        if (feed.IsKnown)
-            return feed.Value;
         bool fits = feed.Key.TryResolve(frame) && (feed.Where is null || feed.Where(frame).IsTrue);
-        feed.Value =
+        var value =
             !fits ? Value.Null
             : feed.Argument is null ? Value.Of(true)
             : _pool.Borrow(feed.Argument(frame), frame.Text);
         feed.IsKnown = true;
-        return feed.Value;
+        return feed.Value = value;
     }
 
-    private sealed record Step(Feature Feature, AggregationReader? Read, KeyLookup? Key, Feed? Feed);
+    private sealed record Step(Feature Feature, AggregationReader? Read, KeyLookup? Key, Feed? Feed)
+    {
+        public int Slot { get; } = Feature.Slot;
+        public Evaluator? Expression { get; } = Feature.Expression;
+
+        /// <summary>What <c>seen</c> looks for.</summary>
+        public Evaluator? Sought { get; } = Feature.Use is { Aggregation.Function: AggregateFunction.Seen } use ? use.Argument : null;
+
+        /// <summary>Null unless the event counts in its own feature.</summary>
+        public Feed? OwnFeed { get; } = Feature.Use?.Aggregation.IsPrior == false ? Feed : null;
+    }
 
     /// <summary>What this type adds to one store, and the value that the current event adds: null for none.</summary>
     private sealed record Feed(string Name, AggregationStore Store, KeyLookup Key, Evaluator? Where)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Weir.Engine.State;
 using Weir.Language.Compilation;
 using Weir.Language.Values;
@@ -21,15 +22,11 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
     public void Reset() => _isResolved = false;
 
     /// <summary>False when a <c>per</c> field is null.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryResolve(Frame frame)
     {
         if (!_isResolved)
-        {
-            _key = pool.Borrow(KeyOf(fields, frame, _joined), frame.Text);
-            Slot = _key.IsNull ? -1 : table.FindOrLoad(_key);
-            _isResolved = true;
-        }
-
+            Resolve(frame);
         return !_key.IsNull;
     }
 
@@ -41,10 +38,12 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
     }
 
     /// <summary>Null when a field is. Keys are text, so that the int 7 in one event type finds the text "7" of another.</summary>
-    public static Value KeyOf(int[] fields, Frame frame, ByteBuffer scratch)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Value KeyOf(int[] fields, Frame frame, ByteBuffer scratch) =>
+        fields.Length == 1 ? ValueText.AsText(frame.Slots[fields[0]], frame.Text) : Join(fields, frame, scratch);
+
+    private static Value Join(int[] fields, Frame frame, ByteBuffer scratch)
     {
-        if (fields.Length == 1)
-            return ValueText.AsText(frame.Slots[fields[0]], frame.Text);
         scratch.Clear();
         foreach (int field in fields)
         {
@@ -54,5 +53,12 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
             scratch.AppendWithLength(frame.Text.Bytes(in part));
         }
         return frame.Text.Add(scratch.Written);
+    }
+
+    private void Resolve(Frame frame)
+    {
+        var key = pool.Borrow(KeyOf(fields, frame, _joined), frame.Text);
+        Slot = key.IsNull ? -1 : table.FindOrLoad(key);
+        (_key, _isResolved) = (key, true);
     }
 }

@@ -59,12 +59,15 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
 
     public override long LastExpiry(int slot) => _latest[slot]?.End ?? long.MinValue;
 
-    public override long Fetch(ReadOnlySpan<int> slots)
+    public override void Fetch(ReadOnlySpan<int> slots)
     {
-        long read = 0;
         foreach (int slot in slots)
-            read += _latest[slot]?.Total is CountAccumulator ? 1 : 0;
-        return read;
+            Prefetch.At(ref _latest[slot]);
+        foreach (int slot in slots)
+        {
+            if (_latest[slot] is { } period)
+                Prefetch.At(ref period.Start);
+        }
     }
 
     public override void Clear(int slot) => Expire(slot, Never);

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 
@@ -67,13 +68,7 @@ internal readonly ref struct DecisionRecord
 
     public bool Is(DecisionMarks mark) => (_marks & (byte)mark) != 0;
 
-    public Value FieldAt(int place, TextHeap heap)
-    {
-        var (fields, value) = (0, Value.Null);
-        for (var input = new ByteReader(Fields); fields <= place; fields++)
-            value = ValueCodec.Read(ref input, heap);
-        return value;
-    }
+    public Value FieldAt(int place, TextHeap heap) => ValueCodec.ReadAt(Fields, place, heap);
 
     /// <summary>Writes all but the <see cref="Results"/>, which the caller appends.</summary>
     public static void WriteHead(
@@ -85,14 +80,17 @@ internal readonly ref struct DecisionRecord
         ReadOnlySpan<byte> reasons
     )
     {
-        output.Append((byte)((byte)facts.Outcome | (byte)facts.Marks));
-        output.AppendCount(facts.Shape);
-        output.AppendInt64(facts.Time);
-        output.AppendCount(facts.KnownSince - facts.Time);
-        output.AppendWithLength(id);
-        output.AppendWithLength(key);
-        output.AppendWithLength(fields);
-        output.AppendWithLength(reasons);
+        var head = output.GetSpan(
+            1 + sizeof(long) + 6 * ByteBuffer.LongestVarintBytes + id.Length + key.Length + fields.Length + reasons.Length
+        );
+        head[0] = (byte)((byte)facts.Outcome | (byte)facts.Marks);
+        int at = ByteBuffer.WriteVarint(head, 1, (ulong)facts.Shape);
+        BinaryPrimitives.WriteInt64LittleEndian(head[at..], facts.Time);
+        at = ByteBuffer.WriteVarint(head, at + sizeof(long), (ulong)(facts.KnownSince - facts.Time));
+        at = ByteBuffer.WriteWithLength(head, at, id);
+        at = ByteBuffer.WriteWithLength(head, at, key);
+        at = ByteBuffer.WriteWithLength(head, at, fields);
+        output.Advance(ByteBuffer.WriteWithLength(head, at, reasons));
     }
 
     /// <summary>Overwrites a decision with zeros, which read as an empty id, key and so on.</summary>

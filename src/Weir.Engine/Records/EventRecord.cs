@@ -37,12 +37,27 @@ internal readonly ref struct EventRecord(ReadOnlySpan<byte> bytes)
 
     public static void SetTime(Span<byte> record, long time) => BinaryPrimitives.WriteInt64LittleEndian(record, time);
 
+    /// <summary>Starts an event without a time, and gives its place. The caller appends its fields.</summary>
+    public static int Begin(ByteBuffer output, EventType type)
+    {
+        var head = output.GetSpan(FieldsAt);
+        SetTime(head, 0);
+        (head[TimelessAt], head[TypeAt]) = (1, (byte)type.Index);
+        output.Advance(FieldsAt);
+        return output.Length - FieldsAt;
+    }
+
+    public static void SetOwnTime(Span<byte> record, Value time)
+    {
+        SetTime(record, time.Long);
+        record[TimelessAt] = time.IsNull ? (byte)1 : (byte)0;
+    }
+
     public static void Write(ByteBuffer output, EventType type, ReadOnlySpan<Value> fields, TextHeap heap)
     {
-        var time = type.TimeSlot < 0 ? Value.Null : fields[type.TimeSlot];
-        output.AppendInt64(time.Long);
-        output.Append(time.IsNull ? (byte)1 : (byte)0);
-        output.Append((byte)type.Index);
+        int start = Begin(output, type);
+        if (type.TimeSlot >= 0)
+            SetOwnTime(output.Written[start..], fields[type.TimeSlot]);
         foreach (var value in fields)
             ValueCodec.Write(output, value, heap);
     }

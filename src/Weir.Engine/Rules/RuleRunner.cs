@@ -43,7 +43,7 @@ internal sealed class RuleRunner(DecisionPolicy policy)
                 // A rule on trial must not be able to turn a decision into a rejection.
                 if (rule.Name.IsShadow)
                     continue;
-                throw RejectionException.Overflow($"rule `{rule.Name.Name}`");
+                throw Overflow(rule);
             }
 
             allows |= rule.Outcome == Outcome.Allow;
@@ -59,6 +59,8 @@ internal sealed class RuleRunner(DecisionPolicy policy)
             : flags || Reaches(total, type.Thresholds.Flag is { } flag ? frame.EvaluateOrNull(flag) : policy.FlagAt) ? Outcome.Flag
             : Outcome.Allow;
     }
+
+    private static RejectionException Overflow(Rule rule) => RejectionException.Overflow($"rule `{rule.Name.Name}`");
 
     private static bool Reaches(Value score, Value threshold) => !threshold.IsNull && Numbers.Compare(score, threshold) >= 0;
 

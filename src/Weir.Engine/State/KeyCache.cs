@@ -41,7 +41,7 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
     /// <summary>The keys that the backend may not have yet.</summary>
     public IEnumerable<Value> UnsavedKeys => _changed.Concat(_snapshot).Select(table.KeyAt).Where(key => !key.IsNull);
 
-    public int BytesOf(int slot) => _slots[slot].Bytes;
+    public void Fetch(int slot) => Prefetch.At(ref _slots[slot]);
 
     public void Resize(int slots) => Array.Resize(ref _slots, slots);
 

@@ -83,25 +83,23 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         SweepAt(slot, long.MinValue);
     }
 
-    /// <summary>Reads the state of keys, for <see cref="LookAhead"/>. The result only keeps the reads from being optimised away.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public long Fetch(List<Value> keys)
+    /// <summary>Asks for the memory of keys, for <see cref="LookAhead"/>.</summary>
+    public void Fetch(List<Value> keys)
     {
-        long read = 0;
         _fetched.Clear();
         foreach (var key in keys)
-            read += _slots.Peek(key);
+            _slots.Fetch(key);
         foreach (var key in keys)
         {
-            if (_slots.Find(key) is >= 0 and var slot)
-                _fetched.Add(slot);
+            if (_slots.Find(key) is not (>= 0 and var slot))
+                continue;
+            _fetched.Add(slot);
+            Prefetch.At(ref _dueAt[slot]);
+            Cache?.Fetch(slot);
         }
 
-        foreach (int slot in _fetched)
-            read += _dueAt[slot] + (Cache?.BytesOf(slot) ?? 0);
         foreach (var store in stores)
-            read += store.Fetch(CollectionsMarshal.AsSpan(_fetched));
-        return read;
+            store.Fetch(CollectionsMarshal.AsSpan(_fetched));
     }
 
     /// <summary>Looks at the next slots in turn, so that state is freed whether or not its key comes back.</summary>
@@ -143,7 +141,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public int Load(Value key, ReadOnlySpan<byte> saved)
     {
         int slot = FindOrAdd(key);
-        for (var input = new ByteReader(saved); !input.AtEnd;)
+        for (var input = new ByteReader(saved); !input.AtEnd; )
         {
             int id = input.ReadCount();
             var section = input.ReadWithLength();

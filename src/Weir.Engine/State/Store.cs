@@ -20,8 +20,8 @@ internal abstract class Store(int id)
     /// <summary>The horizon from which nothing that the slot holds is of use.</summary>
     public abstract long LastExpiry(int slot);
 
-    /// <summary>Reads what these slots hold, for <see cref="LookAhead"/>. The result only keeps the reads from being optimised away.</summary>
-    public virtual long Fetch(ReadOnlySpan<int> slots) => 0;
+    /// <summary>Asks for the memory of these slots, for <see cref="LookAhead"/>.</summary>
+    public virtual void Fetch(ReadOnlySpan<int> slots) { }
 
     public abstract void Clear(int slot);
 

@@ -54,7 +54,9 @@ internal sealed class TextPool
     }
 
     /// <summary>The value in the form that expressions read.</summary>
-    public Value ToHeap(Value value, TextHeap heap) => value.IsPooled ? heap.Add(value.Kind - PooledOffset, Bytes(in value)) : value;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Value ToHeap(Value value, TextHeap heap) =>
+        value.IsPooled ? heap.Add(value.Kind - PooledOffset, _entries[value.Long].Bytes) : value;
 
     public ReadOnlySpan<byte> Bytes(ref readonly Value text) => text.IsPooled ? _entries[text.Long].Bytes : text.ShortText;
 

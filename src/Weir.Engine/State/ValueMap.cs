@@ -27,9 +27,14 @@ internal struct ValueMap()
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly int Find(Value key) => EntryOf(key) is { Key.IsNull: false } entry ? entry.Number : -1;
 
-    /// <summary>What stands where the search for a key starts. It has no branch, so many such reads overlap.</summary>
+    /// <summary>Asks for the place where the search for a key starts, and the one after it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly int Peek(Value key) => _entries[key.GetHashCode() & _entries.Length - 1].Number;
+    public readonly void Fetch(Value key)
+    {
+        int at = key.GetHashCode();
+        Prefetch.At(ref _entries[at & _entries.Length - 1]);
+        Prefetch.At(ref _entries[at + 1 & _entries.Length - 1].Number);
+    }
 
     /// <summary>A new key's int is 0. The reference is valid until the next change.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

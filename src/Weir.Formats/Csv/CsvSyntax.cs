@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Weir.Formats.Fields;
 using Weir.Language.Values;
 
@@ -36,7 +39,7 @@ internal static class CsvSyntax
                 : FindClosingQuote(record, at, quote);
             if (close < 0)
             {
-                at = record[at..].IndexOf(separator) is >= 0 and var length ? at + length : record.Length;
+                at = FindSeparator(record, at, separator);
                 if (isQuoted && !(isLoose && record[start..at].Count(quote) % 2 == 0))
                     return $"a quote in column {cells.Count + 1} is never closed";
                 cells.Add(Trimmed(record, start, at));
@@ -91,6 +94,20 @@ internal static class CsvSyntax
         }
     }
 
+    // Most cells end within one vector, and a search that is made for any length would take longer to start.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int FindSeparator(ReadOnlySpan<byte> record, int at, byte separator)
+    {
+        int from = Math.Min(at, record.Length - Vector128<byte>.Count);
+        uint found =
+            from < 0
+                ? 0
+                : Vector128.Equals(Vector128.Create(record[from..]), Vector128.Create(separator)).ExtractMostSignificantBits() >> at - from;
+        return found != 0 ? at + BitOperations.TrailingZeroCount(found)
+            : record[at..].IndexOf(separator) is >= 0 and var length ? at + length
+            : record.Length;
+    }
+
     private static bool IsBlank(byte next) => next is (byte)' ' or (byte)'\t';
 
     private static int SkipBlanks(ReadOnlySpan<byte> data, int at, byte separator)
@@ -132,11 +149,15 @@ internal static class CsvSyntax
     }
 
     /// <summary>Quoting a cell does not make its padding part of a key: " u1" and u1 are one customer.</summary>
-    private static Cell Trimmed(ReadOnlySpan<byte> record, int start, int end)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Cell Trimmed(ReadOnlySpan<byte> record, int start, int end) =>
+        start < end && record[start] is > (byte)'\'' and < 0x80 and not (byte)'=' && record[end - 1] is > (byte)' ' and < 0x80
+            ? new(CellKind.Text, start, end - start)
+            : TrimFully(record, start, end);
+
+    private static Cell TrimFully(ReadOnlySpan<byte> record, int start, int end)
     {
-        if (start < end && record[start] is > (byte)'\'' and < 0x80 and not (byte)'=' && record[end - 1] is > (byte)' ' and < 0x80)
-            return new(CellKind.Text, start, end - start);
-        for (int before = -1; before != end - start;)
+        for (int before = -1; before != end - start; )
         {
             before = end - start;
             var text = record[start..end];
@@ -178,7 +199,9 @@ internal static class CsvSyntax
                 i++;
             scratch.Append(text[i]);
         }
-        return Trimmed(scratch.Written, first, scratch.Length) is { Kind: CellKind.Text } cell ? cell with { IsInScratch = true } : default;
+        return Trimmed(scratch.Written, first, scratch.Length) is { Kind: CellKind.Text } cell
+            ? new(cell.Kind, cell.Start, cell.Length, isInScratch: true)
+            : default;
     }
 
     /// <summary>Two stray quotes in one column would join the rows from one to the other into a cell.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Weir.Formats.Fields;
 
 internal enum CellKind : byte
@@ -18,7 +20,23 @@ internal enum CellKind : byte
 }
 
 /// <summary>What a record holds at one path, as a stretch of the record or, once unescaped, of a scratch buffer.</summary>
-internal readonly record struct Cell(CellKind Kind, int Start, int Length, bool IsInScratch = false);
+/// <remarks>It is one word, so that it is built in a register. A record is far shorter than its 28 bits can count.</remarks>
+internal readonly record struct Cell
+{
+    private const int LengthShift = 8,
+        StartShift = 36,
+        InScratch = 0x80;
+
+    private readonly ulong _bits;
+
+    public Cell(CellKind kind, int start, int length, bool isInScratch = false) =>
+        _bits = (ulong)(uint)start << StartShift | (ulong)(uint)length << LengthShift | (byte)kind | (isInScratch ? InScratch : 0UL);
+
+    public CellKind Kind => (CellKind)(_bits & InScratch - 1);
+    public int Start => (int)(_bits >> StartShift);
+    public int Length => (int)(_bits >> LengthShift) & (1 << StartShift - LengthShift) - 1;
+    public bool IsInScratch => (_bits & InScratch) != 0;
+}
 
 /// <summary>One record's cells, in the order of <see cref="ReadPlan.Paths"/>.</summary>
 internal readonly ref struct Cells(ReadOnlySpan<Cell> cells, ReadOnlySpan<byte> record, ReadOnlySpan<byte> scratch)
@@ -29,6 +47,7 @@ internal readonly ref struct Cells(ReadOnlySpan<Cell> cells, ReadOnlySpan<byte> 
 
     public CellKind KindAt(int path) => _cells[path].Kind;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> BytesAt(int path) =>
         (_cells[path].IsInScratch ? _scratch : _record).Slice(_cells[path].Start, _cells[path].Length);
 }

@@ -15,6 +15,13 @@ internal static class EpochTime
     /// <summary>Spreadsheets count days from 1900, which makes the years 1982 to 2064 look like the first day of 1970.</summary>
     public static bool MayBeDayNumber(ReadOnlySpan<byte> text) => text is [>= (byte)'3' and <= (byte)'5', _, _, _, _, (byte)'.', ..];
 
+    /// <summary>The unit is told from the size.</summary>
+    public static long OfWhole(long whole) =>
+        whole < SecondsBelow ? whole * Micros.Second
+        : whole < MillisBelow ? whole * Micros.Millisecond
+        : whole < MicrosBelow ? whole
+        : whole / NanosPerMicro;
+
     /// <summary>False for text that is no number. A number that is no time gives a value that <see cref="Micros.IsTime"/> refuses.</summary>
     public static bool TryParse(ReadOnlySpan<byte> text, long? unitNanos, out long micros)
     {
@@ -23,11 +30,7 @@ internal static class EpochTime
             return false;
         if (unitNanos is null && NumberText.TryParseDigits(text, out long whole))
         {
-            micros =
-                whole < SecondsBelow ? whole * Micros.Second
-                : whole < MillisBelow ? whole * Micros.Millisecond
-                : whole < MicrosBelow ? whole
-                : whole / NanosPerMicro;
+            micros = OfWhole(whole);
             return true;
         }
 

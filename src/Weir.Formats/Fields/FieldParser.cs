@@ -56,6 +56,24 @@ internal sealed class FieldParser(LocalCalendar calendar)
         };
     }
 
+    /// <summary>A shortcut that gives what <see cref="Parse"/> would for a field without a spelling of its own, or else false.</summary>
+    public bool TryParsePlain(DataType type, ReadOnlySpan<byte> text, out Value value)
+    {
+        if (type == DataType.Decimal)
+            return NumberText.ParseDecimal(text, out value) == NumberProblem.None;
+        bool isWhole = NumberText.TryParseDigits(text, out long number);
+        if (type != DataType.Time)
+        {
+            value = Value.Of(number);
+            return isWhole && type == DataType.Int;
+        }
+
+        long micros = isWhole ? EpochTime.OfWhole(number) : 0;
+        bool isTime = isWhole ? Micros.IsTime(micros) : text is [_, _, _, _, (byte)'-', ..] && IsoTime.TryParse(text, calendar, out micros);
+        value = Value.OfTime(micros);
+        return isTime;
+    }
+
     private static string? ParseBool(ReadOnlySpan<byte> text, out Value value)
     {
         for (int i = 0; i < Truths.Length; i++)
@@ -152,7 +170,7 @@ internal sealed class FieldParser(LocalCalendar calendar)
         try
         {
             var json = new Utf8JsonReader(array);
-            for (json.Read(); json.Read() && json.TokenType != JsonTokenType.EndArray;)
+            for (json.Read(); json.Read() && json.TokenType != JsonTokenType.EndArray; )
             {
                 if (json.TokenType is JsonTokenType.StartArray or JsonTokenType.StartObject)
                     return false;

@@ -1,11 +1,22 @@
 using System.Text;
 using Weir.Formats.Json;
 using Weir.Language.Packs;
+using Weir.Language.Values;
 
 namespace Weir.Formats.Fields;
 
 /// <summary>A field, the paths that it is read from, and the literals around them if it has a template.</summary>
-internal sealed record FieldPlan(Field Field, int[] Paths, byte[][] Literals, bool IsIdOrKey);
+internal sealed record FieldPlan(Field Field, int[] Paths, byte[][] Literals, bool IsIdOrKey)
+{
+    /// <summary>Its type, if it is one cell as that stands: with no template, mask, unit or spelling of its own.</summary>
+    public DataType? PlainType { get; } =
+        Paths.Length == 1
+        && Literals.Length == 0
+        && Field is { Protection: Protection.None, DecimalMark: null, UnitNanos: null, TimeFormat: null }
+        && (!IsIdOrKey || Field.Type is DataType.Text or DataType.Int)
+            ? Field.Type
+            : null;
+}
 
 internal sealed record MatchPlan(int Path, byte[][] Values);
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using Weir.Engine.Records;
 using Weir.Formats.Debezium;
@@ -27,7 +28,6 @@ internal delegate void CellObserver(FieldPlan field, ReadOnlySpan<byte> text);
 /// <summary>Turns records of one format into events. It keeps buffers, so each thread needs its own.</summary>
 internal abstract class RecordParser(ReadPlan plan)
 {
-    private readonly Value[] _values = new Value[plan.Pack.Types.Max(type => type.Fields.Length)];
     private readonly TextHeap _heap = new();
     private readonly ByteBuffer _joined = new(),
         _json = new();
@@ -73,7 +73,7 @@ internal abstract class RecordParser(ReadPlan plan)
         return ReadResult.Rejected;
     }
 
-    protected ReadResult Bind(Cells cells, ReadOnlySpan<byte> record, ByteBuffer output, ChangeKind change = ChangeKind.None)
+    protected ReadResult Bind(in Cells cells, ReadOnlySpan<byte> record, ByteBuffer output, ChangeKind change = ChangeKind.None)
     {
         _fields.IsReadingChange = change != ChangeKind.None;
         foreach (var type in Plan.Types)
@@ -81,10 +81,10 @@ internal abstract class RecordParser(ReadPlan plan)
             foreach (var condition in type.Match)
             {
                 if (cells.KindAt(condition.Path) == CellKind.Ambiguous)
-                    return Reject($"`{Plan.Paths[condition.Path]}` is given more than once, with different values");
+                    return RejectAmbiguous(condition.Path);
             }
 
-            if (!Matches(type, cells))
+            if (type.Match.Length > 0 && !Matches(type, cells))
                 continue;
             if (change == ChangeKind.Change && !type.Type.TakesChanges)
                 return ReadResult.Skipped;
@@ -102,7 +102,7 @@ internal abstract class RecordParser(ReadPlan plan)
     }
 
     /// <summary>Where one is not in its place, its value may be anywhere else in the record.</summary>
-    private static bool FindsProtected(TypePlan type, Cells cells)
+    private static bool FindsProtected(TypePlan type, in Cells cells)
     {
         foreach (var plan in type.Fields.Concat(type.Secrets).Where(plan => plan.Field.Protection != Protection.None))
         {
@@ -118,7 +118,7 @@ internal abstract class RecordParser(ReadPlan plan)
     }
 
     /// <summary>Of several paths to choose from, the first that has a value.</summary>
-    private static int PathOf(FieldPlan plan, Cells cells)
+    private static int PathOf(FieldPlan plan, in Cells cells)
     {
         int choice = 0;
         while (choice < plan.Paths.Length - 1 && cells.BytesAt(plan.Paths[choice]).IsEmpty)
@@ -126,7 +126,7 @@ internal abstract class RecordParser(ReadPlan plan)
         return plan.Paths[choice];
     }
 
-    private static bool Matches(TypePlan type, Cells cells)
+    private static bool Matches(TypePlan type, in Cells cells)
     {
         foreach (var (path, values) in type.Match)
         {
@@ -145,7 +145,9 @@ internal abstract class RecordParser(ReadPlan plan)
             ? $"field `{plan.Field.Name}`"
             : $"field `{plan.Field.Name}` (from {Wording.List(plan.Field.From.Paths)})";
 
-    private ReadResult Show(TypePlan type, Cells cells)
+    private ReadResult RejectAmbiguous(int path) => Reject($"`{Plan.Paths[path]}` is given more than once, with different values");
+
+    private ReadResult Show(TypePlan type, in Cells cells)
     {
         foreach (var field in type.Fields)
         {
@@ -157,27 +159,64 @@ internal abstract class RecordParser(ReadPlan plan)
         return ReadResult.Blank;
     }
 
-    private ReadResult Bind(TypePlan type, Cells cells, ByteBuffer output)
+    private ReadResult Bind(TypePlan type, in Cells cells, ByteBuffer output)
     {
+        int start = EventRecord.Begin(output, type.Type);
         _heap.Clear();
         for (int slot = 0; slot < type.Fields.Length; slot++)
         {
-            if (Read(type.Fields[slot], cells, out _values[slot]) is { } problem)
-                return Reject($"{Describe(type.Fields[slot])} {problem}");
+            var field = type.Fields[slot];
+            if (TryWritePlainText(field, cells, output))
+                continue;
+            if (!TryReadPlainNumber(field, cells, out var value) && Read(field, cells, out value) is { } problem)
+                return Reject(field, problem, output, start);
+            ValueCodec.Write(output, value, _heap);
+            if (slot == type.Type.TimeSlot)
+                EventRecord.SetOwnTime(output.Written[start..], value);
         }
 
         foreach (var secret in type.Secrets)
         {
             if (!IsRedacted && !secret.Field.IsOptional && cells.KindAt(PathOf(secret, cells)) == CellKind.Missing)
-                return Reject($"{Describe(secret)} is missing");
+                return Reject(secret, "is missing", output, start);
         }
 
-        EventRecord.Write(output, type.Type, _values.AsSpan(0, type.Fields.Length), _heap);
         return ReadResult.Event;
     }
 
+    private ReadResult Reject(FieldPlan field, string problem, ByteBuffer output, int start)
+    {
+        output.Length = start;
+        return Reject($"{Describe(field)} {problem}");
+    }
+
+    /// <summary>Short, plain text that stands for itself goes straight from the record to the event.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryWritePlainText(FieldPlan plan, in Cells cells, ByteBuffer output)
+    {
+        if (plan.PlainType != DataType.Text || cells.KindAt(plan.Paths[0]) != CellKind.Text)
+            return false;
+        var text = cells.BytesAt(plan.Paths[0]);
+        if (!ShortBytes.IsPlain(text) || FileCells.IsSuspectText(plan.Field, text))
+            return false;
+        ValueCodec.WriteText(output, text);
+        return true;
+    }
+
+    /// <summary>So does a number or a time that can be read only one way. All else, errors included, is left to the full reading.</summary>
+    private bool TryReadPlainNumber(FieldPlan plan, in Cells cells, out Value value)
+    {
+        value = default;
+        if (plan.PlainType is null || _fields.IsReadingChange)
+            return false;
+        var kind = cells.KindAt(plan.Paths[0]);
+        var text = cells.BytesAt(plan.Paths[0]);
+        return (kind == CellKind.Literal || kind == CellKind.Text && !FileCells.IsSuspect(plan.Field, text))
+            && _fields.TryParsePlain(plan.PlainType.Value, text, out value);
+    }
+
     /// <summary>Gives what is wrong, if anything.</summary>
-    private string? Read(FieldPlan plan, Cells cells, out Value value)
+    private string? Read(FieldPlan plan, in Cells cells, out Value value)
     {
         int path = PathOf(plan, cells);
         var kind = cells.KindAt(path);
@@ -215,7 +254,7 @@ internal abstract class RecordParser(ReadPlan plan)
             out value
         );
 
-    private ReadOnlySpan<byte> Join(FieldPlan plan, Cells cells, out CellKind kind)
+    private ReadOnlySpan<byte> Join(FieldPlan plan, in Cells cells, out CellKind kind)
     {
         _joined.Clear();
         _joined.Append(plan.Literals[0]);

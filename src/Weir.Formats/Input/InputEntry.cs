@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Text;
 using Weir.Language.Values;
 
@@ -18,7 +19,11 @@ internal readonly ref struct InputEntry(Span<byte> bytes)
     public Span<byte> Bytes { get; } = bytes;
 
     /// <summary>An <see cref="Engine.Records.EventRecord"/>; empty for a record that could not be read.</summary>
-    public Span<byte> Event => Bytes.Slice(HeadBytes, BinaryPrimitives.ReadInt32LittleEndian(Bytes[sizeof(int)..]));
+    public Span<byte> Event
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Bytes.Slice(HeadBytes, BinaryPrimitives.ReadInt32LittleEndian(Bytes[sizeof(int)..]));
+    }
 
     /// <summary>A number of its own among a run's records: its file, its line, and its offset to tell those on one line apart.</summary>
     public long Place
@@ -30,6 +35,7 @@ internal readonly ref struct InputEntry(Span<byte> bytes)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryTake(scoped ref Span<byte> entries, out InputEntry first)
     {
         first = new(entries.IsEmpty ? default : entries[..BinaryPrimitives.ReadInt32LittleEndian(entries)]);
@@ -48,10 +54,11 @@ internal readonly ref struct InputEntry(Span<byte> bytes)
     {
         BinaryPrimitives.WriteInt32LittleEndian(output.Slice(start + sizeof(int), sizeof(int)), output.Length - start - HeadBytes);
         long? offset = error is null ? origin.Offset : null;
-        output.AppendCount(origin.File);
-        output.AppendCount(origin.Line);
-        output.AppendCount(offset + 1 ?? 0);
-        output.AppendCount(origin.Length);
+        var tail = output.GetSpan(4 * ByteBuffer.LongestVarintBytes);
+        int at = ByteBuffer.WriteVarint(tail, 0, (ulong)origin.File);
+        at = ByteBuffer.WriteVarint(tail, at, (ulong)origin.Line);
+        at = ByteBuffer.WriteVarint(tail, at, (ulong)(offset + 1 ?? 0));
+        output.Advance(ByteBuffer.WriteVarint(tail, at, (ulong)origin.Length));
         if (offset is null)
             output.Append(text);
         if (error is not null)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Weir.Formats.Fields;
 
@@ -20,23 +21,22 @@ internal static class FlatObjectScanner
         for (int at = 1, position = 0; ; at++, position++)
         {
             at = SkipSpaces(record, at);
-            int close = record[at] == '"' ? FindPlainEnd(record, at + 1) : -1;
-            if (close < 0 || record[close + 1] != ':')
+            var member = root.PredictedAt(position);
+            int start = at + (member?.LengthAtStartOf(record[at..]) ?? 0);
+            if (start == at)
+                (member, start) = ReadName(record, at, root, position);
+            if (member is null)
                 return false;
-            var targets = root.Match(record[(at + 1)..close], position).Targets;
-
-            int start = SkipSpaces(record, close + 2);
+            start = SkipSpaces(record, start);
             bool isText = record[start] == '"';
             at = isText ? FindPlainEnd(record, start + 1) + 1 : FindLiteralEnd(record, start);
             if (at <= 0)
                 return false;
-            foreach (var (node, _) in targets)
+            foreach (int path in member.Paths)
             {
-                if (node.Path < 0)
-                    continue;
-                if (cells[node.Path].Start != 0)
+                if (cells[path].Start != 0)
                     return false;
-                cells[node.Path] =
+                cells[path] =
                     isText ? new(CellKind.Text, start + 1, at - start - 2)
                     : record[start] == 'n' ? new(CellKind.Missing, start, 0)
                     : new(CellKind.Literal, start, at - start);
@@ -45,6 +45,14 @@ internal static class FlatObjectScanner
             if (record[at] != ',')
                 return at == record.Length - 1;
         }
+    }
+
+    /// <summary>The member, or null, and the place after its colon.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static (MemberMatch?, int) ReadName(ReadOnlySpan<byte> record, int at, PathNode root, int position)
+    {
+        int close = record[at] == '"' ? FindPlainEnd(record, at + 1) : -1;
+        return close < 0 || record[close + 1] != ':' ? default : (root.Match(record[(at + 1)..close], position), close + 2);
     }
 
     private static int SkipSpaces(ReadOnlySpan<byte> record, int at)
@@ -60,7 +68,7 @@ internal static class FlatObjectScanner
     {
         for (; at + Vector128<byte>.Count <= record.Length; at += Vector128<byte>.Count)
         {
-            var bytes = Vector128.Create(record[at..]);
+            var bytes = Vector128.LoadUnsafe(ref MemoryMarshal.GetReference(record), (uint)at);
             var stops =
                 Vector128.Equals(bytes, Vector128.Create((byte)'"'))
                 | Vector128.Equals(bytes, Vector128.Create((byte)'\\'))

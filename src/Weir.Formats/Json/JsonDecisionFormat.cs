@@ -20,16 +20,16 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
 
         output.Append("{\"id\":\""u8);
         JsonText.AppendEscaped(output, decision.Id);
-        output.Append(shape.Type);
+        output.AppendShort(shape.Type);
         IsoTime.Append(output, decision.Time);
         output.Append("\",\"key\":\""u8);
         JsonText.AppendEscaped(output, decision.Key);
         output.Append("\",\"outcome\":\""u8);
-        output.Append(decision.Outcome.Utf8());
+        output.AppendShort(decision.Outcome.Utf8());
         output.Append("\",\"score\":"u8);
         ValueText.AppendNumber(output, ValueCodec.Read(ref results, _heap));
         output.Append(",\"reasons\":["u8);
-        if (AppendReasons(decision.Reasons, shape, shadow: false, output))
+        if (!decision.Reasons.IsEmpty && AppendReasons(decision.Reasons, shape, shadow: false, output))
         {
             output.Append("],\"shadow\":["u8);
             AppendReasons(decision.Reasons, shape, shadow: true, output);
@@ -38,12 +38,13 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
         output.Append("],\"features\":{"u8);
         foreach (byte[] name in shape.Features)
         {
-            output.Append(name);
+            output.AppendShort(name);
             JsonText.AppendValue(output, ValueCodec.Read(ref results, _heap), _heap);
         }
 
-        output.Append(shape.Pack);
-        output.Append(results.Rest);
+        output.AppendShort(shape.Pack);
+        if (!results.AtEnd)
+            output.Append(results.Rest);
         if (decision.Is(DecisionMarks.Late))
             output.Append(",\"late\":true"u8);
         if (decision.Is(DecisionMarks.FedBack))
@@ -58,7 +59,7 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
     {
         bool leftOut = false;
         int start = output.Length;
-        for (var input = new ByteReader(reasons); !input.AtEnd;)
+        for (var input = new ByteReader(reasons); !input.AtEnd; )
         {
             var reason = Reason.Read(ref input, _heap);
             var (opening, isShadow) = shape.Rules[reason.Rule];
@@ -67,7 +68,7 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
                 continue;
             if (output.Length > start)
                 output.Append((byte)',');
-            output.Append(opening);
+            output.AppendShort(opening);
             ValueText.AppendNumber(output, reason.Score);
             output.Append(",\"text\":\""u8);
             JsonText.AppendEscaped(output, reason.Text);

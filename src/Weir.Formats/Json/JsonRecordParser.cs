@@ -54,7 +54,7 @@ internal sealed class JsonRecordParser : RecordParser
             return record[Ascii.Trim(record)].SequenceEqual("null"u8) ? ReadResult.Skipped : Reject(error);
         foreach (int marker in _markers)
         {
-            if (_cells[marker] != default || _matches[marker] != 0)
+            if (_cells[marker].Start != 0 || _matches[marker] != 0)
                 return ReadChange(record, output);
         }
         return Bind(new(_cells, record, _scratch.Written), record, output);
@@ -78,8 +78,11 @@ internal sealed class JsonRecordParser : RecordParser
     {
         _cells.AsSpan().Clear();
         _matches.AsSpan().Clear();
-        if (FlatObjectScanner.TryScan(record, _root, _cells))
-            return null;
+        return FlatObjectScanner.TryScan(record, _root, _cells) ? null : ScanFully(record);
+    }
+
+    private string? ScanFully(ReadOnlySpan<byte> record)
+    {
         _cells.AsSpan().Clear();
         _scratch.Clear();
         var json = new Utf8JsonReader(record, Options);
@@ -176,7 +179,7 @@ internal sealed class JsonRecordParser : RecordParser
         if (_isInText && !cell.IsInScratch)
         {
             _scratch.Append(record.Slice(cell.Start, cell.Length));
-            cell = cell with { Start = _scratch.Length - cell.Length, IsInScratch = true };
+            cell = new(cell.Kind, _scratch.Length - cell.Length, cell.Length, isInScratch: true);
         }
         Note(node.Path, cell, isExact ? ExactMatch : LooseMatch, record);
     }
@@ -190,7 +193,7 @@ internal sealed class JsonRecordParser : RecordParser
         var json = new Utf8JsonReader(copy, Options);
         try
         {
-            for (var whole = json; whole.Read();) { }
+            for (var whole = json; whole.Read(); ) { }
             _isInText = json.Read();
             ReadMembers(ref json, copy, node, isExact);
         }
@@ -222,7 +225,7 @@ internal sealed class JsonRecordParser : RecordParser
         {
             int start = _scratch.Length;
             _scratch.Advance(json.CopyString(_scratch.GetSpan(json.ValueSpan.Length)));
-            return new(CellKind.Text, start, _scratch.Length - start, IsInScratch: true);
+            return new(CellKind.Text, start, _scratch.Length - start, isInScratch: true);
         }
         catch (InvalidOperationException)
         {

@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Text;
 using Weir.Language.Packs;
 using Weir.Language.Values;
@@ -5,7 +8,33 @@ using Weir.Language.Values;
 namespace Weir.Formats.Json;
 
 /// <summary>What a member's name leads to: the nodes that it matches, and whether exactly.</summary>
-internal sealed record MemberMatch(byte[] Name, (PathNode Node, bool IsExact)[] Targets);
+internal sealed record MemberMatch(byte[] Name, (PathNode Node, bool IsExact)[] Targets)
+{
+    /// <summary>The numbers of the paths that end at the member.</summary>
+    public int[] Paths { get; } = [.. Targets.Select(target => target.Node.Path).Where(path => path >= 0)];
+
+    private readonly byte[] _opening = OpeningOf(Name);
+    private readonly Vector128<byte> _start = Vector128.Create<byte>([.. OpeningOf(Name), .. new byte[Vector128<byte>.Count]]);
+
+    /// <summary>How long the name is with its quotes and colon, if the text starts with that, and otherwise 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int LengthAtStartOf(ReadOnlySpan<byte> text)
+    {
+        int length = _opening.Length;
+        bool isThere =
+            length <= Vector128<byte>.Count && text.Length >= Vector128<byte>.Count
+                ? BitOperations.TrailingZeroCount(~Vector128.Equals(Vector128.Create(text), _start).ExtractMostSignificantBits()) >= length
+                : text.StartsWith(_opening);
+        return isThere ? length : 0;
+    }
+
+    private static byte[] OpeningOf(byte[] name)
+    {
+        var opening = new ByteBuffer(name.Length + 3);
+        JsonText.AppendString(opening, name);
+        return [.. opening.Written, (byte)':'];
+    }
+}
 
 /// <summary>One level of the JSON paths that a pack reads. It learns the names that it meets, so each thread needs its own.</summary>
 internal sealed class PathNode
@@ -55,6 +84,9 @@ internal sealed class PathNode
             _predicted[position] = match;
         return match;
     }
+
+    /// <summary>The member that last stood in a position.</summary>
+    public MemberMatch? PredictedAt(int position) => position < _predicted.Length ? _predicted[position] : null;
 
     private MemberMatch Learn(ReadOnlySpan<byte> utf8)
     {

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
 using Weir.Formats.Fields;
@@ -27,9 +28,7 @@ internal sealed partial class FileCells(InputSource source, ReadPlan plan, bool 
     public static bool IsSuspect(Field field, ReadOnlySpan<byte> text) =>
         field.Type switch
         {
-            DataType.Text => text.Length >= 6 && text[^3] == '+'
-                || text.Length is >= 16 and <= 19 && text[^1] == '0' && text[15] == '0'
-                || field.IsOptional && text is [(byte)'N', (byte)'U', _, _] or [(byte)'\\' or (byte)'#', (byte)'N', ..],
+            DataType.Text => IsSuspectText(field, text),
             DataType.Time => field is { UnitNanos: null, TimeFormat: null }
                 && text.Length >= 5
                 && text[4] != '-'
@@ -37,6 +36,12 @@ internal sealed partial class FileCells(InputSource source, ReadPlan plan, bool 
             DataType.Bool or DataType.List => false,
             _ => field.DecimalMark is null && ColumnVotes.LooksGrouped(text),
         };
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsSuspectText(Field field, ReadOnlySpan<byte> text) =>
+        text.Length >= 6 && text[^3] == '+'
+        || text.Length is >= 16 and <= 19 && text[^1] == '0' && text[15] == '0'
+        || field.IsOptional && text is [(byte)'N', (byte)'U', _, _] or [(byte)'\\' or (byte)'#', (byte)'N', ..];
 
     /// <summary>
     /// Gives the cell in its plain form, or empty if it stands for no value, or null to leave it as it is. With a <paramref name="problem"/>,

@@ -99,7 +99,8 @@ internal sealed class RuleBinder(PackScope pack)
             return (frame, output) => ValueText.Append(output, evaluate(frame), frame.Text);
         var text = new ByteBuffer();
         ValueText.Append(text, binder.ValueOf(bound), binder.Heap);
-        return (_, output) => output.Append(text.Written);
+        byte[] bytes = text.Written.ToArray();
+        return (_, output) => output.AppendShort(bytes);
     }
 
     // One that reads a varied param has no single value, and is bound for each type.

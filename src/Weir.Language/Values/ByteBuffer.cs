@@ -8,12 +8,36 @@ namespace Weir.Language.Values;
 /// <summary>A growable run of bytes. Unlike <see cref="ArrayBufferWriter{T}"/> it can be cut back and patched.</summary>
 internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
 {
+    public const int LongestVarintBytes = 10;
+
     private byte[] _bytes = new byte[capacity];
 
     public int Length { get; set; }
     public int Capacity => _bytes.Length;
     public Span<byte> Written => _bytes.AsSpan(0, Length);
     public ReadOnlyMemory<byte> WrittenMemory => _bytes.AsMemory(0, Length);
+
+    /// <summary>Writes what <see cref="AppendVarint"/> would, and gives the place after it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int WriteVarint(Span<byte> bytes, int at, ulong value)
+    {
+        for (; value >= 0x80; value >>= 7)
+            bytes[at++] = (byte)(value | 0x80);
+        bytes[at] = (byte)value;
+        return at + 1;
+    }
+
+    /// <summary>Writes what <see cref="AppendWithLength"/> would, and gives the place after it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int WriteWithLength(Span<byte> bytes, int at, ReadOnlySpan<byte> text)
+    {
+        at = WriteVarint(bytes, at, (uint)text.Length);
+        ShortBytes.Copy(text, bytes[at..]);
+        return at + text.Length;
+    }
+
+    /// <summary>Makes small numbers of either sign small.</summary>
+    public static ulong Unsigned(long value) => (ulong)(value << 1 ^ value >> 63);
 
     public Span<byte> Slice(int start, int length) => _bytes.AsSpan(start, length);
 
@@ -53,9 +77,18 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
         bytes.CopyTo(_bytes.AsSpan(start));
     }
 
+    /// <summary>As <see cref="Append(ReadOnlySpan{byte})"/>, and faster for what is mostly short, as names and ids are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AppendShort(ReadOnlySpan<byte> bytes)
+    {
+        ShortBytes.Copy(bytes, GetSpan(bytes.Length));
+        Length += bytes.Length;
+    }
+
     public void AppendUtf8(ReadOnlySpan<char> text) =>
         Advance(Encoding.UTF8.GetBytes(text, GetSpan(Encoding.UTF8.GetMaxByteCount(text.Length))));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AppendInt64(long value)
     {
         BinaryPrimitives.WriteInt64LittleEndian(GetSpan(sizeof(long)), value);
@@ -74,25 +107,13 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
 
     public void AppendCount(long count) => AppendVarint((ulong)count);
 
-    public void AppendSigned(long value) => AppendVarint((ulong)(value << 1 ^ value >> 63));
+    public void AppendSigned(long value) => AppendVarint(Unsigned(value));
 
-    public void AppendWithLength(ReadOnlySpan<byte> bytes)
-    {
-        AppendCount(bytes.Length);
-        Append(bytes);
-    }
+    public void AppendWithLength(ReadOnlySpan<byte> bytes) => Advance(WriteWithLength(GetSpan(sizeof(int) + 1 + bytes.Length), 0, bytes));
 
     public override string ToString() => Encoding.UTF8.GetString(Written);
 
-    private void AppendLongVarint(ulong value)
-    {
-        var span = GetSpan(10);
-        int length = 0;
-        for (; value >= 0x80; value >>= 7)
-            span[length++] = (byte)(value | 0x80);
-        span[length] = (byte)value;
-        Length += length + 1;
-    }
+    private void AppendLongVarint(ulong value) => Advance(WriteVarint(GetSpan(LongestVarintBytes), 0, value));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Grow(int needed) =>

@@ -12,6 +12,9 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
     public readonly bool AtEnd => Position == _bytes.Length;
     public readonly ReadOnlySpan<byte> Rest => _bytes[Position..];
 
+    /// <summary>The eight bytes before the position.</summary>
+    public readonly ulong LastWord => BinaryPrimitives.ReadUInt64LittleEndian(_bytes.Slice(Position - sizeof(ulong), sizeof(ulong)));
+
     public byte ReadByte() => _bytes[Position++];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -22,6 +25,7 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         return read;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long ReadInt64() => BinaryPrimitives.ReadInt64LittleEndian(Read(sizeof(long)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -39,8 +43,10 @@ internal ref struct ByteReader(ReadOnlySpan<byte> bytes)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int ReadCount() => (int)ReadVarint();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long ReadSigned()
     {
         ulong value = ReadVarint();

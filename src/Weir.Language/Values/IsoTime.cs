@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Weir.Language.Values;
 
 /// <summary>ISO 8601 straight from and to UTF-8, since every event has a time to read and to write.</summary>
@@ -130,6 +132,7 @@ internal static class IsoTime
         return text.IsEmpty && hours <= 18 && minutes < 60;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool TryDigits(ref ReadOnlySpan<byte> text, int fewest, int most, out int number)
     {
         int count = 0,
@@ -143,6 +146,7 @@ internal static class IsoTime
 
     private static bool StartsWithDigit(ReadOnlySpan<byte> text) => text is [>= (byte)'0' and <= (byte)'9', ..];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Skip(ref ReadOnlySpan<byte> text, char expected)
     {
         if (text.IsEmpty || text[0] != expected)

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Weir.Language.Values;
@@ -29,6 +30,14 @@ internal static class JsonText
 
     public static void AppendEscaped(ByteBuffer output, ReadOnlySpan<byte> text)
     {
+        if (ShortBytes.IsPlain(text))
+            output.AppendShort(text);
+        else
+            AppendWithEscapes(output, text);
+    }
+
+    private static void AppendWithEscapes(ByteBuffer output, ReadOnlySpan<byte> text)
+    {
         for (int at; (at = text.IndexOfAny(NeedEscape)) >= 0; text = text[(at + 1)..])
         {
             output.Append(text[..at]);
@@ -45,13 +54,19 @@ internal static class JsonText
     }
 
     /// <summary>A time is written in RFC 3339, and a duration as seconds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AppendValue(ByteBuffer output, Value value, TextHeap heap)
+    {
+        if (value.IsNumber)
+            ValueText.AppendNumber(output, value);
+        else
+            AppendOther(output, value, heap);
+    }
+
+    private static void AppendOther(ByteBuffer output, Value value, TextHeap heap)
     {
         switch (value.Kind)
         {
-            case ValueKind.Int or ValueKind.Decimal or ValueKind.Float:
-                ValueText.AppendNumber(output, value);
-                break;
             case ValueKind.ShortText or ValueKind.HeapText:
                 AppendString(output, heap.Bytes(in value));
                 break;
@@ -75,7 +90,7 @@ internal static class JsonText
     private static void AppendList(ByteBuffer output, ReadOnlySpan<byte> list)
     {
         output.Append((byte)'[');
-        for (var items = new ByteReader(list); !items.AtEnd;)
+        for (var items = new ByteReader(list); !items.AtEnd; )
         {
             if (items.Position > 0)
                 output.Append((byte)',');

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Globalization;
 
 namespace Weir.Language.Values;
@@ -43,6 +44,19 @@ internal static class NumberText
         if (text.Length is 0 or > 18)
             return false;
         long sum = 0;
+        if (text.Length >= sizeof(ulong))
+        {
+            // Eight at once: a digit stays below 0x80 when 0x46 is added, and each step joins neighbours.
+            ulong bytes = BinaryPrimitives.ReadUInt64LittleEndian(text),
+                digits = bytes - 0x3030303030303030;
+            if (((bytes + 0x4646464646464646 | digits) & 0x8080808080808080) != 0)
+                return false;
+            ulong pairs = digits * 10 + (digits >> 8) & 0x00FF00FF00FF00FF,
+                fours = pairs * 100 + (pairs >> 16) & 0x0000FFFF0000FFFF;
+            sum = (uint)(fours * 10_000 + (fours >> 32));
+            text = text[sizeof(ulong)..];
+        }
+
         foreach (byte character in text)
         {
             uint digit = (uint)(character - '0');

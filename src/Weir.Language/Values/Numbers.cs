@@ -1,9 +1,15 @@
+using System.Runtime.CompilerServices;
+
 namespace Weir.Language.Values;
 
 /// <summary>Conversion, order and addition across the three kinds of number.</summary>
 internal static class Numbers
 {
-    public static int Compare(Value left, Value right)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Compare(Value left, Value right) =>
+        left.Tag == (byte)ValueKind.Int && right.Tag == (byte)ValueKind.Int ? left.Long.CompareTo(right.Long) : CompareOther(left, right);
+
+    private static int CompareOther(Value left, Value right)
     {
         if (left.Tag == right.Tag && left.Kind is not (ValueKind.Decimal or ValueKind.Float))
             return left.Long.CompareTo(right.Long);
@@ -12,10 +18,14 @@ internal static class Numbers
         return ToDecimal(left).CompareTo(ToDecimal(right));
     }
 
-    public static Value Add(Value left, Value right)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Value Add(Value left, Value right) =>
+        left.Tag == (byte)ValueKind.Int && right.Tag == (byte)ValueKind.Int
+            ? Value.Of(checked(left.Long + right.Long))
+            : AddOther(left, right);
+
+    private static Value AddOther(Value left, Value right)
     {
-        if (left.Kind == ValueKind.Int && right.Kind == ValueKind.Int)
-            return Value.Of(checked(left.Long + right.Long));
         if (left.Kind != ValueKind.Float && right.Kind != ValueKind.Float)
             return Value.Of(ToDecimal(left) + ToDecimal(right));
         var sum = Value.Of(ToDouble(left) + ToDouble(right));

@@ -28,7 +28,7 @@ internal sealed class TextHeap
     public Value Add(ValueKind kind, ReadOnlySpan<byte> bytes)
     {
         int start = Buffer.Length;
-        Buffer.Append(bytes);
+        Buffer.AppendShort(bytes);
         return Reference(kind, start);
     }
 

@@ -29,6 +29,7 @@ internal readonly struct Value(ulong head, ulong tail) : IEquatable<Value>
     public ValueKind Kind => IsShortText ? ValueKind.ShortText : (ValueKind)Tag;
     public bool IsNull => Head == 0;
     public bool IsShortText => Tag >= (byte)ValueKind.ShortText;
+    public bool IsNumber => Tag is >= (byte)ValueKind.Int and <= (byte)ValueKind.Float;
     public bool IsOnHeap => Tag is (byte)ValueKind.HeapText or (byte)ValueKind.HeapList;
     public bool IsPooled => Tag is (byte)ValueKind.PooledText or (byte)ValueKind.PooledList;
 
@@ -72,13 +73,14 @@ internal readonly struct Value(ulong head, ulong tail) : IEquatable<Value>
         ulong high = (ulong)(mantissa >> 64),
             low = (ulong)mantissa;
         // 2^64 leaves 1 when divided by 5, so the two halves can be tested without a wide division.
-        while (high != 0 && scale > 0 && (low & 1) == 0 && (high + low % 5) % 5 == 0)
+        for (; high != 0 && scale > 0 && (high + low % 5) % 5 + (low & 1) == 0; scale--)
         {
-            mantissa /= 10;
-            (high, low) = ((ulong)(mantissa >> 64), (ulong)mantissa);
-            scale--;
+            ulong upper = high << 32 | low >> 32;
+            (high, low) = (upper / 10 >> 32, upper / 10 << 32 | (upper % 10 << 32 | (uint)low) / 10);
         }
 
+        for (; high == 0 && scale >= 4 && low % 10_000 == 0; scale -= 4)
+            low /= 10_000;
         for (; high == 0 && scale > 0 && low % 10 == 0; scale--)
             low /= 10;
         ulong sign = negative && (high | low) != 0 ? 1UL << 16 : 0;

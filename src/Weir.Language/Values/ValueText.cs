@@ -6,9 +6,16 @@ namespace Weir.Language.Values;
 /// <summary>Writes values as people read them: in reasons, ids, keys and tables.</summary>
 internal static class ValueText
 {
-    private const int LongestNumberBytes = 40;
-
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Append(ByteBuffer output, Value value, TextHeap heap)
+    {
+        if (value.IsNumber)
+            AppendNumber(output, value);
+        else
+            AppendOther(output, value, heap);
+    }
+
+    private static void AppendOther(ByteBuffer output, Value value, TextHeap heap)
     {
         switch (value.Kind)
         {
@@ -30,9 +37,6 @@ internal static class ValueText
             case ValueKind.HeapList:
                 AppendList(output, heap.Bytes(in value));
                 break;
-            default:
-                AppendNumber(output, value);
-                break;
         }
     }
 
@@ -53,15 +57,13 @@ internal static class ValueText
     /// <summary>Valid as JSON too.</summary>
     public static void AppendNumber(ByteBuffer output, Value number)
     {
-        var span = output.GetSpan(LongestNumberBytes);
-        int length;
-        if (number.Tag == (byte)ValueKind.Int)
-            number.Long.TryFormat(span, out length, default, CultureInfo.InvariantCulture);
-        else if (number.Tag == (byte)ValueKind.Decimal)
-            length = FormatDecimal(number, span);
-        else
-            length = FormatFloat(number.Float, span);
-        output.Advance(length);
+        var span = output.GetSpan(DigitText.RoomBytes);
+        output.Advance(
+            number.Tag == (byte)ValueKind.Int ? DigitText.WriteInt(number.Long, span)
+            : number.Tag == (byte)ValueKind.Decimal
+                ? DigitText.WriteDecimal((uint)(number.Head >> 32), number.Tail, number.Scale, number.IsNegativeDecimal, span)
+            : FormatFloat(number.Float, span)
+        );
     }
 
     public static Value Seconds(long micros) => Value.OfDecimal((UInt128)Int128.Abs(micros), 6, micros < 0);
@@ -71,33 +73,6 @@ internal static class ValueText
         int start = heap.Buffer.Length;
         Append(heap.Buffer, value, heap);
         return heap.TextFrom(start);
-    }
-
-    // The framework's own formatting goes through a general number buffer, which made it the dearest part of writing a mean.
-    private static int FormatDecimal(Value number, Span<byte> span)
-    {
-        const int LowDigits = 19;
-        const ulong LowLimit = 10_000_000_000_000_000_000;
-        int sign = number.IsNegativeDecimal ? 1 : 0;
-        span[0] = (byte)'-';
-        var text = span[sign..];
-        var (high, low) = number.Mantissa <= ulong.MaxValue ? (0, number.Mantissa) : UInt128.DivRem(number.Mantissa, LowLimit);
-        ((ulong)(high == 0 ? low : high)).TryFormat(text, out int digits, default, CultureInfo.InvariantCulture);
-        if (high != 0)
-        {
-            ((ulong)low).TryFormat(text[digits..], out _, "D19", CultureInfo.InvariantCulture);
-            digits += LowDigits;
-        }
-
-        int scale = number.Scale,
-            zeros = Math.Max(0, scale + 1 - digits),
-            whole = digits + zeros - scale;
-        if (scale == 0)
-            return sign + digits;
-        text[(whole - Math.Min(zeros, 1))..digits].CopyTo(text[(whole + Math.Max(zeros, 1))..]);
-        text[..(zeros == 0 ? 0 : zeros + 1)].Fill((byte)'0');
-        text[whole] = (byte)'.';
-        return sign + whole + 1 + scale;
     }
 
     private static int FormatFloat(double number, Span<byte> span) =>
@@ -120,7 +95,7 @@ internal static class ValueText
 
     private static void AppendList(ByteBuffer output, ReadOnlySpan<byte> list)
     {
-        for (var items = new ByteReader(list); !items.AtEnd;)
+        for (var items = new ByteReader(list); !items.AtEnd; )
         {
             if (items.Position > 0)
                 output.Append(", "u8);

@@ -31,7 +31,7 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
     {
         List<long> positions = [];
         long position = LogBlock.Position(Keys.NumberOf(key));
-        for (var input = new ByteReader(row); !input.AtEnd;)
+        for (var input = new ByteReader(row); !input.AtEnd; )
         {
             position += (long)input.ReadVarint();
             if (BinaryPrimitives.ReadUInt32LittleEndian(input.Read(sizeof(uint))) == term.Hash)
@@ -54,7 +54,7 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
         // Most decisions are ALLOW, so a search for those is faster without an index.
         if (decision.Outcome != Outcome.Allow)
             _postings.Add((terms.OfOutcome(decision.Outcome), number));
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
             _postings.Add((terms.OfRule(decision.Shape, Reason.Read(ref reasons, _heap).Rule), number));
 
         Bytes += decision.Fields.Length + decision.Results.Length + decision.Reasons.Length;
@@ -71,14 +71,11 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
 
     public long? Find(Value id) => _byId.Find(id) is >= 0 and var number ? _decisions[number].Position : null;
 
-    /// <summary>Brings ids' places into the processor's cache. The result only keeps the reads from being optimised away.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public int Fetch(List<Value> ids)
+    /// <summary>Brings ids' places into the processor's cache.</summary>
+    public void Fetch(List<Value> ids)
     {
-        int read = 0;
         foreach (var id in ids)
-            read += _byId.Peek(id);
-        return read;
+            _byId.Fetch(id);
     }
 
     /// <summary>Of the decisions so far. Any thread may go through them, since the lists only grow at their ends.</summary>

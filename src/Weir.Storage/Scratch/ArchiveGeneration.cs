@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Weir.Engine.Records;
+using Weir.Engine.State;
 using Weir.Language.Values;
 
 namespace Weir.Storage.Scratch;
@@ -49,7 +50,7 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
         if (_filter?.MayHold(hash) == false)
             return default;
         long latest = -1;
-        for (int at = (int)(hash >> 32 - _slotBits); ;)
+        for (int at = (int)(hash >> 32 - _slotBits); ; )
         {
             var slots = _filter is null ? _slots.AsSpan(at) : ReadSlots(at);
             foreach (ulong slot in slots)
@@ -73,20 +74,16 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
         }
     }
 
-    /// <summary>Brings the places of hashes into the processor's cache. The result only keeps the reads from being optimised away.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public ulong Fetch(List<uint> hashes)
+    /// <summary>Brings the places of hashes into the processor's cache.</summary>
+    public void Fetch(List<uint> hashes)
     {
-        ulong read = 0;
         foreach (uint hash in hashes)
         {
-            read +=
-                _filter is null ? _slots[hash >> 32 - _slotBits]
-                : _filter.MayHold(hash) ? 1UL
-                : 0;
+            if (_filter is null)
+                Prefetch.At(ref _slots[hash >> 32 - _slotBits]);
+            else
+                _filter.Fetch(hash);
         }
-
-        return read;
     }
 
     public void Seal()
@@ -148,9 +145,5 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
         }
     }
 
-    private void Flush()
-    {
-        _file.Append(_unwritten.Written);
-        _unwritten.Clear();
-    }
+    private void Flush() => _unwritten = _file.AppendBehind(_unwritten);
 }

@@ -7,8 +7,10 @@ namespace Weir.Storage.Scratch;
 /// Remembers decisions for the length of one run, in generations that go to temporary files as they fill and are dropped
 /// whole once all in them may be forgotten. A full generation leaves two bytes an id in memory.
 /// </summary>
-internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferBytes = 8 << 20) : IDecisionArchive, IDisposable
+internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferBytes = 1 << 20) : IDecisionArchive, IDisposable
 {
+    private const int IdsThatStayCached = 1 << 15;
+
     private static readonly long Seed = Random.Shared.NextInt64();
 
     private readonly List<ArchiveGeneration> _generations = [new(bufferBytes)];
@@ -17,11 +19,27 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
     private (string Name, int Number) _lastType = ("", -1);
 
     public int Generations => _generations.Count;
+    public bool IsWorthExpecting => _generations is not [{ Count: < IdsThatStayCached }];
+
+    /// <summary>Set where the whole input is read before it is decided.</summary>
+    public IdCensus? Census
+    {
+        get;
+        init
+        {
+            field = value;
+            _typeNumbers = value?.TypeNumbers() ?? [];
+        }
+    }
+
+    public static uint Hash(int type, ReadOnlySpan<byte> id) => (uint)XxHash3.HashToUInt64(id, Seed + type);
 
     public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id)
     {
         int number = NumberOf(type);
         uint hash = Hash(number, id);
+        if (Census?.IsSingle(number, hash) == true)
+            return default;
         for (int i = _generations.Count - 1; i >= 0; i--)
         {
             if (_generations[i].Find(hash, number, id) is { IsEmpty: false } found)
@@ -33,12 +51,13 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
 
     public void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long? forgetAt, long clock)
     {
-        if (forgetAt is null)
+        int number = NumberOf(type);
+        uint hash = Hash(number, id);
+        if (forgetAt is null || Census?.IsSingle(number, hash) == true)
             return;
         if (_generations[^1].Count >= idsPerGeneration || _generations[^1].IsFull)
             StartGeneration(clock);
-        int number = NumberOf(type);
-        _generations[^1].Add(Hash(number, id), number, decision, forgetAt.Value);
+        _generations[^1].Add(hash, number, decision, forgetAt.Value);
     }
 
     public void Expect(string type, ReadOnlySpan<byte> id) => _expected.Add(Hash(NumberOf(type), id));
@@ -52,8 +71,6 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
 
     public void Dispose() => _generations.ForEach(generation => generation.Dispose());
 
-    private static uint Hash(int type, ReadOnlySpan<byte> id) => (uint)XxHash3.HashToUInt64(id, Seed + type);
-
     private void StartGeneration(long clock)
     {
         _generations[^1].Seal();
@@ -63,10 +80,10 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
         _generations.Add(new(bufferBytes));
     }
 
-    private int NumberOf(string type)
+    private int NumberOf(string type) => ReferenceEquals(type, _lastType.Name) ? _lastType.Number : LookUp(type);
+
+    private int LookUp(string type)
     {
-        if (ReferenceEquals(type, _lastType.Name))
-            return _lastType.Number;
         _typeNumbers.TryAdd(type, _typeNumbers.Count);
         return (_lastType = (type, _typeNumbers[type])).Number;
     }

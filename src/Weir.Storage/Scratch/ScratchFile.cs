@@ -1,4 +1,5 @@
 using Microsoft.Win32.SafeHandles;
+using Weir.Language.Values;
 
 namespace Weir.Storage.Scratch;
 
@@ -6,6 +7,8 @@ namespace Weir.Storage.Scratch;
 internal sealed class ScratchFile : IDisposable
 {
     private FileStream? _file;
+    private Task _writing = Task.CompletedTask;
+    private ByteBuffer _behind = new(0);
 
     public long Length { get; private set; }
 
@@ -13,10 +16,30 @@ internal sealed class ScratchFile : IDisposable
 
     public void Append(ReadOnlySpan<byte> bytes)
     {
+        Finish();
+        _behind = new(0);
+        Write(bytes, Length);
+        Length += bytes.Length;
+    }
+
+    /// <summary>Writes a buffer on another thread, and gives an empty one in exchange. A failure is thrown by a later call.</summary>
+    public ByteBuffer AppendBehind(ByteBuffer full)
+    {
+        Finish();
+        var (empty, offset) = (_behind, Length);
+        (_behind, Length) = (full, Length + full.Length);
+        _writing = Task.Run(() => Write(full.Written, offset));
+        empty.Clear();
+        return empty;
+    }
+
+    private void Finish() => _writing.GetAwaiter().GetResult();
+
+    private void Write(ReadOnlySpan<byte> bytes, long offset)
+    {
         try
         {
-            RandomAccess.Write(Handle, bytes, Length);
-            Length += bytes.Length;
+            RandomAccess.Write(Handle, bytes, offset);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
@@ -29,6 +52,7 @@ internal sealed class ScratchFile : IDisposable
 
     public void Read(long offset, Span<byte> bytes)
     {
+        Finish();
         while (!bytes.IsEmpty)
         {
             int read = RandomAccess.Read(Handle, bytes, offset);
@@ -39,7 +63,11 @@ internal sealed class ScratchFile : IDisposable
         }
     }
 
-    public void Dispose() => _file?.Dispose();
+    public void Dispose()
+    {
+        Task.WaitAny(_writing);
+        _file?.Dispose();
+    }
 
     private static FileStream Create()
     {

@@ -20,15 +20,16 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
     private List<(long Time, int Offset)> _order = [];
     private ByteBuffer _entries = new();
     private RunReader? _current;
-    private long _lastSpilled;
+    private long _lastSpilled = long.MinValue;
     private bool _isSorted = true;
     private int _taken;
 
     public void Add(long time, ReadOnlySpan<byte> entry)
     {
-        if (_entries.Length + HeadBytes + entry.Length > memoryBytes)
+        // While the input is in order, holding more of it back would not make its run any longer.
+        if (_entries.Length + HeadBytes + entry.Length > (_isSorted ? Math.Min(memoryBytes, WriteBytes) : memoryBytes))
             Spill();
-        _isSorted &= _order.Count == 0 || _order[^1].Time <= time;
+        _isSorted &= (_order.Count > 0 ? _order[^1].Time : _lastSpilled) <= time;
         _order.Add((time, _entries.Length));
         _entries.AppendInt64(time);
         BinaryPrimitives.WriteInt32LittleEndian(_entries.GetSpan(sizeof(int)), entry.Length);

@@ -84,6 +84,8 @@ internal struct ExactNumber
     /// <exception cref="OverflowException">Its whole part is too large for a decimal.</exception>
     public readonly Value DivideToDecimal(long divisor)
     {
+        if (IsSmall && Bits(_small) < 63 && divisor is > 1 and <= int.MaxValue)
+            return DecimalQuotient.Of((long)_small, _scale, (int)divisor);
         var number = FitsDecimal ? this : Normalized(Whole, _scale, false);
         if (number.FitsDecimal)
         {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Weir.Engine.State;
 using Weir.Language.Packs;
 using Weir.Language.Values;
@@ -7,55 +9,78 @@ namespace Weir.Engine.Features.Timelines;
 /// <summary>Keeps each key's <see cref="Rows"/> once for all the windows over the same events and value.</summary>
 internal sealed class TimelineStore : AggregationStore
 {
-    private const int CellsPerCacheLine = 8;
-
     private readonly TextPool _pool;
     private readonly WindowReader[] _readers;
+    private readonly WindowBounds[] _windows;
+    private readonly RunningTotals? _totals;
     private readonly long? _longestGap;
     private readonly bool _hasValues,
         _hasTexts;
     private readonly int _stride;
     private Timeline[] _timelines = [];
 
+    private Timeline _none;
+
+    // By slot, and then by window.
+    private Hint[] _hints = [];
+
     public TimelineStore(StorePlan plan, TextPool pool, LocalCalendar calendar)
         : base(plan.Id)
     {
         _pool = pool;
-        _readers = [.. plan.Members.Select(member => new WindowReader(member, pool, calendar))];
+        _totals = plan.Members.FirstOrDefault(RunningTotals.Serve) is { } sum ? new(sum.ValueType) : null;
+        _readers =
+        [
+            .. plan.Members.Select(
+                (member, index) => new WindowReader(member, index, plan.Members.Count, RunningTotals.Serve(member) ? _totals : null, pool)
+            ),
+        ];
+        _windows =
+        [
+            .. plan.Members.DistinctBy(member => (member.Window, member.IsBudget)).Select(member => new WindowBounds(member, calendar)),
+        ];
         _longestGap = StateLayout.LongestGap(plan.Members[0].Window);
         _hasValues = plan.HasValues;
         _hasTexts = _hasValues && plan.Members.All(member => member.ValueType is DataType.Text or DataType.List or DataType.Null);
-        _stride = 1 + (_hasValues ? 2 : 0) + (_longestGap is null ? 0 : 1);
+        _stride = 1 + (_hasValues ? 2 : 0) + (_totals is null ? 0 : 1) + (_longestGap is null ? 0 : 1);
     }
 
     public override AggregationReader ReaderOf(Aggregation aggregation)
     {
-        int index = Array.FindIndex(_readers, candidate => candidate.Aggregation == aggregation);
-        var reader = _readers[index];
+        var reader = _readers.First(candidate => candidate.Aggregation == aggregation);
+        int window = Array.FindIndex(_windows, candidate => candidate.IsOf(aggregation));
+        var bounds = _windows[window];
+
+        // For `seen`, the event's own value is only what to look for.
+        bool isSought = aggregation.Function == AggregateFunction.Seen,
+            keepsOwn = isSought || bounds.HoldsOwnEvent;
         return (slot, time, own, horizon) =>
         {
-            WindowMemo none = default;
+            own = keepsOwn ? own : Value.Null;
             if (slot < 0)
-                return reader.Read(default, time, own, horizon, ref none);
+                return reader.Read(ref _none, default, 0, 0, time, own);
             ref var timeline = ref _timelines[slot];
-            if (timeline.Count <= WindowReader.ScannedRows)
-                return reader.Read(RowsOf(timeline), time, own, horizon, ref none);
-            timeline.Memos ??= new WindowMemo[_readers.Length];
-            return reader.Read(RowsOf(timeline), time, own, horizon, ref timeline.Memos[index]);
+            var rows = RowsOf(timeline);
+            var (start, end) = bounds.Find(rows, time, !own.IsNull && !isSought, horizon, ref _hints[slot * _windows.Length + window]);
+            return reader.Read(ref timeline, rows, start, end, time, own);
         };
     }
 
-    public override void Resize(int slots) => Array.Resize(ref _timelines, slots);
+    public override void Resize(int slots)
+    {
+        Array.Resize(ref _timelines, slots);
+        Array.Resize(ref _hints, checked(slots * _windows.Length));
+    }
 
     public override long Add(int slot, long time, Value value, long horizon)
     {
         ref var timeline = ref _timelines[slot];
         // A late row could join a run that has expired to one that has not, so there the expired rows must really be gone.
         if (_longestGap is not null && time < horizon)
-            Drop(ref timeline, FirstNeeded(timeline, horizon));
+            Drop(slot, FirstNeeded(timeline, horizon));
         if (timeline.Cells is null || timeline.Count * _stride == timeline.Cells.Length)
         {
-            Drop(ref timeline, FirstNeeded(timeline, horizon));
+            Drop(slot, FirstNeeded(timeline, horizon));
             Fit(ref timeline);
         }
 
@@ -76,7 +101,7 @@ internal sealed class TimelineStore : AggregationStore
         // Dropping moves every other row, so it waits until it frees as many as it moves.
         if (expired >= timeline.Count / 2 && timeline.Count > WindowReader.ScannedRows)
         {
-            Drop(ref timeline, expired);
+            Drop(slot, expired);
             Fit(ref timeline);
         }
 
@@ -88,32 +113,29 @@ internal sealed class TimelineStore : AggregationStore
     public override long LastExpiry(int slot) =>
         RowsOf(_timelines[slot]) is { Count: > 0 } rows ? ExpiryOf(rows.TimeAt(rows.Count - 1)) : long.MinValue;
 
-    public override long Fetch(ReadOnlySpan<int> slots)
+    public override void Fetch(ReadOnlySpan<int> slots)
     {
-        long read = 0;
-        foreach (int slot in slots)
-            read += _timelines[slot].Count;
+        // Each step needs what the one before has asked for.
         foreach (int slot in slots)
         {
-            var (cells, end) = (_timelines[slot].Cells, _timelines[slot].Count * _stride);
-            if (end > 0)
-                read += cells![0] + cells[Math.Max(end - 1 - CellsPerCacheLine, 0)] + cells[Math.Min(end, cells.Length - 1)];
+            Prefetch.At(ref _timelines[slot]);
+            Prefetch.At(ref _hints[slot * _windows.Length]);
         }
 
         foreach (int slot in slots)
         {
-            long[] cells = _timelines[slot].Cells ?? [];
-            foreach (ref var memo in _timelines[slot].Memos.AsSpan())
-                read += cells[Math.Clamp(memo.Hint.Start * _stride, 0, cells.Length - 1)] + (memo.Leading?.DistanceTo(0, 0) ?? 0);
+            if (_timelines[slot].Cells is { } cells)
+                Prefetch.At(ref Unsafe.Subtract(ref MemoryMarshal.GetArrayDataReference(cells), 1));
         }
 
-        return read;
+        foreach (int slot in slots)
+            FetchRows(_timelines[slot], HintsOf(slot));
     }
 
     public override void Clear(int slot)
     {
         if (_hasTexts)
-            Drop(ref _timelines[slot], _timelines[slot].Count);
+            Drop(slot, _timelines[slot].Count);
         _timelines[slot] = default;
     }
 
@@ -136,8 +158,34 @@ internal sealed class TimelineStore : AggregationStore
         ref var timeline = ref _timelines[slot];
         var input = new ByteReader(saved);
         timeline.Cells = new long[(input.ReadCount() + 1) * _stride];
-        for (long time = 0; !input.AtEnd;)
+        for (long time = 0; !input.AtEnd; )
             Insert(ref timeline, time += input.ReadSigned(), _hasValues ? _pool.Read(ref input) : Value.Null);
+    }
+
+    private Span<Hint> HintsOf(int slot) => _hints.AsSpan(slot * _windows.Length, _windows.Length);
+
+    /// <summary>The latest rows, and those at the edges of each window.</summary>
+    private void FetchRows(in Timeline timeline, Span<Hint> hints)
+    {
+        if (timeline.Cells is not { } cells)
+            return;
+        void Fetch(int row) => Prefetch.At(ref cells[Math.Min((uint)(row * _stride), (uint)cells.Length - 1)]);
+        Fetch(timeline.Count - 1);
+        Fetch(timeline.Count + 1);
+        foreach (var (start, end) in hints)
+        {
+            Fetch(start - 1);
+            Fetch(start + 1);
+            Fetch(start + Rows.NearRows);
+            if (end >= timeline.Count - 1)
+                continue;
+            Fetch(end - 1);
+            Fetch(end + 1);
+            Fetch(end + Rows.NearRows);
+        }
+
+        if (timeline.Cursors is { } cursors)
+            Prefetch.At(ref MemoryMarshal.GetArrayDataReference(cursors));
     }
 
     private Rows RowsOf(in Timeline timeline) => new(timeline.Cells, timeline.Count, _stride);
@@ -145,16 +193,16 @@ internal sealed class TimelineStore : AggregationStore
     private int FirstNeeded(in Timeline timeline, long horizon)
     {
         int first = timeline.Count;
-        for (int i = 0; i < _readers.Length && first > 0; i++)
-            first = Math.Min(first, _readers[i].Bounds.FirstNeeded(RowsOf(timeline), horizon));
+        for (int i = 0; i < _windows.Length && first > 0; i++)
+            first = Math.Min(first, _windows[i].FirstNeeded(RowsOf(timeline), horizon));
         return first;
     }
 
     private long ExpiryOf(long time)
     {
         long expiry = long.MinValue;
-        foreach (var reader in _readers)
-            expiry = Math.Max(expiry, reader.Bounds.ExpiryOf(time));
+        foreach (var window in _windows)
+            expiry = Math.Max(expiry, window.ExpiryOf(time));
         return expiry;
     }
 
@@ -170,6 +218,8 @@ internal sealed class TimelineStore : AggregationStore
             (cells[1], cells[2]) = ((long)_pool.Retain(value).Head, (long)value.Tail);
 
         var rows = RowsOf(timeline);
+        if (_totals?.Inserted(rows, position) == false)
+            timeline.Untotalled++;
         for (int row = position; _longestGap is { } gap && row < rows.Count; row++)
         {
             long start = row > 0 && rows.TimeAt(row) - rows.TimeAt(row - 1) <= gap ? rows.RunStartAt(row - 1) : rows.TimeAt(row);
@@ -180,25 +230,29 @@ internal sealed class TimelineStore : AggregationStore
 
         if (moved == 0)
             return;
-        foreach (ref var memo in timeline.Memos.AsSpan())
+        foreach (ref var cursors in timeline.Cursors.AsSpan())
         {
-            memo.Leading?.Inserted(rows, position);
-            memo.Lagging?.Inserted(rows, position);
+            cursors.Leading?.Inserted(rows, position);
+            cursors.Lagging?.Inserted(rows, position);
         }
     }
 
-    private void Drop(ref Timeline timeline, int count)
+    private void Drop(int slot, int count)
     {
         if (count == 0)
             return;
+        ref var timeline = ref _timelines[slot];
+        foreach (ref var hint in HintsOf(slot))
+            hint = new(Math.Max(0, hint.Start - count), Math.Max(0, hint.End - count));
         var rows = RowsOf(timeline);
-        foreach (ref var memo in timeline.Memos.AsSpan())
+        foreach (ref var cursors in timeline.Cursors.AsSpan())
         {
-            memo.Hint = new(memo.Hint.Start - count, memo.Hint.End - count);
-            memo.Leading?.Dropping(rows, count);
-            memo.Lagging?.Dropping(rows, count);
+            cursors.Leading?.Dropping(rows, count);
+            cursors.Lagging?.Dropping(rows, count);
         }
 
+        if (timeline.Untotalled > 0)
+            timeline.Untotalled -= _totals!.LeftOutAmongFirst(rows, count);
         for (int row = 0; _hasTexts && row < count; row++)
             _pool.Release(rows.ValueAt(row));
         timeline.Count -= count;
@@ -213,12 +267,5 @@ internal sealed class TimelineStore : AggregationStore
         if (capacity > count + count / 3 && capacity <= 4 * count + 8)
             return;
         Array.Resize(ref timeline.Cells, (count + count / 2 + (count == 0 ? 2 : 4)) * _stride);
-    }
-
-    private struct Timeline
-    {
-        public long[]? Cells;
-        public int Count;
-        public WindowMemo[]? Memos;
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Weir.Engine.State;
 using Weir.Language.Packs;
 using Weir.Language.Values;
@@ -16,24 +17,27 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
         _delay = aggregation.Window.DelayMicros ?? 0;
     private readonly long? _longestGap = StateLayout.LongestGap(aggregation.Window);
 
+    private readonly bool _isPlainSliding = aggregation.Window is { Kind: WindowKind.Sliding, ExpiresMicros: null };
+
     // A budget and a calendar period also hold arrived events that are stamped later than the one being decided.
     private readonly bool _reachesAhead =
         aggregation.Window is { DelayMicros: null or 0, Kind: WindowKind.Sliding } && aggregation.IsBudget
         || aggregation.Window is { DelayMicros: null, Kind: WindowKind.Calendar };
 
+    public bool IsOf(Aggregation other) => other.Window == aggregation.Window && other.IsBudget == aggregation.IsBudget;
+
     public bool HoldsOwnEvent => _delay == 0 && (_size > 0 || _kind != WindowKind.Sliding);
 
     /// <summary>The rows [Start, End) for an event, which takes one of the places of <c>last</c> if it is included.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (int Start, int End) Find(Rows rows, long time, bool withOwn, long horizon, ref Hint hint)
     {
         int end = rows.After(time - _delay, hint.End);
-        int start = StartOf(rows, time - _delay, end, withOwn, hint.Start);
+        int start = _isPlainSliding
+            ? rows.After(time - _delay - _size, hint.Start)
+            : StartOf(rows, time - _delay, end, withOwn, hint.Start);
         hint = new(start, end);
-        if (_reachesAhead)
-            end = rows.After(_kind == WindowKind.Sliding ? time + _size - 1 : calendar.PeriodOf(_unit, time).End - 1, end);
-        if (time < horizon)
-            start = Math.Max(start, FirstNeeded(rows, horizon));
-        return (start, Math.Max(start, end));
+        return _reachesAhead || time < horizon ? Adjust(rows, time, horizon, start, end) : (start, Math.Max(start, end));
     }
 
     /// <summary>The first row that an event on time could still need.</summary>
@@ -71,5 +75,14 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
         if (_longestGap is not { } gap)
             return start;
         return end == 0 || time - rows.TimeAt(end - 1) > gap ? end : Math.Max(start, rows.After(rows.RunStartAt(end - 1) - 1, near));
+    }
+
+    private (int Start, int End) Adjust(Rows rows, long time, long horizon, int start, int end)
+    {
+        if (_reachesAhead)
+            end = rows.After(_kind == WindowKind.Sliding ? time + _size - 1 : calendar.PeriodOf(_unit, time).End - 1, end);
+        if (time < horizon)
+            start = Math.Max(start, FirstNeeded(rows, horizon));
+        return (start, Math.Max(start, end));
     }
 }

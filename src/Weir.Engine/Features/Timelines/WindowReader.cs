@@ -5,18 +5,8 @@ using Weir.Language.Values;
 
 namespace Weir.Engine.Features.Timelines;
 
-/// <summary>What one window remembers about one key's rows.</summary>
-internal struct WindowMemo
-{
-    public Hint Hint;
-
-    /// <summary>The second cursor serves events that lag far behind, so that the first is not dragged back and forth.</summary>
-    public Cursor? Leading,
-        Lagging;
-}
-
 /// <summary>Computes one aggregation over a key's rows. A few rows are simply scanned, which spares most keys a cursor.</summary>
-internal sealed class WindowReader(Aggregation aggregation, TextPool pool, LocalCalendar calendar)
+internal sealed class WindowReader(Aggregation aggregation, int index, int readers, RunningTotals? totals, TextPool pool)
 {
     public const int ScannedRows = 16;
 
@@ -26,19 +16,19 @@ internal sealed class WindowReader(Aggregation aggregation, TextPool pool, Local
     private readonly Accumulator _scratch = Accumulator.For(aggregation, pool);
 
     public Aggregation Aggregation { get; } = aggregation;
-    public WindowBounds Bounds { get; } = new(aggregation, calendar);
 
-    public Value Read(Rows rows, long time, Value own, long horizon, ref WindowMemo memo)
+    /// <summary>Over the rows [start, end), and the event's own value unless that is null.</summary>
+    public Value Read(ref Timeline timeline, Rows rows, int start, int end, long time, Value own)
     {
-        if (_function != AggregateFunction.Seen && !Bounds.HoldsOwnEvent)
-            own = Value.Null;
-        var (start, end) = Bounds.Find(rows, time, !own.IsNull && _function != AggregateFunction.Seen, horizon, ref memo.Hint);
+        if (totals is not null && timeline.Untotalled == 0 && totals.TryResult(Aggregation, rows, start, end, own, out var total))
+            return total;
         return _function switch
         {
             AggregateFunction.Count => Value.Of(end - start + (own.IsNull ? 0L : 1L)),
             AggregateFunction.First => start == end || !own.IsNull && time < rows.TimeAt(start) ? own : rows.ValueAt(start),
             AggregateFunction.Last => start == end || !own.IsNull && time >= rows.TimeAt(end - 1) ? own : rows.ValueAt(end - 1),
-            _ when end - start > ScannedRows => CursorFor(start, end, ref memo).Result(rows, start, end, time, own),
+            _ when end - start > ScannedRows => CursorFor(start, end, ref (timeline.Cursors ??= new CursorPair[readers])[index])
+                .Result(rows, start, end, time, own),
             AggregateFunction.Seen => Value.Of(Holds(rows, start, end, own)),
             AggregateFunction.Distinct => CountDistinct(rows, start, end, own),
             _ => Scan(rows, start, end, time, own),
@@ -83,16 +73,16 @@ internal sealed class WindowReader(Aggregation aggregation, TextPool pool, Local
         }
     }
 
-    private Cursor CursorFor(int start, int end, ref WindowMemo memo)
+    private Cursor CursorFor(int start, int end, ref CursorPair cursors)
     {
-        if (memo.Leading is null)
-            return memo.Leading = NewCursor();
-        int distance = memo.Leading.DistanceTo(start, end);
+        if (cursors.Leading is null)
+            return cursors.Leading = NewCursor();
+        int distance = cursors.Leading.DistanceTo(start, end);
         if (distance <= FarRows)
-            return memo.Leading;
-        if (memo.Lagging is null)
-            return memo.Lagging = NewCursor();
-        return memo.Lagging.DistanceTo(start, end) < distance ? memo.Lagging : memo.Leading;
+            return cursors.Leading;
+        if (cursors.Lagging is null)
+            return cursors.Lagging = NewCursor();
+        return cursors.Lagging.DistanceTo(start, end) < distance ? cursors.Lagging : cursors.Leading;
     }
 
     private Cursor NewCursor() =>
