@@ -27,7 +27,7 @@ internal static class VelocityTopology
             MaxPollRecords = 5000,
             FetchWaitMaxMs = 10,
             PollMs = 10,
-            NumStreamThreads = 1,
+            NumStreamThreads = Environment.ProcessorCount,
             Logger = NullLoggerFactory.Instance,
             ReplicationFactor = 1,
         };

@@ -6,7 +6,7 @@ namespace Weir.Benchmarks;
 /// <summary>A backlog from topic to topic, in turns with Streamiz. Each is timed from its first output, so that joining a group does not count.</summary>
 internal static class KafkaBenchmark
 {
-    private const int Count = 400_000;
+    private const int Count = 1_000_000;
     private const string Decisions = "weir.velocity.decisions";
 
     public static void Run(string folder)

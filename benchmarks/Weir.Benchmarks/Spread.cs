@@ -3,7 +3,9 @@ namespace Weir.Benchmarks;
 /// <summary>A figure from several rounds, as its median and range.</summary>
 internal static class Spread
 {
-    public const int Rounds = 3;
+    /// <summary>More rounds narrow the median on a noisy machine.</summary>
+    public static int Rounds { get; } =
+        int.TryParse(Environment.GetEnvironmentVariable("ROUNDS"), out int rounds) && rounds > 0 ? rounds : 5;
 
     public static string Of(IEnumerable<double> rounds) =>
         rounds.ToList() is var all ? $"{Programs.Median(all):F2} ({all.Min():F2} to {all.Max():F2})" : "";

@@ -22,14 +22,25 @@ internal sealed class KafkaReader : IDisposable
     private readonly HashSet<MergedPartition> _paused = [];
     private readonly Dictionary<MergedPartition, long> _sent = [],
         _stored = [];
+    private readonly Dictionary<MergedPartition, Origin> _origins = [];
     private Task _deciding = Task.CompletedTask;
+
+    // One is gathered while the other is decided.
+    private Submission _gathered,
+        _decided;
 
     public KafkaReader(KafkaSettings settings, ISourceHost host, ConnectorStatus status)
     {
         (_status, _feed) = (status, new(host, status));
         _merge = new(_feed.Active.Pack.Merge);
+        (_gathered, _decided) = (_feed.NewBatch(), _feed.NewBatch());
         _decoder = new(settings, _feed.Active.Pack, host.Decider.MaskKey, host.Options);
-        _consumer = settings.NewConsumer(settings.GroupFor(_feed.Active.Pack), commits: true, error => _assignment?.Doubt(error));
+        _consumer = settings.NewConsumer(
+            settings.GroupFor(_feed.Active.Pack),
+            commits: true,
+            error => _assignment?.Doubt(error),
+            _decoder.ReadsEnvelopes
+        );
         _assignment = new(settings, _consumer, _feed, _merge, status);
     }
 
@@ -40,7 +51,7 @@ internal sealed class KafkaReader : IDisposable
     {
         try
         {
-            for (bool isBusy = false; !stop.IsCancellationRequested && !_feed.IsOutdated;)
+            for (bool isBusy = false; !stop.IsCancellationRequested && !_feed.IsOutdated; )
             {
                 _assignment.RefreshIfDue();
                 bool hasFetched = Fetch(
@@ -133,16 +144,19 @@ internal sealed class KafkaReader : IDisposable
 
     private Submission Gather()
     {
-        var batch = _feed.NewBatch();
+        var batch = _gathered;
+        batch.Clear();
         foreach (var (partition, message) in _merge.Take(Now))
         {
-            string place = $"{partition.Topic}, partition {partition.Number}, offset {message.Offset}";
-            batch.Add(
-                message.Text,
-                new(_decoder.NameInPack(partition.Topic), place),
-                _feed.Host.MayRepeat ? Intake.FallbackId($"{place} {System.IO.Hashing.XxHash3.HashToUInt64(message.Text)}", 0) : null,
-                message.Error
-            );
+            if (!_origins.TryGetValue(partition, out var origin))
+                _origins[partition] = origin = new(
+                    _decoder.NameInPack(partition.Topic),
+                    $"{partition.Topic}, partition {partition.Number}"
+                );
+            string? fallbackId = _feed.Host.MayRepeat
+                ? Intake.FallbackId($"{origin.At(message.Offset).Place} {System.IO.Hashing.XxHash3.HashToUInt64(message.Text.Span)}", 0)
+                : null;
+            batch.Add(message.Text.Span, origin, fallbackId, message.Error, message.Offset);
             if (SourceFeed.IsFull(batch))
                 break;
         }
@@ -157,6 +171,7 @@ internal sealed class KafkaReader : IDisposable
     private void Send(Submission batch)
     {
         _merge.Partitions.ForEach(partition => _sent[partition] = partition.Position);
+        (_gathered, _decided) = (_decided, batch);
         _deciding = Task.Run(() => _feed.Send(batch));
     }
 

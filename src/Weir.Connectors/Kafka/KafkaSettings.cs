@@ -127,10 +127,8 @@ internal sealed class KafkaSettings
             : null;
 
     /// <summary>It joins no group. <paramref name="commits"/> makes it commit the offsets that it is told to store.</summary>
-    public IConsumer<byte[]?, byte[]?> NewConsumer(string group, bool commits, Action<Error> troubled) => new ConsumerBuilder<
-            byte[]?,
-            byte[]?
-        >(
+    public IConsumer<byte[]?, byte[]?> NewConsumer(string group, bool commits, Action<Error> troubled, bool readsEnvelopes = true) =>
+        new ConsumerBuilder<byte[]?, byte[]?>(
             With(
                 usual: new()
                 {
@@ -146,6 +144,7 @@ internal sealed class KafkaSettings
                     ["enable.auto.offset.store"] = "false",
                     ["auto.offset.reset"] = "error",
                     ["enable.partition.eof"] = "true",
+                    ["dotnet.consumer.consume.result.fields"] = readsEnvelopes ? "all" : "topic",
                     ["isolation.level"] = commits ? "read_committed" : "read_uncommitted",
                 }
             )
@@ -155,12 +154,20 @@ internal sealed class KafkaSettings
     public IProducer<byte[]?, byte[]?> NewProducer(Action<Error> troubled) => new ProducerBuilder<byte[]?, byte[]?>(
             With(
                 // The partitioner of Java's client, so that a key stays where Flink put it.
-                usual: new() { ["partitioner"] = "murmur2_random", ["compression.type"] = "lz4" },
+                usual: new()
+                {
+                    ["partitioner"] = "murmur2_random",
+                    ["compression.type"] = "lz4",
+
+                    // Each stream has one batch under way, which is the limit.
+                    ["queue.buffering.max.messages"] = "0",
+                },
                 always: new()
                 {
                     ["enable.idempotence"] = "true",
                     ["acks"] = "all",
                     ["message.timeout.ms"] = "0",
+                    ["dotnet.producer.delivery.report.fields"] = "none",
                 }
             )
         ).SetLogHandler((_, _) => { }).SetErrorHandler((_, error) => troubled(error)).Build();

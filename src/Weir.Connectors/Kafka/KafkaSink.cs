@@ -12,6 +12,9 @@ internal sealed class KafkaSink(KafkaSettings settings)
     private readonly Lock _gate = new();
     private KafkaCluster? _cluster;
 
+    // Each batch waits for the brokers and then for a sync of its cursor, so it must be worth both.
+    public override int BatchDocuments => 5000;
+
     public override List<SinkStream> StreamsOf(Pack pack) =>
         base.StreamsOf(pack).FindAll(stream => settings.TopicFor(stream, pack) is not null);
 

@@ -18,6 +18,9 @@ internal sealed class MessageDecoder(KafkaSettings settings, Pack pack, byte[]? 
     private readonly Dictionary<string, (string Name, JsonRecordParser Parser, bool ReadsEnvelope)> _topics = [];
     private readonly ByteBuffer _event = new();
 
+    /// <summary>Whether any type needs more of a message than its value.</summary>
+    public bool ReadsEnvelopes { get; } = TopicMessage.IsRead(new(pack, maskKey));
+
     public string NameInPack(string topic) => _topics[topic].Name;
 
     /// <summary>A time ahead of the wall clock counts as now, so that it holds its partition back no longer than a live event would.</summary>

@@ -3,12 +3,16 @@ using Weir.Language.Packs;
 namespace Weir.Connectors.Kafka;
 
 /// <summary>A message that waits for its turn. <paramref name="Time"/> is its event's, and <paramref name="FetchedAt"/> the merge's own.</summary>
-internal sealed record WaitingMessage(long Offset, long Time, long FetchedAt, byte[] Text, string? Error);
+internal readonly record struct WaitingMessage(long Offset, long Time, long FetchedAt, ReadOnlyMemory<byte> Text, string? Error);
 
 internal sealed class MergedPartition(string topic, int number, long start)
 {
     // Beside its text, a message takes this much, so that empty ones fill a queue too.
     public const int MessageOverheadBytes = 100;
+
+    private const int LargestSlabBytes = 128 << 10;
+
+    private Memory<byte> _room;
 
     public string Topic => topic;
     public int Number => number;
@@ -34,6 +38,20 @@ internal sealed class MergedPartition(string topic, int number, long start)
     public long Position => Waiting.TryPeek(out var first) ? first.Offset : Fetched;
 
     public bool HasMoreAtBroker => End is not { } end || Fetched < end && DrainedAt < end;
+
+    /// <summary>A backlog's texts share slabs, since the collector would otherwise move each of them twice while it waits.</summary>
+    public ReadOnlyMemory<byte> Hold(ReadOnlyMemory<byte> text)
+    {
+        int slabBytes = (int)Math.Min(LargestSlabBytes, WaitingBytes);
+        if (text.Length > _room.Length && text.Length > slabBytes / 8)
+            return text;
+        if (text.Length > _room.Length)
+            _room = GC.AllocateUninitializedArray<byte>(slabBytes);
+        var held = _room[..text.Length];
+        text.CopyTo(held);
+        _room = _room[text.Length..];
+        return held;
+    }
 }
 
 /// <summary>
@@ -65,7 +83,7 @@ internal sealed class PartitionMerge(MergePolicy policy)
     {
         if (partition.Waiting.Count == 0)
             _heads.Enqueue(partition, (message.Time, partition));
-        partition.Waiting.Enqueue(message);
+        partition.Waiting.Enqueue(message with { Text = partition.Hold(message.Text) });
         partition.WaitingBytes += message.Text.Length + MergedPartition.MessageOverheadBytes;
         (partition.Fetched, partition.LastTime, partition.AwaitedSince) = (message.Offset + 1, message.Time, null);
     }

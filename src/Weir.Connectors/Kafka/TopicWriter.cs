@@ -20,6 +20,8 @@ internal sealed class TopicWriter(KafkaCluster cluster, string topic, string str
     private const int MarkMillis = 60_000;
     private static readonly TimeSpan Stall = TimeSpan.FromSeconds(5);
 
+    private readonly byte[] _streamName = Encoding.UTF8.GetBytes(stream);
+    private readonly TopicPartition _anyPartition = new(topic, Partition.Any);
     private HashSet<(long Number, string Id)>? _arrived;
     private List<long> _ends = [];
     private long _markedAt;
@@ -39,76 +41,76 @@ internal sealed class TopicWriter(KafkaCluster cluster, string topic, string str
                 await batch.StoreMark(Mark());
         }
 
-        var documents = batch.Documents.Where(document => !_arrived.Remove((document.Number, document.MessageId))).ToList();
+        var documents =
+            _arrived.Count == 0
+                ? batch.Documents
+                : [.. batch.Documents.Where(document => !_arrived.Remove((document.Number, document.MessageId)))];
         _arrived.RemoveWhere(found => found.Number <= batch.Documents[^1].Number);
         var reports = await Deliver(documents, stop);
         // A broker refuses all the messages that were sent together, so each is tried alone before it is blamed.
         for (int i = 0; documents.Count > 1 && i < documents.Count; i++)
             reports[i] = IsRefusal(reports[i].Error) ? (await Deliver([documents[i]], stop))[0] : reports[i];
-        foreach (var (document, (error, place)) in documents.Zip(reports))
+        foreach (var (document, (error, partition, offset)) in documents.Zip(reports))
         {
             if (IsRefusal(error))
-                batch.Refusals.Add((document, error.Reason));
-            else if (error.IsError)
+                batch.Refusals.Add((document, error!.Reason));
+            else if (error is not null)
                 throw new ConnectorException($"the topic {topic} cannot be written: {error.Reason}");
-            else if (place!.Partition.Value < _ends.Count)
-                _ends[place.Partition.Value] = Math.Max(_ends[place.Partition.Value], place.Offset.Value + 1);
+            else if (partition < _ends.Count)
+                _ends[partition] = Math.Max(_ends[partition], offset + 1);
         }
+
         // While any that had arrived are still ahead, the old mark is what finds them after another crash.
         if (_arrived.Count == 0)
             batch.Mark = Mark();
     }
 
-    private static bool IsRefusal(Error error) =>
-        error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.InvalidRecord or ErrorCode.RecordListTooLarge;
+    private static bool IsRefusal(Error? error) =>
+        error?.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.InvalidRecord or ErrorCode.RecordListTooLarge;
 
     private static string? HeaderOf(Message<byte[]?, byte[]?> message, string name) =>
         message.Headers.TryGetLastBytes(name, out byte[]? value) && value is not null ? Encoding.UTF8.GetString(value) : null;
 
     private string Mark() => $"{topic} {string.Join(' ', _ends)}";
 
-    private async Task<(Error Error, TopicPartitionOffset? Place)[]> Deliver(List<SinkDocument> documents, CancellationToken stop)
+    private async Task<Report[]> Deliver(IReadOnlyList<SinkDocument> documents, CancellationToken stop)
     {
-        var delivered = Task.WhenAll(documents.ConvertAll(Produce));
+        var delivery = new Delivery(documents.Count);
+        for (int i = 0; i < documents.Count; i++)
+            Produce(documents[i], delivery, i);
         while (true)
         {
-            await ((Task)delivered).WaitAsync(Stall, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await delivery.Ended.WaitAsync(Stall, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             stop.ThrowIfCancellationRequested();
-            if (delivered.IsCompleted)
-                return await delivered;
+            if (delivery.Ended.IsCompleted)
+                return delivery.Reports;
             status.Fails(cluster.Unreachable(), stream);
         }
     }
 
-    private Task<(Error, TopicPartitionOffset?)> Produce(SinkDocument document)
+    private void Produce(SinkDocument document, Delivery delivery, int index)
     {
-        var delivered = new TaskCompletionSource<(Error, TopicPartitionOffset?)>(TaskCreationOptions.RunContinuationsAsynchronously);
-        Headers headers = [];
-        foreach (
-            var (name, value) in new[] { (IdHeader, document.MessageId), (StreamHeader, stream), (SequenceHeader, $"{document.Number}") }
-        )
+        var message = new Message<byte[]?, byte[]?>
         {
-            headers.Add(name, Encoding.UTF8.GetBytes(value));
-        }
-
+            Key = Encoding.UTF8.GetBytes(document.Key),
+            Value = document.Json,
+            Headers = new()
+            {
+                { IdHeader, Encoding.UTF8.GetBytes(document.MessageId) },
+                { StreamHeader, _streamName },
+                { SequenceHeader, Encoding.UTF8.GetBytes(document.Number.ToString(CultureInfo.InvariantCulture)) },
+            },
+        };
         try
         {
-            cluster.Producer.Produce(
-                topic,
-                new()
-                {
-                    Key = Encoding.UTF8.GetBytes(document.Key),
-                    Value = document.Json,
-                    Headers = headers,
-                },
-                report => delivered.SetResult((report.Error, report.TopicPartitionOffset))
+            cluster.Producer.Produce(_anyPartition, message, report =>
+                delivery.Note(index, new(report.Error.IsError ? report.Error : null, report.Partition, report.Offset))
             );
         }
         catch (KafkaException error)
         {
-            delivered.SetResult((error.Error, null));
+            delivery.Note(index, new(error.Error, 0, 0));
         }
-        return delivered.Task;
     }
 
     private HashSet<(long, string)> ReadBack(SinkBatch batch, List<WatermarkOffsets> bounds, CancellationToken stop)
@@ -149,5 +151,24 @@ internal sealed class TopicWriter(KafkaCluster cluster, string topic, string str
             }
         }
         return arrived;
+    }
+
+    private readonly record struct Report(Error? Error, int Partition, long Offset);
+
+    /// <summary>Gathers a report for each message of a batch, from any thread.</summary>
+    private sealed class Delivery(int messages)
+    {
+        private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private int _noted;
+
+        public Report[] Reports { get; } = new Report[messages];
+        public Task Ended => Reports.Length == 0 ? Task.CompletedTask : _ended.Task;
+
+        public void Note(int index, Report report)
+        {
+            Reports[index] = report;
+            if (Interlocked.Increment(ref _noted) == Reports.Length)
+                _ended.SetResult();
+        }
     }
 }

@@ -36,20 +36,7 @@ internal sealed class DecisionStream : SinkStream
     public static List<(long Position, byte[] Decision)> Next(IStore log, StreamPage page)
     {
         List<(long, byte[])> found = [];
-        long after = page.Cursor.After;
-        log.Scan(Family.Blocks, Keys.Number(LogBlock.BlockOf(after)), Keys.Last, backwards: false, (key, bytes) =>
-        {
-            for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out var decision);)
-            {
-                if (position <= after)
-                    continue;
-                if (!page.TryPass(position, block.WallClock, decision.Length, found.Count))
-                    return false;
-                if (!new DecisionRecord(decision).Is(DecisionMarks.Erased))
-                    found.Add((position, decision.ToArray()));
-            }
-            return true;
-        });
+        Visit(log, page, (position, decision) => found.Add((position, decision.ToArray())));
         return found;
     }
 
@@ -60,18 +47,39 @@ internal sealed class DecisionStream : SinkStream
     public override Task<StreamPage> Read(Node node, SinkCursor cursor, int most)
     {
         var (page, json) = (new StreamPage(cursor, most), new ByteBuffer());
-        foreach (var (position, bytes) in Next(node.Stores.Log, page))
+        Visit(node.Stores.Log, page, (position, bytes) =>
         {
             var decision = new DecisionRecord(bytes);
             if (decision.Is(DecisionMarks.Imported))
-                continue;
+                return;
             if (node.Active is var active && !ReferenceEquals(active, _writer?.Active))
                 _writer = (active, new(active.Shapes));
             json.Clear();
             _writer!.Value.Format.WriteLine(decision, json);
             string id = $"{active.Shapes[decision.Shape].Type}/{Encoding.UTF8.GetString(decision.Id)}";
             page.Documents.Add(new(position, id, Encoding.UTF8.GetString(decision.Key), decision.Time, json.Written[..^1].ToArray()));
-        }
+        });
         return Task.FromResult(page);
+    }
+
+    private static void Visit(IStore log, StreamPage page, Action<long, ReadOnlySpan<byte>> visit)
+    {
+        var (after, visited) = (page.Cursor.After, 0);
+        log.Scan(Family.Blocks, Keys.Number(LogBlock.BlockOf(after)), Keys.Last, backwards: false, (key, bytes) =>
+        {
+            for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out var decision); )
+            {
+                if (position <= after)
+                    continue;
+                if (!page.TryPass(position, block.WallClock, decision.Length, visited))
+                    return false;
+                if (new DecisionRecord(decision).Is(DecisionMarks.Erased))
+                    continue;
+                visit(position, decision);
+                visited++;
+            }
+
+            return true;
+        });
     }
 }

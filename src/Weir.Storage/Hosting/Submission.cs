@@ -29,7 +29,10 @@ internal static class Fates
 }
 
 /// <summary>Where a connector found a record. Only the types of its <paramref name="Topic"/>, if it has one, may take it.</summary>
-internal sealed record Origin(string? Topic, string Place);
+internal sealed record Origin(string? Topic, string Place)
+{
+    public Origin At(long offset) => this with { Place = $"{Place}, offset {offset}" };
+}
 
 /// <summary>One record of a <see cref="Submission"/>, as stretches of its buffers.</summary>
 internal struct SubmittedRecord
@@ -55,6 +58,9 @@ internal struct SubmittedRecord
 
     /// <summary>Null for a record of a request or a file.</summary>
     public Origin? Origin;
+
+    /// <summary>Its place within an origin that many records share.</summary>
+    public long? Offset;
 }
 
 /// <summary>Records that are decided together, in order, and answered once all of that is synced.</summary>
@@ -88,7 +94,7 @@ internal sealed class Submission
     public List<SourcePosition> Positions { get; } = [];
 
     /// <summary>Adds a record by its text. One with an <paramref name="error"/> is rejected without being read.</summary>
-    public void Add(ReadOnlySpan<byte> text, Origin origin, string? fallbackId = null, string? error = null)
+    public void Add(ReadOnlySpan<byte> text, Origin origin, string? fallbackId = null, string? error = null, long? offset = null)
     {
         int start = Text.Length;
         Text.Append(text[..Math.Min(text.Length, Limits.RecordBytes + 1)]);
@@ -98,6 +104,7 @@ internal sealed class Submission
                 Text = start..Text.Length,
                 Line = 1,
                 Origin = origin,
+                Offset = offset,
                 FallbackId = fallbackId,
                 Undecodable = error,
             }
@@ -107,7 +114,8 @@ internal sealed class Submission
     public RejectedRecord RejectionOf(in SubmittedRecord record, bool isProtected, long now)
     {
         byte[] text = (isProtected ? Events.Written[record.Redacted] : Text.Written[record.Text]).ToArray();
-        return new(0, now, Author, record.Line, record.Fate.Name(), record.Error!, text, PinnedType, record.FallbackId, record.Origin);
+        var origin = record.Offset is { } offset ? record.Origin?.At(offset) : record.Origin;
+        return new(0, now, Author, record.Line, record.Fate.Name(), record.Error!, text, PinnedType, record.FallbackId, origin);
     }
 
     public void Clear()

@@ -16,6 +16,7 @@ internal sealed class Terms(long seed)
     public const int BucketsPerKind = 2048;
 
     private readonly Dictionary<string, long> _typeSeeds = [];
+    private (string? Name, long Seed) _lastType;
     private Term[]?[] _rules = [];
 
     /// <summary>Those of every version of the pack so far.</summary>
@@ -38,11 +39,16 @@ internal sealed class Terms(long seed)
     /// <summary>127 bits, as a value that is never null. Only for the deciding thread.</summary>
     public Value OfId(string type, ReadOnlySpan<byte> id)
     {
-        if (!_typeSeeds.TryGetValue(type, out long typeSeed))
-            _typeSeeds[type] = typeSeed = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(type), seed);
-        var hash = XxHash128.HashToUInt128(id, typeSeed);
+        if (!ReferenceEquals(type, _lastType.Name))
+            _lastType = (type, SeedOf(type));
+        var hash = XxHash128.HashToUInt128(id, _lastType.Seed);
         return new((ulong)(hash >> 64) | 1, (ulong)hash);
     }
+
+    private long SeedOf(string type) =>
+        _typeSeeds.TryGetValue(type, out long known)
+            ? known
+            : _typeSeeds[type] = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(type), seed);
 
     private Term Of(ReadOnlySpan<byte> text, int firstBucket)
     {
