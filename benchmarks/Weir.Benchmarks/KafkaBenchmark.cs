@@ -3,10 +3,11 @@ using System.Text.Json;
 
 namespace Weir.Benchmarks;
 
-/// <summary>A backlog from topic to topic, in turns with Streamiz. Each is timed from its first output, so that joining a group does not count.</summary>
+/// <summary>A backlog from topic to topic, in turns with Streamiz, after a smaller one has let each join its group and warm up.</summary>
 internal static class KafkaBenchmark
 {
-    private const int Count = 1_000_000;
+    private const int WarmUp = 300_000,
+        Count = 1_000_000;
     private const string Decisions = "weir.velocity.decisions";
 
     public static void Run(string folder)
@@ -17,7 +18,7 @@ internal static class KafkaBenchmark
             File.ReadAllText(Programs.VelocityPack).Replace("    id:", "    topic: orders\n    id:", StringComparison.Ordinal)
         );
         var orders = Orders
-            .Make(hot: false, Count)
+            .Make(hot: false, WarmUp + Count)
             .Select(order => (JsonElement.Parse(order).GetProperty("user_id").ToString(), order))
             .ToList();
         List<(double Weir, double Peer)> rates = [];
@@ -39,10 +40,10 @@ internal static class KafkaBenchmark
             var other = Measure(orders, brokers => [Programs.Peers, "streamiz", brokers]);
             // Streamiz's second step gets a device's orders in no fixed order, so its count of users is only near.
             var pairs = own.Answers.Select(answer => (Own: answer.Value, Other: other.Answers[answer.Key])).ToList();
-            if (pairs.Count != Count || pairs.Exists(pair => pair.Own.Orders != pair.Other.Orders))
+            if (pairs.Count != orders.Count || pairs.Exists(pair => pair.Own.Orders != pair.Other.Orders))
                 throw new InvalidOperationException("kafka: the counts of orders differ");
             Console.WriteLine(
-                $"  weir {own.Rate:N0}/s, streamiz {other.Rate:N0}/s; all counts of orders agree, and {100.0 * pairs.Count(pair => pair.Own == pair.Other) / Count:F2} % of outcomes"
+                $"  weir {own.Rate:N0}/s, streamiz {other.Rate:N0}/s; all counts of orders agree, and {100.0 * pairs.Count(pair => pair.Own == pair.Other) / pairs.Count:F2} % of outcomes"
             );
             rates.Add((own.Rate, other.Rate));
         }
@@ -62,27 +63,47 @@ internal static class KafkaBenchmark
             "velocity-users-changelog",
             "velocity-devices-changelog"
         );
-        kafka.Send("orders", orders);
-        using var process = Process.Start("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command(kafka.Brokers)]);
-        var (clock, first, written) = (Stopwatch.StartNew(), 0L, 0L);
+        kafka.Send("orders", orders[..WarmUp]);
+        using var process = Programs.Start(command(kafka.Brokers));
+        double SecondsUntil(int decisions)
+        {
+            var clock = Stopwatch.StartNew();
+            long before = kafka.Count(Decisions);
+
+            // Asking takes processor time from the program, so it is done seldom until the end is near.
+            for (
+                long written;
+                (written = kafka.Count(Decisions)) < decisions;
+                Thread.Sleep((int)Math.Clamp(clock.ElapsedMilliseconds * (decisions - written) / (2 * (written - before + 1)), 20, 1000))
+            )
+            {
+                if (process.HasExited || clock.Elapsed.TotalMinutes > 5)
+                    throw new InvalidOperationException(
+                        $"`{string.Join(' ', command(kafka.Brokers))}` wrote {written:N0} of {decisions:N0}"
+                    );
+            }
+
+            return clock.Elapsed.TotalSeconds;
+        }
+
+        double seconds;
         try
         {
-            for (; written < Count; Thread.Sleep(50))
-            {
-                if (process.HasExited || clock.Elapsed.TotalMinutes > 3)
-                    throw new InvalidOperationException($"`{string.Join(' ', command(kafka.Brokers))}` wrote {written:N0} of {Count:N0}");
-                // The peer's first step may run ahead of its second, and that is work too.
-                if ((written = kafka.Count(Decisions)) + (first == 0 ? kafka.Count("by_device") : 0) > 0 && first == 0)
-                    (first, clock) = (Math.Max(1, written), Stopwatch.StartNew());
-            }
-            clock.Stop();
+            SecondsUntil(WarmUp);
+
+            // It is held still meanwhile, so that it finds the whole backlog and does not share the cores with the sender.
+            Programs.Time("kill", "-STOP", $"{process.Id}");
+            kafka.Send("orders", orders[WarmUp..]);
+            Programs.Time("kill", "-CONT", $"{process.Id}");
+            seconds = SecondsUntil(orders.Count);
         }
         finally
         {
             process.Kill();
         }
+
         return (
-            (Count - first) / clock.Elapsed.TotalSeconds,
+            Count / seconds,
             kafka
                 .Read(Decisions)
                 .Select(text => JsonElement.Parse(text))

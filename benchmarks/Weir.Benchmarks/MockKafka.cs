@@ -7,7 +7,7 @@ namespace Weir.Benchmarks;
 /// <summary>librdkafka's mock cluster in this process. It keeps 5 MiB of each partition.</summary>
 internal sealed class MockKafka : IDisposable
 {
-    private const int Partitions = 24;
+    private const int Partitions = 32;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
     private readonly IProducer<string, string> _producer;
     private readonly Action _stop;

@@ -11,11 +11,14 @@ internal static class Programs
     public static string Peers { get; } = Path.GetFullPath("../Peers/Peers", AppContext.BaseDirectory);
     public static string Handwritten { get; } = Path.GetFullPath("../Handwritten/Handwritten", AppContext.BaseDirectory);
 
-    /// <summary>The seconds from start to exit. The output is thrown away by the kernel, so no reader competes for a core.</summary>
+    /// <summary>The output is thrown away by the kernel, so no reader competes for a core.</summary>
+    public static Process Start(string[] command) => Process.Start("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command]);
+
+    /// <summary>The seconds from start to exit.</summary>
     public static double Time(params string[] command)
     {
         long started = Stopwatch.GetTimestamp();
-        using var process = Process.Start("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command]);
+        using var process = Start(command);
         Finish(process, command);
         return Stopwatch.GetElapsedTime(started).TotalSeconds;
     }
@@ -35,7 +38,7 @@ internal static class Programs
     {
         long started = Stopwatch.GetTimestamp(),
             peak = 0;
-        using var process = Process.Start("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command]);
+        using var process = Start(command);
         while (!process.WaitForExit(20))
         {
             try

@@ -91,9 +91,10 @@ internal sealed class DecisionEngine
         var id = type.IdSlot < 0 ? Value.Null : ValueText.AsText(frame.Slots[type.IdSlot], frame.Text);
         if (id.IsNull && !options.FallbackId.IsEmpty)
             id = frame.Text.Add(options.FallbackId);
-        bool hasId = !id.IsNull;
+        bool hasId = !id.IsNull,
+            mayRepeat = hasId && _archive.MayRepeat(type, frame.Text.Bytes(in id));
         if (
-            hasId
+            mayRepeat
             && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first
             && Repeat(type, first, options.IsImport || options.MayBeOldRepeat, output) is { } repeated
         )
@@ -126,7 +127,7 @@ internal sealed class DecisionEngine
                 type.Name,
                 frame.Text.Bytes(in id),
                 output.Written[start..],
-                hasId ? knownSince + _pack.RememberMicros : null,
+                mayRepeat ? knownSince + _pack.RememberMicros : null,
                 step.Clock
             );
             _features[type.Index].Commit(step.Time, step.Horizon);

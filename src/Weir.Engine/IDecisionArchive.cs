@@ -1,4 +1,5 @@
 using Weir.Engine.Records;
+using Weir.Language.Packs;
 
 namespace Weir.Engine;
 
@@ -8,12 +9,15 @@ internal interface IDecisionArchive
     /// <summary>False while all that it has is in the processor's cache anyway.</summary>
     bool IsWorthExpecting => true;
 
+    /// <summary>False for an id that the host knows to come only once. It is then neither looked for nor remembered.</summary>
+    bool MayRepeat(EventType type, ReadOnlySpan<byte> id) => true;
+
     /// <summary>The latest <see cref="DecisionRecord"/> for an id, or nothing. The bytes are valid until the next call.</summary>
     ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id);
 
     /// <summary>
     /// Keeps a decision at least until the stream clock reaches <paramref name="forgetAt"/>. That is null for an event whose id
-    /// was assigned, which the engine will never look for.
+    /// was assigned or cannot repeat, which the engine will never look for.
     /// </summary>
     void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long? forgetAt, long clock);
 

@@ -36,6 +36,7 @@ internal struct StreamClock()
     }
 
     /// <summary>What the clock will show once an event of this time has counted. It never passes the wall clock.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly long After(long time, long wallClock)
     {
         if (_count < Earlier)
@@ -58,6 +59,7 @@ internal struct StreamClock()
         return latest;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Count(long time, long now)
     {
         (_recent[0], _recent[1], _recent[2], _recent[3]) = (_recent[1], _recent[2], _recent[3], time);

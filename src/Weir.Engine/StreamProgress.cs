@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Weir.Language.Values;
 
 namespace Weir.Engine;
@@ -54,12 +55,14 @@ internal sealed class StreamProgress
     public long IdleClock(long wallClock) => Math.Min(wallClock, Latest + (IsIdle(wallClock) ? wallClock - LastArrival : 0));
 
     /// <summary>Where the stream would stand after an event. Nothing changes until that is passed to <see cref="Take"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Step Preview(long time, bool movesClock, long latenessMicros)
     {
         long clock = movesClock ? _clock.After(time, WallClock) : _clock.Now;
         return new(time, movesClock, clock, Math.Max(Horizon, clock - latenessMicros));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Take(in Step step)
     {
         if (step.MovesClock)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Threading.Channels;
 using Weir.Engine.Records;
 using Weir.Formats;
@@ -72,9 +73,10 @@ internal sealed class DecisionWriter
             while (Take(_full) is { } batch)
             {
                 int start = 0;
-                foreach (int end in batch.Ends)
+                var records = batch.Records.Written;
+                foreach (int end in CollectionsMarshal.AsSpan(batch.Ends))
                 {
-                    var decision = new DecisionRecord(batch.Records.Slice(start, end - start));
+                    var decision = new DecisionRecord(records[start..end]);
                     tally.Count(decision);
                     if (output is not null)
                         format.WriteLine(decision, text);

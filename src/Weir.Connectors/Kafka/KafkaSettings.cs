@@ -159,6 +159,9 @@ internal sealed class KafkaSettings
                     ["partitioner"] = "murmur2_random",
                     ["compression.type"] = "lz4",
 
+                    // A batch is flushed once it is whole, and sending it in pieces before that only makes more requests.
+                    ["linger.ms"] = "50",
+
                     // Each stream has one batch under way, which is the limit.
                     ["queue.buffering.max.messages"] = "0",
                 },

@@ -60,17 +60,7 @@ internal sealed class MergedPartition(string topic, int number, long start)
 /// </summary>
 internal sealed class PartitionMerge(MergePolicy policy)
 {
-    private static readonly Comparer<(long Time, MergedPartition Partition)> Order = Comparer<(
-        long Time,
-        MergedPartition Partition
-    )>.Create(
-        (a, b) =>
-            a.Time != b.Time ? a.Time.CompareTo(b.Time)
-            : a.Partition.Topic != b.Partition.Topic ? string.CompareOrdinal(a.Partition.Topic, b.Partition.Topic)
-            : a.Partition.Number - b.Partition.Number
-    );
-
-    private readonly PriorityQueue<MergedPartition, (long, MergedPartition)> _heads = new(Order);
+    private readonly PriorityQueue<MergedPartition, Turn> _heads = new();
 
     public List<MergedPartition> Partitions { get; } = [];
 
@@ -82,7 +72,7 @@ internal sealed class PartitionMerge(MergePolicy policy)
     public void Add(MergedPartition partition, WaitingMessage message)
     {
         if (partition.Waiting.Count == 0)
-            _heads.Enqueue(partition, (message.Time, partition));
+            _heads.Enqueue(partition, new(message.Time, partition));
         partition.Waiting.Enqueue(message with { Text = partition.Hold(message.Text) });
         partition.WaitingBytes += message.Text.Length + MergedPartition.MessageOverheadBytes;
         (partition.Fetched, partition.LastTime, partition.AwaitedSince) = (message.Offset + 1, message.Time, null);
@@ -106,14 +96,28 @@ internal sealed class PartitionMerge(MergePolicy policy)
             && (awaitedSince is not { } since || now - Math.Max(since, partition.Waiting.Peek().FetchedAt) >= policy.WaitMicros)
         )
         {
-            _heads.Dequeue();
             var message = partition.Waiting.Dequeue();
             partition.WaitingBytes -= message.Text.Length + MergedPartition.MessageOverheadBytes;
             if (partition.Waiting.TryPeek(out var next))
-                _heads.Enqueue(partition, (next.Time, partition));
-            else if (partition.HasMoreAtBroker)
-                awaitedSince = partition.AwaitedSince = now;
+            {
+                _heads.DequeueEnqueue(partition, new(next.Time, partition));
+            }
+            else
+            {
+                _heads.Dequeue();
+                if (partition.HasMoreAtBroker)
+                    awaitedSince = partition.AwaitedSince = now;
+            }
+
             yield return (partition, message);
         }
+    }
+
+    private readonly record struct Turn(long Time, MergedPartition Partition) : IComparable<Turn>
+    {
+        public int CompareTo(Turn other) =>
+            Time != other.Time ? Time.CompareTo(other.Time)
+            : Partition.Topic != other.Partition.Topic ? string.CompareOrdinal(Partition.Topic, other.Partition.Topic)
+            : Partition.Number - other.Partition.Number;
     }
 }

@@ -30,6 +30,7 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
         return !_key.IsNull;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(AggregationStore store, long time, Value value, long horizon)
     {
         if (Slot < 0)

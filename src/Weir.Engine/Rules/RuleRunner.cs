@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Weir.Engine.Records;
 using Weir.Language;
 using Weir.Language.Compilation;
@@ -62,6 +63,7 @@ internal sealed class RuleRunner(DecisionPolicy policy)
 
     private static RejectionException Overflow(Rule rule) => RejectionException.Overflow($"rule `{rule.Name.Name}`");
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Reaches(Value score, Value threshold) => !threshold.IsNull && Numbers.Compare(score, threshold) >= 0;
 
     private ReadOnlySpan<byte> Explain(Rule rule, Frame frame)

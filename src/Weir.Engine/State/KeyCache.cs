@@ -38,6 +38,9 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
     public long Bytes { get; private set; }
     public long ChangedBytes { get; private set; }
 
+    /// <summary>Of those, what a snapshot could let go. A key that changed again while the last was being written would only do so again.</summary>
+    public long FreeableBytes { get; private set; }
+
     /// <summary>The keys that the backend may not have yet.</summary>
     public IEnumerable<Value> UnsavedKeys => _changed.Concat(_snapshot).Select(table.KeyAt).Where(key => !key.IsNull);
 
@@ -71,6 +74,7 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
         _slots[slot].Marks |= Marks.Changed;
         _changed.Add(slot);
         ChangedBytes += _slots[slot].Bytes;
+        FreeableBytes += (_slots[slot].Marks & Marks.InSnapshot) == 0 ? _slots[slot].Bytes : 0;
     }
 
     // What expires needs no saving: the backend's older copy has then expired too.
@@ -84,7 +88,7 @@ internal sealed class KeyCache(KeyTable table, TextPool pool, IStateBackend back
 
     public void BeginSnapshot()
     {
-        (_snapshot, _changed, _captured, ChangedBytes) = (_changed, _snapshot, 0, 0);
+        (_snapshot, _changed, _captured, ChangedBytes, FreeableBytes) = (_changed, _snapshot, 0, 0, 0);
         foreach (int slot in _snapshot)
         {
             ref var marks = ref _slots[slot].Marks;

@@ -39,6 +39,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public int Find(Value key) => _slots.Find(key);
 
     /// <summary>As <see cref="Find"/>, but it brings a cold key back first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int FindOrLoad(Value key) => Cache is null ? _slots.Find(key) : Cache.Use(key, _slots.Find(key));
 
     public Value KeyAt(int slot) => _keys[slot];
@@ -57,6 +58,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         return slot;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int slot, AggregationStore store, long time, Value value, long horizon)
     {
         Cache?.Changing(slot);

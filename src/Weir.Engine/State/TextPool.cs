@@ -31,11 +31,8 @@ internal sealed class TextPool
 
     public void ReleaseBorrowed()
     {
-        if (_borrowed.Count == 0)
-            return;
-        foreach (var value in _borrowed)
-            Release(value);
-        _borrowed.Clear();
+        if (_borrowed.Count > 0)
+            ReleaseAll();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -63,6 +60,7 @@ internal sealed class TextPool
     public int Compare(Value left, Value right) =>
         left.IsShortText || left.IsPooled ? Bytes(in left).SequenceCompareTo(Bytes(in right)) : Numbers.Compare(left, right);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ByteBuffer output, Value value)
     {
         _scratch.Clear();
@@ -91,6 +89,13 @@ internal sealed class TextPool
         var pooled = Retain(new((ulong)(heapTag + PooledOffset), (ulong)number));
         _borrowed.Add(pooled);
         return pooled;
+    }
+
+    private void ReleaseAll()
+    {
+        foreach (var value in _borrowed)
+            Release(value);
+        _borrowed.Clear();
     }
 
     private void Free(int number)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
 using Weir.Formats.Csv;
 using Weir.Formats.Fields;
 using Weir.Formats.Json;
@@ -58,7 +59,7 @@ internal sealed class InputFile : IDisposable
 
         parser.Observer = observer;
         var rest = batch.Text.Written;
-        foreach (var (length, line, offset, isCut) in batch.Records)
+        foreach (var (length, line, offset, isCut) in CollectionsMarshal.AsSpan(batch.Records))
         {
             var text = rest[..length];
             rest = rest[length..];

@@ -82,8 +82,9 @@ internal sealed class RecordSplitter(Stream text)
             if (!isEnded)
                 end = data.Length;
             int lines = isEnded ? 1 : 0;
-            if (Csv is var (dialect, columns) && isEnded && !wasDiscarding)
+            if (Csv.HasValue && isEnded && !wasDiscarding)
             {
+                var (dialect, columns) = Csv.GetValueOrDefault();
                 int lineEnd = end;
                 end = CsvSyntax.FindEnd(data, lineEnd, _newline, dialect, columns, seesEnough);
                 if (end < 0)

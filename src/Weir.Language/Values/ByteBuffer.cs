@@ -107,6 +107,7 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
 
     public void AppendCount(long count) => AppendVarint((ulong)count);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AppendSigned(long value) => AppendVarint(Unsigned(value));
 
     public void AppendWithLength(ReadOnlySpan<byte> bytes) => Advance(WriteWithLength(GetSpan(sizeof(int) + 1 + bytes.Length), 0, bytes));

@@ -25,6 +25,7 @@ internal sealed class TextHeap
         return TextFrom(start);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Value Add(ValueKind kind, ReadOnlySpan<byte> bytes)
     {
         int start = Buffer.Length;

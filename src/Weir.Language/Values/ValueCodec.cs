@@ -25,6 +25,7 @@ internal static class ValueCodec
         byte tag = input.ReadByte();
         return tag >= (byte)ValueKind.ShortText ? ReadShortText(ref input, tag & Value.ShortTextBytes)
             : tag == (byte)ValueKind.Int ? Value.Of(input.ReadSigned())
+            : tag == (byte)ValueKind.Time ? Value.OfTime(input.ReadInt64())
             : ReadOther(ref input, (ValueKind)tag, heap);
     }
 

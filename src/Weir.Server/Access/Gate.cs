@@ -17,15 +17,17 @@ internal sealed class Gate(RequestDelegate next, KeyIndex keys, Func<string?> tr
         var response = context.Response;
         try
         {
-            if (Refuse(context) is { } refusal)
+            var endpoint = context.GetEndpoint();
+            var needs = endpoint?.Metadata.GetMetadata<Needs>() ?? Needs.Admin;
+            if (Refuse(context, endpoint, needs) is { } refusal)
             {
                 await Problems.Write(response, refusal);
                 return;
             }
 
-            if (context.GetEndpoint()?.Metadata.GetMetadata<Needs>() != Needs.Ingest)
+            if (needs != Needs.Ingest)
                 await Task.Yield();
-            Requests.CheckChange(context.Request);
+            Requests.CheckChange(context.Request, endpoint);
             await next(context);
             if (response is { StatusCode: >= 400, HasStarted: false, ContentType: null })
                 await Problems.Write(response, ExplainEmpty(context));
@@ -54,10 +56,8 @@ internal sealed class Gate(RequestDelegate next, KeyIndex keys, Func<string?> tr
             }
         );
 
-    private ApiException? Refuse(HttpContext context)
+    private ApiException? Refuse(HttpContext context, Endpoint? endpoint, Needs needs)
     {
-        var endpoint = context.GetEndpoint();
-        var needs = endpoint?.Metadata.GetMetadata<Needs>() ?? Needs.Admin;
         if (needs.AnyOf is not { } roles)
             return null;
 
@@ -72,7 +72,7 @@ internal sealed class Gate(RequestDelegate next, KeyIndex keys, Func<string?> tr
             );
         }
 
-        context.Features.Set(caller);
+        context.Features[typeof(Caller)] = caller;
         return endpoint is not RouteEndpoint || (roles & caller.Role) != 0
             ? null
             : new(

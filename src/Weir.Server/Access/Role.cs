@@ -13,7 +13,7 @@ internal enum Role
 /// <summary>Who made a request. <paramref name="Name"/> is what the audit trail shows.</summary>
 internal sealed record Caller(string Name, Role Role)
 {
-    public static ValueTask<Caller?> BindAsync(HttpContext context) => ValueTask.FromResult(context.Features.Get<Caller>());
+    public static ValueTask<Caller?> BindAsync(HttpContext context) => ValueTask.FromResult((Caller?)context.Features[typeof(Caller)]);
 }
 
 /// <summary>A route's metadata. One without it is open to admins alone.</summary>

@@ -53,9 +53,9 @@ internal static class Requests
     }
 
     /// <summary>A request that changes something must not have any part ignored: <c>?dry_run=true</c> is no dry run.</summary>
-    public static void CheckChange(HttpRequest request)
+    public static void CheckChange(HttpRequest request, Endpoint? endpoint)
     {
-        if (HttpMethods.IsGet(request.Method) || request.HttpContext.GetEndpoint() is not RouteEndpoint route)
+        if (HttpMethods.IsGet(request.Method) || endpoint is not RouteEndpoint route)
             return;
         if (request.QueryString.HasValue)
         {
@@ -73,8 +73,8 @@ internal static class Requests
         }
 
         // JSON is UTF-8 whatever its charset says, and the framework fails on some valid spellings of that.
-        if (request.ContentType?.Split(';', 2) is [var media, _])
-            request.ContentType = media;
+        if (request.ContentType is { } type && type.IndexOf(';', StringComparison.Ordinal) is >= 0 and var end)
+            request.ContentType = type[..end];
     }
 
     /// <summary>A misspelt filter would otherwise be ignored, and the answer taken for a filtered one.</summary>
@@ -104,7 +104,7 @@ internal static class Requests
     /// <summary>Appends the body. <paramref name="arrived"/> is told each piece's length first, and may refuse it.</summary>
     public static async ValueTask ReadBody(HttpRequest request, ByteBuffer body, Action<long>? arrived = null)
     {
-        for (bool isAll = false; !isAll;)
+        for (bool isAll = false; !isAll; )
         {
             var read = request.BodyReader.TryRead(out var ready) ? ready : await request.BodyReader.ReadAsync();
             try

@@ -57,7 +57,7 @@ internal sealed class Checkpoint
     public bool CaptureSome()
     {
         bool more = _state.Caches.Any(cache => cache.CaptureSome(CapturedBytesPerStep));
-        _captured.Add(_rows.TakeSaved());
+        _captured.AddRange(_rows.TakeSaved());
         return more;
     }
 
@@ -65,7 +65,7 @@ internal sealed class Checkpoint
     public void Write(IStore state)
     {
         _index?.Save(_mark, _log!.Saved);
-        state.Write([WriteSet.InKeyOrder(_captured), _mark]);
+        state.Write([.. WriteSet.InKeyOrder(_captured), _mark]);
         _captured.Clear();
     }
 
@@ -80,7 +80,7 @@ internal sealed class Checkpoint
     /// <summary>All three steps, where nothing else is going on.</summary>
     public void Complete(IStore state)
     {
-        for (bool more = true; more;)
+        for (bool more = true; more; )
             more = CaptureSome();
         Write(state);
         End();

@@ -8,9 +8,12 @@ namespace Weir.Storage.Checkpoints;
 /// <summary>The state of features, reports and views in the state store: a row for each key, under its table and key group. Saved rows wait here until they are taken.</summary>
 internal sealed class StateRows(IStore store) : IStateBackend
 {
+    private const int SetBytes = 64 << 10,
+        RowHeadBytes = 32;
+
     private readonly ByteBuffer _key = new(),
         _value = new();
-    private WriteSet _saved = new();
+    private List<WriteSet> _saved = [];
 
     /// <summary>Rows that were read ahead, or are known to be missing, by <see cref="RowKey"/>.</summary>
     public Dictionary<byte[], byte[]?>? Fetched { get; set; }
@@ -57,16 +60,20 @@ internal sealed class StateRows(IStore store) : IStateBackend
 
     public void Save(int table, ReadOnlySpan<byte> key, long expiresAt, ReadOnlySpan<byte> state)
     {
+        // Sets of a fixed size, and one of its own for a large row, leave no garbage by growing.
+        int bytes = RowHeadBytes + key.Length + state.Length;
+        if (_saved.Count == 0 || _saved[^1].Bytes + bytes > SetBytes)
+            _saved.Add(new(_saved.Count == 0 ? bytes : Math.Max(bytes, SetBytes)));
         if (state.IsEmpty)
         {
-            _saved.Delete(Family.State, KeyOf(table, key));
+            _saved[^1].Delete(Family.State, KeyOf(table, key));
             return;
         }
 
         _value.Clear();
         _value.AppendInt64(expiresAt);
         _value.Append(state);
-        _saved.Put(Family.State, KeyOf(table, key), _value.Written);
+        _saved[^1].Put(Family.State, KeyOf(table, key), _value.Written);
     }
 
     public void Scan(int table, StateVisitor visit) =>
@@ -77,9 +84,9 @@ internal sealed class StateRows(IStore store) : IStateBackend
             return true;
         });
 
-    public WriteSet TakeSaved()
+    public List<WriteSet> TakeSaved()
     {
-        (var saved, _saved) = (_saved, new());
+        (var saved, _saved) = (_saved, []);
         return saved;
     }
 

@@ -83,7 +83,7 @@ internal sealed class Ledger
     {
         get
         {
-            double changed = Engine.State.Caches.Sum(cache => cache.ChangedBytes) / (0.75 * _options.FeatureBytes);
+            double changed = Engine.State.Caches.Sum(cache => cache.FreeableBytes) / (0.75 * _options.FeatureBytes);
             double logged = Math.Max((double)Log.Tail.Count / MostTailEvents, (double)Log.Tail.Bytes / MostTailBytes);
             // A few huge keys that change all the time must not be saved again after every batch.
             return Math.Max(logged, Math.Min(changed, logged * MostEarlyFactor));

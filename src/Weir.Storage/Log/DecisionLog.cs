@@ -72,7 +72,7 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     public TailIndex BeginCheckpoint()
     {
         CloseBlock();
-        (Saving, Tail) = (Tail, new(NextBlock, Tail.Count));
+        (Saving, Tail) = (Tail, Tail.Next(NextBlock));
         return Saving;
     }
 

@@ -13,10 +13,13 @@ namespace Weir.Storage.Log;
 /// Indexes the decisions between two checkpoints in memory, so that deciding one writes nothing but its block. A checkpoint
 /// saves a row for each id, and one for each bucket of <see cref="Term"/>s.
 /// </summary>
-internal sealed class TailIndex(long firstBlock, int expected = 0)
+internal sealed class TailIndex(long firstBlock, int expected = 0, int expectedPostings = 0)
 {
-    private readonly List<(Value Id, long Position)> _decisions = new(expected);
-    private readonly List<(Term Term, int Decision)> _postings = new(expected + expected / 4);
+    private const int SavedIdBytes = 26,
+        SavedPostingBytes = 7;
+
+    private readonly List<(Value Id, long Position)> _decisions = new(expected + expected / 16);
+    private readonly List<(Term Term, int Decision)> _postings = new(expectedPostings + expectedPostings / 16);
     private readonly TextHeap _heap = new();
     private ValueMap _byId = new(expected);
 
@@ -40,6 +43,9 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
 
         return positions;
     }
+
+    /// <summary>An empty one, with room for a little more than this one has.</summary>
+    public TailIndex Next(long block) => new(block, Count, _postings.Count);
 
     public void Add(DecisionRecord decision, long position, long wallClock, Terms terms)
     {
@@ -86,6 +92,7 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
             .Select(posting => _decisions[_postings[posting].Decision].Position);
 
     /// <summary>It only reads, so another thread may do it once nothing more is added.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Save(WriteSet writes, SavedIds saved)
     {
         if (Count == 0)
@@ -124,14 +131,21 @@ internal sealed class TailIndex(long firstBlock, int expected = 0)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SaveIds(WriteSet writes, SavedIds saved)
     {
         // In key order, which the store takes several times faster. Of an id that came again, the later decision counts.
-        ulong[] heads = [.. _decisions.Select(decision => decision.Id.Head)];
-        var sorted = _decisions.ToArray();
-        Array.Sort(heads, sorted);
+        var decisions = CollectionsMarshal.AsSpan(_decisions);
+        var (heads, order) = (new ulong[Count], new int[Count]);
+        for (int i = 0; i < heads.Length; i++)
+            (heads[i], order[i]) = (decisions[i].Id.Head, i);
+        Array.Sort(heads, order);
+        writes.MakeRoom(Count * SavedIdBytes + _postings.Count * SavedPostingBytes);
         var scratch = new ByteBuffer();
-        for (int i = 0; i < sorted.Length; i++)
-            saved.Add(sorted[i].Id, i > 0 && heads[i - 1] == heads[i] ? Find(sorted[i].Id)!.Value : sorted[i].Position, writes, scratch);
+        for (int i = 0; i < heads.Length; i++)
+        {
+            var (id, position) = decisions[order[i]];
+            saved.Add(id, i > 0 && heads[i - 1] == heads[i] ? Find(id)!.Value : position, writes, scratch);
+        }
     }
 }

@@ -30,8 +30,6 @@ internal sealed class IdCensus(Pack pack, int expectedIds = 4 << 20, int mostRep
     private BloomFilter? _seen = BloomFilter.For(expectedIds),
         _repeated;
 
-    public Dictionary<string, int> TypeNumbers() => pack.Types.ToDictionary(type => type.Name, type => type.Index);
-
     public void Add(EventRecord input)
     {
         if (_seen is null || _counted[input.TypeIndex] is not { } type)
@@ -53,7 +51,8 @@ internal sealed class IdCensus(Pack pack, int expectedIds = 4 << 20, int mostRep
         _repeats.ForEach(_repeated.Add);
     }
 
-    public bool IsSingle(int type, uint hash) => _repeated is not null && _counted[type] is not null && !_repeated.MayHold(hash);
+    public bool MayRepeat(EventType type, ReadOnlySpan<byte> id) =>
+        _repeated is null || _counted[type.Index] is null || _repeated.MayHold(ScratchArchive.Hash(type.Index, id));
 
     private void CountBatch()
     {

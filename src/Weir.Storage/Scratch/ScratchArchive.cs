@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using Weir.Engine;
+using Weir.Language.Packs;
 
 namespace Weir.Storage.Scratch;
 
@@ -22,24 +23,15 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
     public bool IsWorthExpecting => _generations is not [{ Count: < IdsThatStayCached }];
 
     /// <summary>Set where the whole input is read before it is decided.</summary>
-    public IdCensus? Census
-    {
-        get;
-        init
-        {
-            field = value;
-            _typeNumbers = value?.TypeNumbers() ?? [];
-        }
-    }
+    public IdCensus? Census { get; init; }
 
-    public static uint Hash(int type, ReadOnlySpan<byte> id) => (uint)XxHash3.HashToUInt64(id, Seed + type);
+    public bool MayRepeat(EventType type, ReadOnlySpan<byte> id) => Census?.MayRepeat(type, id) != false;
 
     public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id)
     {
         int number = NumberOf(type);
         uint hash = Hash(number, id);
-        if (Census?.IsSingle(number, hash) == true)
-            return default;
+
         for (int i = _generations.Count - 1; i >= 0; i--)
         {
             if (_generations[i].Find(hash, number, id) is { IsEmpty: false } found)
@@ -51,13 +43,12 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
 
     public void Keep(string type, ReadOnlySpan<byte> id, ReadOnlySpan<byte> decision, long? forgetAt, long clock)
     {
-        int number = NumberOf(type);
-        uint hash = Hash(number, id);
-        if (forgetAt is null || Census?.IsSingle(number, hash) == true)
+        if (forgetAt is null)
             return;
         if (_generations[^1].Count >= idsPerGeneration || _generations[^1].IsFull)
             StartGeneration(clock);
-        _generations[^1].Add(hash, number, decision, forgetAt.Value);
+        int number = NumberOf(type);
+        _generations[^1].Add(Hash(number, id), number, decision, forgetAt.Value);
     }
 
     public void Expect(string type, ReadOnlySpan<byte> id) => _expected.Add(Hash(NumberOf(type), id));
@@ -71,6 +62,8 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
 
     public void Dispose() => _generations.ForEach(generation => generation.Dispose());
 
+    public static uint Hash(int type, ReadOnlySpan<byte> id) => (uint)XxHash3.HashToUInt64(id, Seed + type);
+
     private void StartGeneration(long clock)
     {
         _generations[^1].Seal();
@@ -80,10 +73,10 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
         _generations.Add(new(bufferBytes));
     }
 
-    private int NumberOf(string type) => ReferenceEquals(type, _lastType.Name) ? _lastType.Number : LookUp(type);
-
-    private int LookUp(string type)
+    private int NumberOf(string type)
     {
+        if (ReferenceEquals(type, _lastType.Name))
+            return _lastType.Number;
         _typeNumbers.TryAdd(type, _typeNumbers.Count);
         return (_lastType = (type, _typeNumbers[type])).Number;
     }

@@ -10,6 +10,7 @@ internal sealed class RocksStore : IStore
         BlockBytes = 16 << 10,
         InfoLogBytes = 4 << 20;
     private const int OpenFiles = 512,
+        BatchHeadBytes = 12,
         FilterBitsPerKey = 10;
 
     private readonly string _folder;
@@ -87,7 +88,15 @@ internal sealed class RocksStore : IStore
     public void Write(IReadOnlyList<WriteSet> sets) =>
         Use(() =>
         {
-            using var batch = new WriteBatch();
+            // With its room reserved, since growing would for a moment hold a large checkpoint twice.
+            using var batch = new WriteBatch(
+                Native.Instance.rocksdb_writebatch_create_with_params(
+                    (nuint)sets.Sum(set => (long)set.Bytes + set.Count) + BatchHeadBytes,
+                    0,
+                    0,
+                    0
+                )
+            );
             foreach (var set in sets)
             {
                 set.Visit(

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Weir.Language.Values;
 
@@ -23,16 +24,20 @@ internal sealed class WriteSet(int capacity = 256)
     private readonly ByteBuffer _writes = new(capacity);
 
     public int Bytes => _writes.Length;
+    public int Count { get; private set; }
 
     /// <summary>Joins writes whose keys all differ, sorted by how those start. The store takes them several times faster so.</summary>
-    public static WriteSet InKeyOrder(IReadOnlyList<WriteSet> sets)
+    /// <remarks>A set of one write stays as it is, which spares a large one a copy.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static List<WriteSet> InKeyOrder(List<WriteSet> all)
     {
-        List<UInt128> keys = [];
-        List<(int Set, int Start, int End)> places = [];
+        var sets = all.FindAll(set => set.Count > 1);
+        List<UInt128> keys = new(sets.Sum(set => set.Count));
+        List<(int Set, int Start, int End)> places = new(keys.Capacity);
         Span<byte> head = stackalloc byte[SortedKeyBytes];
         for (int set = 0; set < sets.Count; set++)
         {
-            for (var input = new ByteReader(sets[set]._writes.Written); !input.AtEnd;)
+            for (var input = new ByteReader(sets[set]._writes.Written); !input.AtEnd; )
             {
                 int start = input.Position;
                 input.Read(sizeof(WriteKind) + sizeof(Family));
@@ -46,10 +51,10 @@ internal sealed class WriteSet(int capacity = 256)
         }
 
         CollectionsMarshal.AsSpan(keys).Sort(CollectionsMarshal.AsSpan(places));
-        var sorted = new WriteSet(sets.Sum(set => set.Bytes));
+        var sorted = new WriteSet(sets.Sum(set => set.Bytes)) { Count = keys.Count };
         foreach (var (set, start, end) in places)
             sorted._writes.Append(sets[set]._writes.Written[start..end]);
-        return sorted;
+        return [sorted, .. all.Where(set => set.Count == 1)];
     }
 
     public WriteSet Put(Family family, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value) => Add(WriteKind.Put, family, key, value);
@@ -59,11 +64,15 @@ internal sealed class WriteSet(int capacity = 256)
     public WriteSet DeleteRange(Family family, ReadOnlySpan<byte> from, ReadOnlySpan<byte> to) =>
         Add(WriteKind.DeleteRange, family, from, to);
 
-    public void Clear() => _writes.Clear();
+    public void Clear() => (_writes.Length, Count) = (0, 0);
 
+    /// <summary>So that the buffer does not grow in steps.</summary>
+    public void MakeRoom(int bytes) => _writes.GetSpan(bytes);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Visit(WriteVisitor visit)
     {
-        for (var input = new ByteReader(_writes.Written); !input.AtEnd;)
+        for (var input = new ByteReader(_writes.Written); !input.AtEnd; )
             visit((WriteKind)input.ReadByte(), (Family)input.ReadByte(), input.ReadWithLength(), input.ReadWithLength());
     }
 
@@ -73,6 +82,7 @@ internal sealed class WriteSet(int capacity = 256)
         _writes.Append((byte)family);
         _writes.AppendWithLength(key);
         _writes.AppendWithLength(value);
+        Count++;
         return this;
     }
 }

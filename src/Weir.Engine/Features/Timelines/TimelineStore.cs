@@ -9,6 +9,9 @@ namespace Weir.Engine.Features.Timelines;
 /// <summary>Keeps each key's <see cref="Rows"/> once for all the windows over the same events and value.</summary>
 internal sealed class TimelineStore : AggregationStore
 {
+    // From here on, room to grow is mostly memory, and moving rows more often costs little.
+    private const int ManyRows = 50_000;
+
     private readonly TextPool _pool;
     private readonly WindowReader[] _readers;
     private readonly WindowBounds[] _windows;
@@ -139,6 +142,8 @@ internal sealed class TimelineStore : AggregationStore
         _timelines[slot] = default;
     }
 
+    // Optimised at once, since a few huge keys never make enough calls to have it optimised later.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Save(int slot, ByteBuffer output)
     {
         var rows = RowsOf(_timelines[slot]);
@@ -198,6 +203,7 @@ internal sealed class TimelineStore : AggregationStore
         return first;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long ExpiryOf(long time)
     {
         long expiry = long.MinValue;
@@ -259,13 +265,14 @@ internal sealed class TimelineStore : AggregationStore
         timeline.Cells.AsSpan(count * _stride, timeline.Count * _stride).CopyTo(timeline.Cells);
     }
 
-    /// <summary>Leaves room for between a third and three times as many rows again, so that moving them is paid for by adding them.</summary>
+    /// <summary>Leaves room for a share as many rows again, so that moving them is paid for by adding them.</summary>
     private void Fit(ref Timeline timeline)
     {
         int count = timeline.Count,
             capacity = (timeline.Cells?.Length ?? 0) / _stride;
-        if (capacity > count + count / 3 && capacity <= 4 * count + 8)
+        int room = count / (count > ManyRows ? 5 : 2);
+        if (capacity > count + room * 2 / 3 && capacity <= 4 * count + 8)
             return;
-        Array.Resize(ref timeline.Cells, (count + count / 2 + (count == 0 ? 2 : 4)) * _stride);
+        Array.Resize(ref timeline.Cells, (count + room + (count == 0 ? 2 : 4)) * _stride);
     }
 }

@@ -50,7 +50,10 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
     }
 
     /// <summary>The horizon from which a row is of no more use, unless later rows keep its run going.</summary>
-    public long ExpiryOf(long time)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long ExpiryOf(long time) => _isPlainSliding ? time + _size + _delay : ExpiryOfOther(time);
+
+    private long ExpiryOfOther(long time)
     {
         long end = _kind switch
         {
