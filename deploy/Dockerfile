@@ -9,6 +9,8 @@ COPY --from=build /app /app
 COPY --from=build --chown=$APP_UID:$APP_UID /data /data
 USER $APP_UID
 ENV PATH=/app:$PATH WEIR_DATA=/data WEIR_URLS=http://0.0.0.0:8080 ASPNETCORE_HTTP_PORTS=
+# Profile-guided compilation pays once a process runs for longer than a few seconds.
+ENV DOTNET_TieredPGO=1
 VOLUME /data
 EXPOSE 8080
 HEALTHCHECK --interval=10s --start-period=5m CMD ["weir", "health"]

@@ -55,9 +55,7 @@ internal static class ConsoleBenchmark
             );
         }
 
-        Console.WriteLine(
-            $"deciding with the overview open, to without: {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})"
-        );
+        Console.WriteLine($"deciding with the overview open, to without: {Spread.Of(ratios)}");
     }
 
     private static async Task TimePages(IPage page, JsonNode blocked)

@@ -3,8 +3,7 @@ namespace Weir.Benchmarks;
 /// <summary>Times <c>weir run</c> from start to exit, in turns with what it is compared to.</summary>
 internal static class FileBenchmark
 {
-    private const int Count = 2_000_000,
-        Rounds = 3;
+    private const int Count = 2_000_000;
 
     public static void AgainstHandwritten(string folder)
     {
@@ -66,11 +65,11 @@ internal static class FileBenchmark
 
     private static void Compare(string title, string name, string[] command, string peerName, string[] peer)
     {
-        var rounds = Enumerable.Range(0, Rounds).Select(_ => (Own: Programs.Time(command), Peer: Programs.Time(peer))).ToList();
-        var ratios = rounds.ConvertAll(round => round.Peer / round.Own);
+        var rounds = Enumerable.Range(0, Spread.Rounds).Select(_ => (Own: Programs.Time(command), Peer: Programs.Time(peer))).ToList();
+
         Console.WriteLine(
             $"{title}: {name} {Count / Programs.Median(rounds.Select(round => round.Own)):N0}/s, {peerName} {Count / Programs.Median(rounds.Select(round => round.Peer)):N0}/s, "
-                + $"ratio {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})"
+                + $"ratio {Spread.Of(rounds.Select(round => round.Peer / round.Own))}"
         );
     }
 

@@ -10,6 +10,7 @@ internal static class HandbookBenchmark
     {
         string input = file ?? Path.Combine(folder, "payments.csv"),
             own = Path.Combine(folder, "out"),
+            decisions = Path.Combine(own, "decisions.jsonl"),
             other = Path.Combine(folder, "duckdb.jsonl");
         if (file is null)
             File.WriteAllLines(input, Payments().Prepend("TRANSACTION_ID,TX_DATETIME,CUSTOMER_ID,TERMINAL_ID,TX_AMOUNT,TX_FRAUD"));
@@ -17,15 +18,24 @@ internal static class HandbookBenchmark
             .Range(0, Spread.Rounds)
             .Select(_ =>
                 (
-                    Weir: Programs.TimeAndMemory(Programs.Weir, "run", "benchmarks/handbook.yaml", input, "--out", own),
-                    Peer: Programs.TimeAndMemory(Programs.Peers, "duckdb", input, other)
+                    Weir: Measure(decisions, Programs.Weir, "run", "benchmarks/handbook.yaml", input, "--out", own),
+                    Peer: Measure(other, Programs.Peers, "duckdb", input, other)
                 )
             )
             .ToList();
         Console.WriteLine(
             $"handbook: weir {Programs.Median(rounds.Select(round => round.Weir.Seconds)):F1} s and {rounds.Max(round => round.Weir.PeakBytes) >> 20} MB, duckdb {Programs.Median(rounds.Select(round => round.Peer.Seconds)):F1} s and {rounds.Max(round => round.Peer.PeakBytes) >> 20} MB, ratio {Spread.Of(rounds.Select(round => round.Peer.Seconds / round.Weir.Seconds))}"
         );
-        Compare(File.ReadLines(Path.Combine(own, "decisions.jsonl")), File.ReadLines(other));
+        Compare(File.ReadLines(decisions), File.ReadLines(other));
+    }
+
+    // Neither is charged for removing its last output, or for the disk catching up with the other's.
+    private static (double Seconds, long PeakBytes) Measure(string output, params string[] command)
+    {
+        if (File.Exists(output))
+            File.Delete(output);
+        Programs.Time("sync");
+        return Programs.TimeAndMemory(command);
     }
 
     private static IEnumerable<string> Payments()

@@ -64,7 +64,7 @@ internal static class KafkaBenchmark
             "velocity-devices-changelog"
         );
         kafka.Send("orders", orders[..WarmUp]);
-        using var process = Programs.Start(command(kafka.Brokers));
+        using var process = Programs.Start(["env", $"{Programs.Serving.Name}={Programs.Serving.Value}", .. command(kafka.Brokers)]);
         double SecondsUntil(int decisions)
         {
             var clock = Stopwatch.StartNew();

@@ -3,8 +3,6 @@ namespace Weir.Benchmarks;
 /// <summary><c>weir run</c> with a pack's model, in turns with the same pack with the model off.</summary>
 internal static class ModelBenchmark
 {
-    private const int Rounds = 3;
-
     public static void Speed(string folder, string? handbookFile)
     {
         string orders = PackBenchmark.Simulate(folder, "delivery");
@@ -23,12 +21,12 @@ internal static class ModelBenchmark
     private static void Compare(string title, string[] with, string[] without)
     {
         var rounds = Enumerable
-            .Range(0, Rounds)
+            .Range(0, Spread.Rounds)
             .Select(_ => (With: Programs.Time([Programs.Weir, "run", .. with]), Without: Programs.Time([Programs.Weir, "run", .. without])))
             .ToList();
         var ratios = rounds.ConvertAll(round => round.Without / round.With);
         Console.WriteLine(
-            $"{title}: {Programs.Median(rounds.Select(round => round.With)):F1} s with the model, {Programs.Median(rounds.Select(round => round.Without)):F1} s without, ratio {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})"
+            $"{title}: {Programs.Median(rounds.Select(round => round.With)):F1} s with the model, {Programs.Median(rounds.Select(round => round.Without)):F1} s without, ratio {Spread.Of(ratios)}"
         );
     }
 }

@@ -7,6 +7,9 @@ internal static class Programs
 {
     public const string VelocityPack = "benchmarks/velocity.yaml";
 
+    /// <summary>What the image sets for a server, and what every .NET peer has by default.</summary>
+    public static (string Name, string Value) Serving => ("DOTNET_TieredPGO", "1");
+
     public static string Weir { get; } = Path.GetFullPath("../Weir.Cli/weir", AppContext.BaseDirectory);
     public static string Peers { get; } = Path.GetFullPath("../Peers/Peers", AppContext.BaseDirectory);
     public static string Handwritten { get; } = Path.GetFullPath("../Handwritten/Handwritten", AppContext.BaseDirectory);

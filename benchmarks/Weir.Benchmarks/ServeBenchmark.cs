@@ -6,8 +6,7 @@ namespace Weir.Benchmarks;
 /// <summary>Measures <c>weir serve</c> in turns with the same job as a script on Redis. Both sync before they answer.</summary>
 internal static class ServeBenchmark
 {
-    private const int Rounds = 3,
-        BatchSize = 1000,
+    private const int BatchSize = 1000,
         BatchConnections = 4;
 
     public static void SingleRequests(string folder)
@@ -52,7 +51,7 @@ internal static class ServeBenchmark
         Wrk(echo, 3);
         redis.Measure(50_000, 64, 1);
         var rounds = Enumerable
-            .Range(0, Rounds)
+            .Range(0, Spread.Rounds)
             .Select(_ => (Weir: Wrk(weir, 10), Redis: redis.Measure(150_000, 64, 1), Echo: Wrk(echo, 5)))
             .ToList();
         Report("single requests on 64 connections", rounds.ConvertAll(round => (round.Weir, round.Redis)));
@@ -65,7 +64,7 @@ internal static class ServeBenchmark
     {
         const int BatchesPerRound = 1000;
         var rounds = WeirServer
-            .InBatches(Orders.Make(hot: false, (Rounds + 1) * BatchesPerRound * BatchSize), BatchSize)
+            .InBatches(Orders.Make(hot: false, (Spread.Rounds + 1) * BatchesPerRound * BatchSize), BatchSize)
             .Chunk(BatchesPerRound);
         using var weir = new WeirServer(Path.Combine(folder, "weir"));
         using var redis = new RedisServer(Path.Combine(folder, "redis"));
@@ -87,10 +86,9 @@ internal static class ServeBenchmark
 
     private static void Report(string title, List<(double Weir, double Redis)> rounds)
     {
-        var ratios = rounds.ConvertAll(round => round.Weir / round.Redis);
         Console.WriteLine(
             $"{title}: weir {Programs.Median(rounds.Select(round => round.Weir)):N0}/s, redis {Programs.Median(rounds.Select(round => round.Redis)):N0}/s, "
-                + $"ratio {Programs.Median(ratios):F2} ({ratios.Min():F2} to {ratios.Max():F2})"
+                + $"ratio {Spread.Of(rounds.Select(round => round.Weir / round.Redis))}"
         );
     }
 }

@@ -20,7 +20,7 @@ internal abstract class Server : IDisposable
         _process = Process.Start(
             new ProcessStartInfo("sh", ["-c", "exec \"$@\" >/dev/null 2>&1", "sh", .. command(Port)])
             {
-                Environment = { ["WEIR_API_KEY"] = "benchmark" },
+                Environment = { ["WEIR_API_KEY"] = "benchmark", [Programs.Serving.Name] = Programs.Serving.Value },
             }
         )!;
         while (!Accepts())

@@ -16,6 +16,7 @@ using Weir.Server;
 using Weir.Storage.Hosting;
 using Weir.Storage.Packs;
 
+Rehearsal.Start();
 RootCommand weir = new("Weir answers each event with ALLOW, FLAG or BLOCK, and its reasons.")
 {
     new DemoCommand(),

@@ -60,10 +60,22 @@ public class PartitionMergeTests
         Assert.Equal("1", Take(now: 0));
     }
 
+    [Fact]
+    public void A_backlogs_texts_come_out_as_they_went_in()
+    {
+        var random = new Random(1);
+        List<byte[]> texts =
+        [
+            .. Enumerable.Range(0, 5000).Select(i => random.GetItems("abc"u8, random.Next(i % 100 == 0 ? 200_000 : 300))),
+        ];
+        texts.ForEach(text => _merge.Add(_a, new(_a.Fetched, 0, 0, text.ToArray(), null)));
+        Assert.Equal(texts, _merge.Take(0).Select(taken => taken.Message.Text.ToArray()).ToList());
+    }
+
     private void Add(MergedPartition partition, long now, params long[] times)
     {
         foreach (long time in times)
-            _merge.Add(partition, new(partition.Fetched, time, now, [], null));
+            _merge.Add(partition, new(partition.Fetched, time, now, default, null));
         partition.End = Math.Max(partition.End!.Value, partition.Fetched);
     }
 

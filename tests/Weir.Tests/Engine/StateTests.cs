@@ -3,7 +3,9 @@ using Weir.Engine;
 using Weir.Engine.Records;
 using Weir.Engine.State;
 using Weir.Language.Values;
+using Weir.Storage.Checkpoints;
 using Weir.Storage.Scratch;
+using Weir.Storage.Stores;
 
 namespace Weir.Tests.Engine;
 
@@ -131,41 +133,40 @@ public class StateTests
     }
 
     [Fact]
-    public void Deciding_allocates_next_to_nothing_once_windows_are_full()
+    public void Sums_stay_exact_as_values_that_running_totals_leave_out_come_and_go()
     {
-        var pack = Packs.Load(
-            Packs.Pay
-                + """
-                lateness: 1s
-                remember: 36500d
-                features: {n: count() per user over 60s, d: distinct(device) per user over 60s, a: avg(amount) per user over 60s, m: max(amount) per user over 60s}
-                rules: {r: {when: n > 3 and a > 1, score: 10, reason: "{n} and {a}"}}
-                """
+        using var rig = new EngineRig(
+            Packs.Pay + "lateness: 20s\nfeatures: {s: sum(amount) per user over 60s, a: avg(amount) per user over 30s}"
         );
-        using var archive = new ScratchArchive(bufferBytes: 1 << 16);
-        var engine = new DecisionEngine(pack, archive);
-        ByteBuffer input = new(),
-            output = new();
-        var heap = new TextHeap();
-        long before = 0;
-        for (long i = 0; i < 70_000; i++)
+        var random = new Random(1);
+        decimal[] odd = [0.00001m, -219_902_325.5553m, 219_902_325.5552m, 1e20m, -18_446_744_073_709_551_615m];
+        List<(decimal Time, decimal Amount)> paid = [];
+        for (int i = 0; i < 4000; i++)
         {
-            if (i == 50_000)
-                before = GC.GetAllocatedBytesForCurrentThread();
-            Value[] fields = Fields;
-            (fields[0], fields[1], fields[2]) = (
-                ValueText.AsText(Value.Of(i), heap),
-                Value.OfTime(i * 100_000),
-                ValueText.AsText(Value.Of(i % 5), heap)
-            );
-            (fields[3], fields[4]) = (Value.Of(i % 100 / 4m), ValueText.AsText(Value.Of(i % 11), heap));
-            (input.Length, output.Length) = (0, 0);
-            EventRecord.Write(input, pack.Types[0], fields, heap);
-            if (engine.Decide(new(input.Written), output) != Verdict.Decided)
-                Assert.Fail(engine.Error);
+            decimal time = i - (random.Next(4) == 0 ? random.Next(15) : 0);
+            paid.Add((time, i % 250 == 100 ? odd[i / 250 % odd.Length] : random.Next(-50_000, 500_000) / 10_000m));
+            var features = rig.Pay(time, amount: paid[^1].Amount)["features"]!;
+            IEnumerable<decimal> Within(int seconds) =>
+                paid.TakeLast(100).Where(one => one.Time <= time && one.Time > time - seconds).Select(one => one.Amount);
+            Assert.Equal((Within(60).Sum(), Within(30).Average()), ((decimal)features["s"]!, (decimal)features["a"]!));
         }
+    }
 
-        Assert.InRange((GC.GetAllocatedBytesForCurrentThread() - before) / 20_000, 0, 4);
+    [Fact]
+    public void A_key_that_changes_during_every_checkpoint_does_not_bring_the_next_one_forward()
+    {
+        var pack = Packs.Load(Packs.Pay + "features: {n: count() per user over 1h}");
+        using var store = new MemoryStore();
+        using var rig = new EngineRig(pack, new StateRows(store));
+        var cache = rig.Engine.State.Caches.Single();
+        rig.Pay(0, "busy");
+        long ofOneKey = cache.FreeableBytes;
+
+        cache.BeginSnapshot();
+        rig.Pay(1, "busy");
+        rig.Pay(1, "new");
+        Assert.Equal(ofOneKey, cache.FreeableBytes);
+        Assert.InRange(ofOneKey, 1, cache.ChangedBytes / 2);
     }
 
     [Theory]

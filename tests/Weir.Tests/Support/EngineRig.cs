@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Weir.Engine;
 using Weir.Engine.Records;
 using Weir.Engine.Results;
+using Weir.Engine.State;
 using Weir.Formats.Fields;
 using Weir.Formats.Json;
 using Weir.Language.Packs;
@@ -28,9 +29,9 @@ internal sealed class EngineRig : IDocumentSink, IDisposable
     public EngineRig(string yaml)
         : this(Packs.Load(yaml)) { }
 
-    public EngineRig(Pack pack)
+    public EngineRig(Pack pack, IStateBackend? backend = null)
     {
-        Engine = new(pack, _archive, EngineSetup.InMemory(pack, this));
+        Engine = new(pack, _archive, EngineSetup.InMemory(pack, this) with { Backend = backend });
         _feedback = new(pack, Engine, MaskKey);
         _parser = new(new(pack, MaskKey));
         _format = new(DecisionShape.Of(pack));
