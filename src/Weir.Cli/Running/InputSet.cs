@@ -10,7 +10,7 @@ internal sealed class InputSet
 {
     public const string StandardInput = "-";
 
-    private static readonly int BatchesAhead = Math.Clamp(2 * Environment.ProcessorCount, 4, 32);
+    private static readonly int BatchesAhead = Math.Clamp(4 * Environment.ProcessorCount, 4, 32);
 
     private readonly ConcurrentBag<RecordBatch> _spare = [];
     private readonly InputSource[] _sources;
@@ -76,7 +76,7 @@ internal sealed class InputSet
 
     private static long FillTimes(RecordBatch batch, long time)
     {
-        for (var rest = batch.Entries.Written; InputEntry.TryTake(ref rest, out var entry);)
+        for (var rest = batch.Entries.Written; InputEntry.TryTake(ref rest, out var entry); )
         {
             if (entry.Event.IsEmpty)
                 continue;

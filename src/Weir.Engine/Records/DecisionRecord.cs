@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Numerics;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 
@@ -122,10 +123,29 @@ internal readonly ref struct Reason(int rule, Value score, ReadOnlySpan<byte> te
     public static Reason Read(scoped ref ByteReader input, TextHeap heap) =>
         new(input.ReadCount(), ValueCodec.Read(ref input, heap), input.ReadWithLength());
 
-    public void Write(ByteBuffer output, TextHeap heap)
+    /// <summary>Gives the place of the text, which the caller appends before it calls <see cref="End"/>.</summary>
+    public static int Begin(ByteBuffer output, int rule, Value score, TextHeap heap)
     {
-        output.AppendCount(Rule);
-        ValueCodec.Write(output, Score, heap);
-        output.AppendWithLength(Text);
+        output.AppendCount(rule);
+        ValueCodec.Write(output, score, heap);
+        output.Append(0);
+        return output.Length;
+    }
+
+    public static void End(ByteBuffer output, int start)
+    {
+        // One byte was left for the length, and that is mostly enough.
+        int length = output.Length - start;
+        if (length < 0x80)
+        {
+            output.Written[start - 1] = (byte)length;
+            return;
+        }
+
+        int more = BitOperations.Log2((uint)length) / 7;
+        output.GetSpan(more);
+        output.Advance(more);
+        output.Slice(start, length).CopyTo(output.Written[(start + more)..]);
+        ByteBuffer.WriteVarint(output.Written, start - 1, (uint)length);
     }
 }

@@ -10,8 +10,7 @@ namespace Weir.Engine.Rules;
 /// <summary>Evaluates an event's rules, and leaves the outcome and the score in its frame.</summary>
 internal sealed class RuleRunner(DecisionPolicy policy)
 {
-    private readonly ByteBuffer _reasons = new(),
-        _text = new();
+    private readonly ByteBuffer _reasons = new();
 
     /// <summary>The last event's reasons, as a <see cref="DecisionRecord"/> holds them.</summary>
     public ReadOnlySpan<byte> Reasons => _reasons.Written;
@@ -25,12 +24,13 @@ internal sealed class RuleRunner(DecisionPolicy policy)
             blocks = false;
         foreach (var rule in type.Rules)
         {
+            int start = _reasons.Length;
             try
             {
                 if (!rule.When(frame).IsTrue)
                     continue;
                 var score = rule.Score(frame);
-                new Reason(rule.Name.Index, score, Explain(rule, frame)).Write(_reasons, frame.Text);
+                Explain(rule, score, frame);
                 if (rule.Name.IsShadow)
                     continue;
                 total =
@@ -41,6 +41,8 @@ internal sealed class RuleRunner(DecisionPolicy policy)
             }
             catch (OverflowException)
             {
+                _reasons.Length = start;
+
                 // A rule on trial must not be able to turn a decision into a rejection.
                 if (rule.Name.IsShadow)
                     continue;
@@ -66,22 +68,26 @@ internal sealed class RuleRunner(DecisionPolicy policy)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Reaches(Value score, Value threshold) => !threshold.IsNull && Numbers.Compare(score, threshold) >= 0;
 
-    private ReadOnlySpan<byte> Explain(Rule rule, Frame frame)
+    private void Explain(Rule rule, Value score, Frame frame)
     {
-        _text.Clear();
-        foreach (var append in rule.Reason)
+        var text = _reasons;
+        int start = Reason.Begin(text, rule.Name.Index, score, frame.Text);
+        foreach (var (literal, evaluate) in rule.Reason)
         {
-            append(frame, _text);
-            if (_text.Length <= Limits.ReasonBytes)
+            if (evaluate is null)
+                text.AppendShort(literal);
+            else
+                ValueText.Append(text, evaluate(frame), frame.Text);
+            if (text.Length - start <= Limits.ReasonBytes)
                 continue;
-            _text.Length = Limits.ReasonBytes - "…"u8.Length + 1;
-            while ((_text.Written[^1] & 0xC0) == 0x80)
-                _text.Length--;
-            _text.Length--;
-            _text.Append("…"u8);
+            text.Length = start + Limits.ReasonBytes - "…"u8.Length + 1;
+            while ((text.Written[^1] & 0xC0) == 0x80)
+                text.Length--;
+            text.Length--;
+            text.Append("…"u8);
             break;
         }
 
-        return _text.Written;
+        Reason.End(text, start);
     }
 }

@@ -103,10 +103,19 @@ internal static class FlatObjectScanner
         return at > 0 && record[at] == '.' ? SkipDigits(record, at + 1) : at;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int CountDigits(Vector128<byte> bytes, int from) =>
+        BitOperations.TrailingZeroCount(
+            ~(Vector128.LessThan(bytes - Vector128.Create((byte)'0'), Vector128.Create((byte)10)).ExtractMostSignificantBits() >> from)
+        );
+
     /// <summary>-1 if there are none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int SkipDigits(ReadOnlySpan<byte> record, int start)
     {
         int at = start;
+        if (Math.Min(at, record.Length - Vector128<byte>.Count) is >= 0 and var from)
+            at += CountDigits(Vector128.Create(record[from..]), at - from);
         while (char.IsAsciiDigit((char)record[at]))
             at++;
         return at > start ? at : -1;

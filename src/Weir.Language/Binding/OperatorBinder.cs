@@ -151,6 +151,17 @@ internal sealed class OperatorBinder(ExpressionBinder binder, ExpressionSyntax s
             return binder.Fail(syntax, $"{ExpressionBinder.Describe(type)} has no order", "use `==` or `!=`");
         bool below = syntax.Text[0] == '<',
             orEqual = syntax.Text.Length == 2;
+
+        // Most rules compare a count with a fixed number.
+        if (type == DataType.Int && operands[1].IsConstant && binder.ValueOf(operands[1]) is { Kind: ValueKind.Int, Long: var limit })
+            return binder.Combine(
+                syntax,
+                DataType.Bool,
+                frame =>
+                    Value.Of(first(frame) is { IsNull: false, Long: var number } && (number == limit ? orEqual : number < limit == below)),
+                operands
+            );
+
         Value Ordered(Frame frame)
         {
             Value a = first(frame),

@@ -91,16 +91,14 @@ internal sealed class RuleBinder(PackScope pack)
             _ => number,
         };
 
-    private static TextWriterStep BindPiece(ExpressionBinder binder, ExpressionSyntax piece)
+    private static ReasonPiece BindPiece(ExpressionBinder binder, ExpressionSyntax piece)
     {
         var bound = binder.Bind(piece);
-        var evaluate = bound.Evaluate;
         if (!bound.IsConstant)
-            return (frame, output) => ValueText.Append(output, evaluate(frame), frame.Text);
+            return new([], bound.Evaluate);
         var text = new ByteBuffer();
         ValueText.Append(text, binder.ValueOf(bound), binder.Heap);
-        byte[] bytes = text.Written.ToArray();
-        return (_, output) => output.AppendShort(bytes);
+        return new(text.Written.ToArray(), null);
     }
 
     // One that reads a varied param has no single value, and is bound for each type.

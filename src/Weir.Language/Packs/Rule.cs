@@ -29,10 +29,10 @@ internal static class Outcomes
 internal sealed record RuleName(int Index, string Name, bool IsShadow);
 
 /// <summary>A rule as one event type evaluates it. <paramref name="Score"/> gives an int or a decimal, and never null.</summary>
-internal sealed record Rule(RuleName Name, Evaluator When, Evaluator Score, Outcome? Outcome, TextWriterStep[] Reason);
+internal sealed record Rule(RuleName Name, Evaluator When, Evaluator Score, Outcome? Outcome, ReasonPiece[] Reason);
 
-/// <summary>Appends one piece of a reason.</summary>
-internal delegate void TextWriterStep(Frame frame, ByteBuffer output);
+/// <summary>An expression whose value goes into a reason, or else fixed text.</summary>
+internal readonly record struct ReasonPiece(byte[] Literal, Evaluator? Evaluate);
 
 /// <summary>How scores combine, and from where they flag and block. A threshold that is not set is null.</summary>
 internal sealed record DecisionPolicy(bool TakesMax, Value FlagAt, Value BlockAt);

@@ -31,10 +31,11 @@ internal sealed class TimeSorter(int memoryBytes = 32 << 20) : IDisposable
             Spill();
         _isSorted &= (_order.Count > 0 ? _order[^1].Time : _lastSpilled) <= time;
         _order.Add((time, _entries.Length));
-        _entries.AppendInt64(time);
-        BinaryPrimitives.WriteInt32LittleEndian(_entries.GetSpan(sizeof(int)), entry.Length);
-        _entries.Advance(sizeof(int));
-        _entries.Append(entry);
+        var framed = _entries.GetSpan(HeadBytes + entry.Length);
+        BinaryPrimitives.WriteInt64LittleEndian(framed, time);
+        BinaryPrimitives.WriteInt32LittleEndian(framed[sizeof(long)..], entry.Length);
+        entry.CopyTo(framed[HeadBytes..]);
+        _entries.Advance(HeadBytes + entry.Length);
     }
 
     /// <summary>Ends the adding.</summary>

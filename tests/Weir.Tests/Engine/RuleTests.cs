@@ -3,6 +3,19 @@ namespace Weir.Tests.Engine;
 public class RuleTests
 {
     [Theory]
+    [InlineData(127)]
+    [InlineData(128)]
+    [InlineData(900)]
+    public void A_reason_of_any_length_is_kept_whole_beside_the_next(int length)
+    {
+        using var rig = new EngineRig(
+            Packs.Pay + "rules: {a: {when: true, score: 1, reason: '{device}'}, b: {when: true, score: 2, reason: next}}"
+        );
+        string text = new Random(1).GetString("abc", length);
+        Assert.Equal([text, "next"], rig.Pay(0, device: text)["reasons"]!.AsArray().Select(reason => (string)reason!["text"]!));
+    }
+
+    [Theory]
     [InlineData("a: {when: true, score: 39.99}", "ALLOW", "39.99")]
     [InlineData("a: {when: true, score: 30}, b: {when: true, score: 10}", "FLAG", "40")]
     [InlineData("a: {when: true, score: 80}, b: {when: true, score: -15}", "FLAG", "65")]

@@ -10,7 +10,7 @@ namespace Weir.Engine.Features.Timelines;
 internal sealed class TimelineStore : AggregationStore
 {
     // From here on, room to grow is mostly memory, and moving rows more often costs little.
-    private const int ManyRows = 50_000;
+    private const int ManyRows = 200_000;
 
     private readonly TextPool _pool;
     private readonly WindowReader[] _readers;
@@ -273,6 +273,8 @@ internal sealed class TimelineStore : AggregationStore
         int room = count / (count > ManyRows ? 5 : 2);
         if (capacity > count + room * 2 / 3 && capacity <= 4 * count + 8)
             return;
-        Array.Resize(ref timeline.Cells, (count + room + (count == 0 ? 2 : 4)) * _stride);
+        long[] cells = GC.AllocateUninitializedArray<long>((count + room + (count == 0 ? 2 : 4)) * _stride);
+        timeline.Cells.AsSpan(0, count * _stride).CopyTo(cells);
+        timeline.Cells = cells;
     }
 }
