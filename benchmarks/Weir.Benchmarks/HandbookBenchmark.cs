@@ -59,27 +59,52 @@ internal static class HandbookBenchmark
                 JsonValueKind.False => 0,
                 _ => -1,
             };
-        var (count, differing, tied) = (0, new HashSet<string>(), 0);
-        foreach (var (decision, row) in own.Zip(other, (first, second) => (JsonElement.Parse(first), JsonElement.Parse(second))))
+        var (count, tied) = (0, 0);
+
+        // The two order the payments of one second differently.
+        foreach (var (decisions, rows) in BySecond(own, "time").Zip(BySecond(other, "TX_DATETIME")))
         {
-            count++;
-            string moment = $"{row.GetProperty("CUSTOMER_ID")} {row.GetProperty("TX_DATETIME")}";
-            if (
-                decision
-                    .GetProperty("features")
-                    .EnumerateObject()
-                    .Any(feature => Math.Abs(Number(feature.Value) - Number(row.GetProperty(feature.Name))) > 1e-6)
-            )
+            var byId = rows.ToDictionary(row => row.GetProperty("TRANSACTION_ID").ToString());
+            foreach (var (index, decision) in decisions.Index())
             {
-                differing.Add(moment);
-            }
-            else if (differing.Remove(moment))
-            {
+                count++;
+                var row = byId.GetValueOrDefault(decision.GetProperty("id").ToString());
+                if (
+                    row.ValueKind == JsonValueKind.Object
+                    && decision
+                        .GetProperty("features")
+                        .EnumerateObject()
+                        .All(feature => Math.Abs(Number(feature.Value) - Number(row.GetProperty(feature.Name))) <= 1e-6)
+                )
+                {
+                    continue;
+                }
+
+                if (!decisions.Skip(index + 1).Any(later => later.GetProperty("key").ValueEquals(decision.GetProperty("key").GetString())))
+                    throw new InvalidOperationException($"handbook: {decision} differs from {row}");
                 tied++;
             }
         }
-        if (differing.Count > 0 || count != other.Count())
-            throw new InvalidOperationException($"handbook: the features differ, as at {differing.FirstOrDefault()}");
+
+        if (count != other.Count() || count != own.Count())
+            throw new InvalidOperationException("handbook: the numbers of rows differ");
         Console.WriteLine($"  {count:N0} rows agree, but for {tied} ties within a second");
+    }
+
+    private static IEnumerable<List<JsonElement>> BySecond(IEnumerable<string> lines, string time)
+    {
+        List<JsonElement> second = [];
+        foreach (var row in lines.Select(line => JsonElement.Parse(line)))
+        {
+            if (second.Count > 0 && !row.GetProperty(time).ValueEquals(second[0].GetProperty(time).GetString()))
+            {
+                yield return second;
+                second = [];
+            }
+
+            second.Add(row);
+        }
+
+        yield return second;
     }
 }

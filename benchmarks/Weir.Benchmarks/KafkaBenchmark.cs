@@ -78,9 +78,11 @@ internal static class KafkaBenchmark
             )
             {
                 if (process.HasExited || clock.Elapsed.TotalMinutes > 5)
+                {
                     throw new InvalidOperationException(
                         $"`{string.Join(' ', command(kafka.Brokers))}` wrote {written:N0} of {decisions:N0}"
                     );
+                }
             }
 
             return clock.Elapsed.TotalSeconds;

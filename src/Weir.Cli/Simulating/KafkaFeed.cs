@@ -49,6 +49,8 @@ internal static class KafkaFeed
                     Messages.Note($"The topic {topic} is missing, and could not be created: {refusal}");
                 deliveries.Add(cluster.Producer.ProduceAsync(topic, new() { Key = KeyOf(type, new(parsed.Written)), Value = record }));
             }
+
+            cluster.Hurry();
             try
             {
                 await Task.WhenAll(deliveries).WaitAsync(Patience);

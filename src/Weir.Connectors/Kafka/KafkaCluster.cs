@@ -30,6 +30,9 @@ internal sealed class KafkaCluster : IDisposable
 
     public string Unreachable() => Unreachable(_settings, _lastError);
 
+    /// <summary>Has what was produced sent now, without waiting for more to join it.</summary>
+    public int Hurry() => Producer.Flush(TimeSpan.FromMilliseconds(10));
+
     public IConsumer<byte[]?, byte[]?> NewReader() => _settings.NewConsumer("weir.read-back", commits: false, _ => { });
 
     public Metadata Describe() => Explained(() => _admin.GetMetadata(KafkaSettings.Patience));

@@ -149,10 +149,13 @@ internal sealed class KafkaReader : IDisposable
         foreach (var (partition, message) in _merge.Take(Now))
         {
             if (!_origins.TryGetValue(partition, out var origin))
+            {
                 _origins[partition] = origin = new(
                     _decoder.NameInPack(partition.Topic),
                     $"{partition.Topic}, partition {partition.Number}"
                 );
+            }
+
             string? fallbackId = _feed.Host.MayRepeat
                 ? Intake.FallbackId($"{origin.At(message.Offset).Place} {System.IO.Hashing.XxHash3.HashToUInt64(message.Text.Span)}", 0)
                 : null;

@@ -18,8 +18,7 @@ internal sealed class TopicWriter(KafkaCluster cluster, string topic, string str
 
     // Others may write to the topic too, and all that they have written since the mark would have to be read back.
     private const int MarkMillis = 60_000;
-    private static readonly TimeSpan Stall = TimeSpan.FromSeconds(5),
-        Hurry = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan Stall = TimeSpan.FromSeconds(5);
 
     private readonly byte[] _streamName = Encoding.UTF8.GetBytes(stream);
     private readonly TopicPartition _anyPartition = new(topic, Partition.Any);
@@ -79,7 +78,7 @@ internal sealed class TopicWriter(KafkaCluster cluster, string topic, string str
         var delivery = new Delivery(documents.Count);
         for (int i = 0; i < documents.Count; i++)
             Produce(documents[i], delivery, i);
-        await Blocking(() => cluster.Producer.Flush(Hurry));
+        await Blocking(cluster.Hurry);
         while (true)
         {
             await delivery.Ended.WaitAsync(Stall, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -61,5 +61,6 @@ internal sealed class KeyLookup(KeyTable table, int[] fields, TextPool pool)
         var key = pool.Borrow(KeyOf(fields, frame, _joined), frame.Text);
         Slot = key.IsNull ? -1 : table.FindOrLoad(key);
         (_key, _isResolved) = (key, true);
+        table.FetchNextRows();
     }
 }

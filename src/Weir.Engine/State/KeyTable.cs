@@ -9,14 +9,16 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
 {
     private readonly Stack<int> _free = [];
     private readonly ByteBuffer _section = new();
-    private readonly List<int> _fetched = [];
+    private readonly List<int> _expired = [],
+        _upcoming = [];
     private ValueMap _slots = new();
     private Value[] _keys = [];
 
     // Apart from the keys, so that a sweep reads one dense array.
     private long[] _dueAt = [];
     private int _used,
-        _swept;
+        _swept,
+        _nextUpcoming;
 
     public int Id { get; } = id;
 
@@ -88,20 +90,30 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     /// <summary>Asks for the memory of keys, for <see cref="LookAhead"/>.</summary>
     public void Fetch(List<Value> keys)
     {
-        _fetched.Clear();
+        _upcoming.Clear();
+        _nextUpcoming = 0;
         foreach (var key in keys)
             _slots.Fetch(key);
         foreach (var key in keys)
         {
             if (_slots.Find(key) is not (>= 0 and var slot))
                 continue;
-            _fetched.Add(slot);
+            _upcoming.Add(slot);
             Prefetch.At(ref _dueAt[slot]);
             Cache?.Fetch(slot);
         }
 
         foreach (var store in stores)
-            store.Fetch(CollectionsMarshal.AsSpan(_fetched));
+            store.Fetch(CollectionsMarshal.AsSpan(_upcoming));
+        FetchNextRows();
+    }
+
+    /// <summary>Called as each key is used. A processor drops such requests when too many come at once, so they stay one key ahead.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void FetchNextRows()
+    {
+        if (_nextUpcoming < _upcoming.Count)
+            FetchRows(_upcoming[_nextUpcoming++]);
     }
 
     /// <summary>Looks at the next slots in turn, so that state is freed whether or not its key comes back.</summary>
@@ -109,16 +121,18 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     {
         if (_swept == _used)
             _swept = 0;
-        _fetched.Clear();
+        _expired.Clear();
         for (int end = Math.Min(_swept + slots, _used); _swept < end; _swept++)
         {
             if (_dueAt[_swept] <= horizon)
-                _fetched.Add(_swept);
+                _expired.Add(_swept);
         }
 
         foreach (var store in stores)
-            store.Fetch(CollectionsMarshal.AsSpan(_fetched));
-        foreach (int slot in _fetched)
+            store.Fetch(CollectionsMarshal.AsSpan(_expired));
+        foreach (int slot in _expired)
+            FetchRows(slot);
+        foreach (int slot in _expired)
             Expire(slot, horizon);
     }
 
@@ -167,6 +181,12 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
         pool.Release(_keys[slot]);
         (_keys[slot], _dueAt[slot]) = (Value.Null, Store.Never);
         _free.Push(slot);
+    }
+
+    private void FetchRows(int slot)
+    {
+        foreach (var store in stores)
+            store.FetchRows(slot);
     }
 
     private void Expire(int slot, long horizon)

@@ -23,6 +23,9 @@ internal abstract class Store(int id)
     /// <summary>Asks for the memory of these slots, for <see cref="LookAhead"/>.</summary>
     public virtual void Fetch(ReadOnlySpan<int> slots) { }
 
+    /// <summary>Asks for the rest of what the next event of a fetched slot will read.</summary>
+    public virtual void FetchRows(int slot) { }
+
     public abstract void Clear(int slot);
 
     public abstract void Save(int slot, ByteBuffer output);

@@ -154,6 +154,7 @@ internal sealed class OperatorBinder(ExpressionBinder binder, ExpressionSyntax s
 
         // Most rules compare a count with a fixed number.
         if (type == DataType.Int && operands[1].IsConstant && binder.ValueOf(operands[1]) is { Kind: ValueKind.Int, Long: var limit })
+        {
             return binder.Combine(
                 syntax,
                 DataType.Bool,
@@ -161,6 +162,7 @@ internal sealed class OperatorBinder(ExpressionBinder binder, ExpressionSyntax s
                     Value.Of(first(frame) is { IsNull: false, Long: var number } && (number == limit ? orEqual : number < limit == below)),
                 operands
             );
+        }
 
         Value Ordered(Frame frame)
         {

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text;
 
@@ -25,6 +26,21 @@ internal sealed class ByteBuffer(int capacity = 256) : IBufferWriter<byte>
             bytes[at++] = (byte)(value | 0x80);
         bytes[at] = (byte)value;
         return at + 1;
+    }
+
+    /// <summary>As <see cref="WriteVarint"/>, without a loop, for numbers of any size. It needs room for the longest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int WriteWideVarint(Span<byte> bytes, int at, ulong value)
+    {
+        const ulong Marks = 0x8080808080808080;
+        int last = BitOperations.Log2(value) / 7;
+        ulong spread = value & 0xFFFFFFF | (value >> 28 & 0xFFFFFFF) << 32;
+        spread = spread & 0x00003FFF00003FFF | (spread & 0x0FFFC0000FFFC000) << 2;
+        spread = spread & 0x007F007F007F007F | (spread & 0x3F803F803F803F80) << 1;
+        BinaryPrimitives.WriteUInt64LittleEndian(bytes[at..], spread | Marks);
+        BinaryPrimitives.WriteUInt16LittleEndian(bytes[(at + sizeof(ulong))..], (ushort)(value >> 56 | 0x180));
+        bytes[at + last] &= 0x7F;
+        return at + last + 1;
     }
 
     /// <summary>Writes what <see cref="AppendWithLength"/> would, and gives the place after it.</summary>

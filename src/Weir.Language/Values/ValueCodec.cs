@@ -55,7 +55,7 @@ internal static class ValueCodec
                 break;
             case ValueKind.Decimal:
                 bytes[1] = (byte)(value.Scale | (value.IsNegativeDecimal ? NegativeFlag : 0));
-                output.Advance(ByteBuffer.WriteVarint(bytes, ByteBuffer.WriteVarint(bytes, 2, value.Head >> 32), value.Tail));
+                output.Advance(ByteBuffer.WriteWideVarint(bytes, ByteBuffer.WriteWideVarint(bytes, 2, value.Head >> 32), value.Tail));
                 break;
             default:
                 output.Advance(WriteWhole(bytes, value));

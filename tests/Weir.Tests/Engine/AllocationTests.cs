@@ -5,7 +5,6 @@ using Weir.Formats.Input;
 using Weir.Formats.Json;
 using Weir.Language.Values;
 using Weir.Storage.Scratch;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Engine;
 

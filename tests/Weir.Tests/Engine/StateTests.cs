@@ -1,10 +1,7 @@
 using System.Text;
-using Weir.Engine;
-using Weir.Engine.Records;
 using Weir.Engine.State;
 using Weir.Language.Values;
 using Weir.Storage.Checkpoints;
-using Weir.Storage.Scratch;
 using Weir.Storage.Stores;
 
 namespace Weir.Tests.Engine;
@@ -191,6 +188,4 @@ public class StateTests
 
         Assert.Equal(model.Keys.Order(), map.Keys.Select(key => key.Long).Order());
     }
-
-    private static Value[] Fields { get; } = new Value[5];
 }

@@ -31,6 +31,15 @@ public class ShortcutTests
     }
 
     [Fact]
+    public void A_wide_varint_has_the_bytes_of_a_plain_one()
+    {
+        byte[] plain = new byte[ByteBuffer.LongestVarintBytes],
+            wide = new byte[plain.Length];
+        foreach (ulong number in Enumerable.Range(0, 100_000).Select(_ => (ulong)AnyLong()))
+            Assert.Equal(plain[..ByteBuffer.WriteVarint(plain, 0, number)], wide[..ByteBuffer.WriteWideVarint(wide, 0, number)]);
+    }
+
+    [Fact]
     public void A_quotient_has_the_digits_of_the_frameworks()
     {
         void Check(long units, int scale, int divisor)

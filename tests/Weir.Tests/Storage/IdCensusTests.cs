@@ -5,7 +5,6 @@ using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Scoring;
 using Weir.Storage.Scratch;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Storage;
 

@@ -29,7 +29,9 @@ internal static class DecimalQuotient
             && scale <= NumberText.MaxScale - FewDigits
             && Math.DivRem(size * FewDigitsFactor, count) is (var exact, 0)
         )
+        {
             return Value.OfDecimal(exact, scale + FewDigits, units < 0);
+        }
 
         double estimate = (double)(long)size / divisor;
         int more = NumberText.MaxScale - scale;

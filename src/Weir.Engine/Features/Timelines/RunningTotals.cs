@@ -49,6 +49,7 @@ internal sealed class RunningTotals(DataType valueType)
     }
 
     /// <summary>For rows of which none is left out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryResult(Aggregation aggregation, Rows rows, int start, int end, Value own, out Value result)
     {
         long total = 0;

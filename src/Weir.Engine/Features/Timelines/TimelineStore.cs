@@ -15,6 +15,7 @@ internal sealed class TimelineStore : AggregationStore
     private readonly TextPool _pool;
     private readonly WindowReader[] _readers;
     private readonly WindowBounds[] _windows;
+    private readonly Found[] _found;
     private readonly RunningTotals? _totals;
     private readonly long? _longestGap;
     private readonly bool _hasValues,
@@ -23,6 +24,9 @@ internal sealed class TimelineStore : AggregationStore
     private Timeline[] _timelines = [];
 
     private Timeline _none;
+
+    // Rises whenever any key's rows change.
+    private long _changes = 1;
 
     // By slot, and then by window.
     private Hint[] _hints = [];
@@ -42,6 +46,7 @@ internal sealed class TimelineStore : AggregationStore
         [
             .. plan.Members.DistinctBy(member => (member.Window, member.IsBudget)).Select(member => new WindowBounds(member, calendar)),
         ];
+        _found = new Found[_windows.Length];
         _longestGap = StateLayout.LongestGap(plan.Members[0].Window);
         _hasValues = plan.HasValues;
         _hasTexts = _hasValues && plan.Members.All(member => member.ValueType is DataType.Text or DataType.List or DataType.Null);
@@ -56,6 +61,7 @@ internal sealed class TimelineStore : AggregationStore
 
         // For `seen`, the event's own value is only what to look for.
         bool isSought = aggregation.Function == AggregateFunction.Seen,
+            isCount = aggregation.Function == AggregateFunction.Count,
             keepsOwn = isSought || bounds.HoldsOwnEvent;
         return (slot, time, own, horizon) =>
         {
@@ -64,7 +70,25 @@ internal sealed class TimelineStore : AggregationStore
                 return reader.Read(ref _none, default, 0, 0, time, own);
             ref var timeline = ref _timelines[slot];
             var rows = RowsOf(timeline);
-            var (start, end) = bounds.Find(rows, time, !own.IsNull && !isSought, horizon, ref _hints[slot * _windows.Length + window]);
+
+            // A count and a sum over one window are mostly asked for together.
+            ref var found = ref _found[window];
+            bool withOwn = !own.IsNull && !isSought;
+            if (
+                found.Changes != _changes
+                || found.Slot != slot
+                || found.Time != time
+                || found.Horizon != horizon
+                || found.WithOwn != withOwn
+            )
+            {
+                (found.Start, found.End) = bounds.Find(rows, time, withOwn, horizon, ref _hints[slot * _windows.Length + window]);
+                (found.Changes, found.Slot, found.Time, found.Horizon, found.WithOwn) = (_changes, slot, time, horizon, withOwn);
+            }
+
+            var (start, end) = (found.Start, found.End);
+            if (isCount)
+                return Value.Of(end - start + (withOwn ? 1L : 0L));
             return reader.Read(ref timeline, rows, start, end, time, own);
         };
     }
@@ -118,7 +142,7 @@ internal sealed class TimelineStore : AggregationStore
 
     public override void Fetch(ReadOnlySpan<int> slots)
     {
-        // Each step needs what the one before has asked for.
+        // The second step needs what the first has asked for.
         foreach (int slot in slots)
         {
             Prefetch.At(ref _timelines[slot]);
@@ -130,9 +154,31 @@ internal sealed class TimelineStore : AggregationStore
             if (_timelines[slot].Cells is { } cells)
                 Prefetch.At(ref Unsafe.Subtract(ref MemoryMarshal.GetArrayDataReference(cells), 1));
         }
+    }
 
-        foreach (int slot in slots)
-            FetchRows(_timelines[slot], HintsOf(slot));
+    /// <summary>The latest rows, and those at the edges of each window.</summary>
+    public override void FetchRows(int slot)
+    {
+        ref var timeline = ref _timelines[slot];
+        if (timeline.Cells is not { } cells)
+            return;
+        void Fetch(int row) => Prefetch.At(ref cells[Math.Min((uint)(row * _stride), (uint)cells.Length - 1)]);
+        Fetch(timeline.Count - 1);
+        Fetch(timeline.Count + 1);
+        foreach (var (start, end) in HintsOf(slot))
+        {
+            Fetch(start - 1);
+            Fetch(start + 1);
+            Fetch(start + Rows.NearRows);
+            if (end >= timeline.Count - 1)
+                continue;
+            Fetch(end - 1);
+            Fetch(end + 1);
+            Fetch(end + Rows.NearRows);
+        }
+
+        if (timeline.Cursors is { } cursors)
+            Prefetch.At(ref MemoryMarshal.GetArrayDataReference(cursors));
     }
 
     public override void Clear(int slot)
@@ -140,6 +186,7 @@ internal sealed class TimelineStore : AggregationStore
         if (_hasTexts)
             Drop(slot, _timelines[slot].Count);
         _timelines[slot] = default;
+        _changes++;
     }
 
     // Optimised at once, since a few huge keys never make enough calls to have it optimised later.
@@ -169,30 +216,6 @@ internal sealed class TimelineStore : AggregationStore
 
     private Span<Hint> HintsOf(int slot) => _hints.AsSpan(slot * _windows.Length, _windows.Length);
 
-    /// <summary>The latest rows, and those at the edges of each window.</summary>
-    private void FetchRows(in Timeline timeline, Span<Hint> hints)
-    {
-        if (timeline.Cells is not { } cells)
-            return;
-        void Fetch(int row) => Prefetch.At(ref cells[Math.Min((uint)(row * _stride), (uint)cells.Length - 1)]);
-        Fetch(timeline.Count - 1);
-        Fetch(timeline.Count + 1);
-        foreach (var (start, end) in hints)
-        {
-            Fetch(start - 1);
-            Fetch(start + 1);
-            Fetch(start + Rows.NearRows);
-            if (end >= timeline.Count - 1)
-                continue;
-            Fetch(end - 1);
-            Fetch(end + 1);
-            Fetch(end + Rows.NearRows);
-        }
-
-        if (timeline.Cursors is { } cursors)
-            Prefetch.At(ref MemoryMarshal.GetArrayDataReference(cursors));
-    }
-
     private Rows RowsOf(in Timeline timeline) => new(timeline.Cells, timeline.Count, _stride);
 
     private int FirstNeeded(in Timeline timeline, long horizon)
@@ -220,6 +243,7 @@ internal sealed class TimelineStore : AggregationStore
         if (moved > 0)
             cells[..(moved * _stride)].CopyTo(cells[_stride..]);
         cells[0] = time;
+        _changes++;
         if (_hasValues)
             (cells[1], cells[2]) = ((long)_pool.Retain(value).Head, (long)value.Tail);
 
@@ -262,6 +286,7 @@ internal sealed class TimelineStore : AggregationStore
         for (int row = 0; _hasTexts && row < count; row++)
             _pool.Release(rows.ValueAt(row));
         timeline.Count -= count;
+        _changes++;
         timeline.Cells.AsSpan(count * _stride, timeline.Count * _stride).CopyTo(timeline.Cells);
     }
 
@@ -276,5 +301,17 @@ internal sealed class TimelineStore : AggregationStore
         long[] cells = GC.AllocateUninitializedArray<long>((count + room + (count == 0 ? 2 : 4)) * _stride);
         timeline.Cells.AsSpan(0, count * _stride).CopyTo(cells);
         timeline.Cells = cells;
+    }
+
+    /// <summary>The rows that a window last had, and what they were asked for with.</summary>
+    private struct Found
+    {
+        public long Changes,
+            Time,
+            Horizon;
+        public int Slot,
+            Start,
+            End;
+        public bool WithOwn;
     }
 }
