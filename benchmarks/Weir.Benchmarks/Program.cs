@@ -14,7 +14,7 @@ Dictionary<string, Func<string, Task>> benchmarks = new()
     ["run"] = Plain(FileBenchmark.AgainstHandwritten),
     ["handbook"] = Plain(folder => HandbookBenchmark.Run(folder, argument)),
     ["kafka"] = Plain(KafkaBenchmark.Run),
-    ["single"] = Plain(ServeBenchmark.SingleRequests),
+    ["single"] = ServeBenchmark.SingleRequests,
     ["batch"] = ServeBenchmark.Batches,
     ["growth"] = Plain(GrowthBenchmark.Growth),
     ["start"] = Plain(_ => GrowthBenchmark.StartUp()),

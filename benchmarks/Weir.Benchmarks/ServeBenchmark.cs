@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Text;
+using System.Text.Json.Nodes;
 
 namespace Weir.Benchmarks;
 
@@ -9,8 +11,9 @@ internal static class ServeBenchmark
     private const int BatchSize = 1000,
         BatchConnections = 4;
 
-    public static void SingleRequests(string folder)
+    public static async Task SingleRequests(string folder)
     {
+        await CheckAnswers(folder, batchSize: 1);
         using var weir = new WeirServer(Path.Combine(folder, "weir"));
         using var redis = new RedisServer(Path.Combine(folder, "redis"));
         using var echo = new EchoServer();
@@ -63,6 +66,7 @@ internal static class ServeBenchmark
     public static async Task Batches(string folder)
     {
         const int BatchesPerRound = 1000;
+        await CheckAnswers(folder, BatchSize);
         var rounds = WeirServer
             .InBatches(Orders.Make(hot: false, (Spread.Rounds + 1) * BatchesPerRound * BatchSize), BatchSize)
             .Chunk(BatchesPerRound);
@@ -82,6 +86,26 @@ internal static class ServeBenchmark
         }
 
         Report($"batches of {BatchSize} on {BatchConnections} connections", rates[1..]);
+    }
+
+    /// <summary>The script reads its own clock, so the two are compared apart from the load, on orders that all fall in one window.</summary>
+    private static async Task CheckAnswers(string folder, int batchSize)
+    {
+        static string Answer(string line) =>
+            JsonNode.Parse(line) is { } decision && decision["features"] is { } features
+                ? $"{decision["id"]} {decision["outcome"]} {decision["score"]} {features["orders_60s"]} {features["device_users_5m"]}"
+                : line;
+        using var weir = new WeirServer(Path.Combine(folder, "weir-check"));
+        using var redis = new RedisServer(Path.Combine(folder, "redis-check"));
+        List<string> orders = [.. Orders.Make(hot: true, 2000)],
+            own = [];
+        foreach (byte[] batch in WeirServer.InBatches(orders, batchSize))
+            own.AddRange(Encoding.UTF8.GetString(await weir.Post(batch)).Split('\n', StringSplitOptions.RemoveEmptyEntries));
+        if (
+            own.Count != orders.Count
+            || !own.Select(Answer).SequenceEqual(redis.Decide(orders, Path.Combine(folder, "calls")).Select(Answer))
+        )
+            throw new InvalidOperationException("Weir's answers and the script's differ");
     }
 
     private static void Report(string title, List<(double Weir, double Redis)> rounds)

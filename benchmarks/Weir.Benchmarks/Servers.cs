@@ -149,13 +149,10 @@ internal sealed class RedisServer(string folder)
     /// <summary>Script calls a second. Two random numbers make an id, so that hardly any is a repeat.</summary>
     public double Measure(int calls, int connections, int pipelined)
     {
-        string script = Programs
-            .Lines("redis-cli", "-p", $"{Port}", "script", "load", File.ReadAllText("benchmarks/velocity.lua"))
-            .Single();
         string[] call =
         [
             "evalsha",
-            script,
+            LoadScript(),
             "3",
             "o___rand_int____rand_int__",
             "u___rand_int__",
@@ -182,4 +179,22 @@ internal sealed class RedisServer(string folder)
             .Last();
         return double.Parse(row.Split(',')[1].Trim('"'), CultureInfo.InvariantCulture);
     }
+
+    /// <summary>The script's answer to each order, by way of a file of calls.</summary>
+    public IEnumerable<string> Decide(IEnumerable<string> orders, string file)
+    {
+        string script = LoadScript();
+        File.WriteAllLines(
+            file,
+            orders
+                .Select(order => JsonNode.Parse(order)!)
+                .Select(order =>
+                    $"evalsha {script} 3 {order["order_id"]} {order["user_id"]} {order["device_id"]} {order["order_id"]} {order["user_id"]}"
+                )
+        );
+        return Programs.Lines("sh", "-c", $"redis-cli -p {Port} < \"$0\"", file);
+    }
+
+    private string LoadScript() =>
+        Programs.Lines("redis-cli", "-p", $"{Port}", "script", "load", File.ReadAllText("benchmarks/velocity.lua")).Single();
 }

@@ -76,7 +76,7 @@ internal sealed class InputSet
 
     private static long FillTimes(RecordBatch batch, long time)
     {
-        for (var rest = batch.Entries.Written; InputEntry.TryTake(ref rest, out var entry); )
+        for (var rest = batch.Entries.Written; InputEntry.TryTake(ref rest, out var entry);)
         {
             if (entry.Event.IsEmpty)
                 continue;

@@ -51,7 +51,7 @@ internal sealed class KafkaReader : IDisposable
     {
         try
         {
-            for (bool isBusy = false; !stop.IsCancellationRequested && !_feed.IsOutdated; )
+            for (bool isBusy = false; !stop.IsCancellationRequested && !_feed.IsOutdated;)
             {
                 _assignment.RefreshIfDue();
                 bool hasFetched = Fetch(

@@ -67,7 +67,7 @@ internal sealed class DecisionStream : SinkStream
         var (after, visited) = (page.Cursor.After, 0);
         log.Scan(Family.Blocks, Keys.Number(LogBlock.BlockOf(after)), Keys.Last, backwards: false, (key, bytes) =>
         {
-            for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out var decision); )
+            for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out var decision);)
             {
                 if (position <= after)
                     continue;

@@ -157,7 +157,7 @@ internal static class CsvSyntax
 
     private static Cell TrimFully(ReadOnlySpan<byte> record, int start, int end)
     {
-        for (int before = -1; before != end - start; )
+        for (int before = -1; before != end - start;)
         {
             before = end - start;
             var text = record[start..end];

@@ -170,7 +170,7 @@ internal sealed class FieldParser(LocalCalendar calendar)
         try
         {
             var json = new Utf8JsonReader(array);
-            for (json.Read(); json.Read() && json.TokenType != JsonTokenType.EndArray; )
+            for (json.Read(); json.Read() && json.TokenType != JsonTokenType.EndArray;)
             {
                 if (json.TokenType is JsonTokenType.StartArray or JsonTokenType.StartObject)
                     return false;

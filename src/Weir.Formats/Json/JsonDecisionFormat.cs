@@ -59,7 +59,7 @@ internal sealed class JsonDecisionFormat(IReadOnlyList<DecisionShape> shapes) : 
     {
         bool leftOut = false;
         int start = output.Length;
-        for (var input = new ByteReader(reasons); !input.AtEnd; )
+        for (var input = new ByteReader(reasons); !input.AtEnd;)
         {
             var reason = Reason.Read(ref input, _heap);
             var (opening, isShadow) = shape.Rules[reason.Rule];

@@ -193,7 +193,7 @@ internal sealed class JsonRecordParser : RecordParser
         var json = new Utf8JsonReader(copy, Options);
         try
         {
-            for (var whole = json; whole.Read(); ) { }
+            for (var whole = json; whole.Read();) { }
             _isInText = json.Read();
             ReadMembers(ref json, copy, node, isExact);
         }

@@ -90,7 +90,7 @@ internal static class JsonText
     private static void AppendList(ByteBuffer output, ReadOnlySpan<byte> list)
     {
         output.Append((byte)'[');
-        for (var items = new ByteReader(list); !items.AtEnd; )
+        for (var items = new ByteReader(list); !items.AtEnd;)
         {
             if (items.Position > 0)
                 output.Append((byte)',');

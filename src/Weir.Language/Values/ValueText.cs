@@ -95,7 +95,7 @@ internal static class ValueText
 
     private static void AppendList(ByteBuffer output, ReadOnlySpan<byte> list)
     {
-        for (var items = new ByteReader(list); !items.AtEnd; )
+        for (var items = new ByteReader(list); !items.AtEnd;)
         {
             if (items.Position > 0)
                 output.Append(", "u8);

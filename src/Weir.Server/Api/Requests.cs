@@ -104,7 +104,7 @@ internal static class Requests
     /// <summary>Appends the body. <paramref name="arrived"/> is told each piece's length first, and may refuse it.</summary>
     public static async ValueTask ReadBody(HttpRequest request, ByteBuffer body, Action<long>? arrived = null)
     {
-        for (bool isAll = false; !isAll; )
+        for (bool isAll = false; !isAll;)
         {
             var read = request.BodyReader.TryRead(out var ready) ? ready : await request.BodyReader.ReadAsync();
             try

@@ -34,7 +34,7 @@ internal sealed class TailIndex(long firstBlock, int expected = 0, int expectedP
     {
         List<long> positions = [];
         long position = LogBlock.Position(Keys.NumberOf(key));
-        for (var input = new ByteReader(row); !input.AtEnd; )
+        for (var input = new ByteReader(row); !input.AtEnd;)
         {
             position += (long)input.ReadVarint();
             if (BinaryPrimitives.ReadUInt32LittleEndian(input.Read(sizeof(uint))) == term.Hash)
@@ -60,7 +60,7 @@ internal sealed class TailIndex(long firstBlock, int expected = 0, int expectedP
         // Most decisions are ALLOW, so a search for those is faster without an index.
         if (decision.Outcome != Outcome.Allow)
             _postings.Add((terms.OfOutcome(decision.Outcome), number));
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
             _postings.Add((terms.OfRule(decision.Shape, Reason.Read(ref reasons, _heap).Rule), number));
 
         Bytes += decision.Fields.Length + decision.Results.Length + decision.Reasons.Length;

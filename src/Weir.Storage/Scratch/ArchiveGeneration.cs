@@ -49,7 +49,7 @@ internal sealed class ArchiveGeneration(int bufferBytes) : IDisposable
         if (_filter?.MayHold(hash) == false)
             return default;
         long latest = -1;
-        for (int at = (int)(hash >> 32 - _slotBits); ; )
+        for (int at = (int)(hash >> 32 - _slotBits); ;)
         {
             var slots = _filter is null ? _slots.AsSpan(at) : ReadSlots(at);
             foreach (ulong slot in slots)

@@ -37,7 +37,7 @@ internal sealed class WriteSet(int capacity = 256)
         Span<byte> head = stackalloc byte[SortedKeyBytes];
         for (int set = 0; set < sets.Count; set++)
         {
-            for (var input = new ByteReader(sets[set]._writes.Written); !input.AtEnd; )
+            for (var input = new ByteReader(sets[set]._writes.Written); !input.AtEnd;)
             {
                 int start = input.Position;
                 input.Read(sizeof(WriteKind) + sizeof(Family));
@@ -72,7 +72,7 @@ internal sealed class WriteSet(int capacity = 256)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Visit(WriteVisitor visit)
     {
-        for (var input = new ByteReader(_writes.Written); !input.AtEnd; )
+        for (var input = new ByteReader(_writes.Written); !input.AtEnd;)
             visit((WriteKind)input.ReadByte(), (Family)input.ReadByte(), input.ReadWithLength(), input.ReadWithLength());
     }
 

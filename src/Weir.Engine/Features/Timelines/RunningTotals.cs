@@ -21,11 +21,12 @@ internal sealed class RunningTotals(DataType valueType)
 
     public static bool Serve(Aggregation aggregation) =>
         aggregation
-            is {
-                Function: AggregateFunction.Sum or AggregateFunction.Avg,
-                ValueType: DataType.Int or DataType.Decimal,
-                ResultType: DataType.Int or DataType.Decimal
-            };
+            is
+        {
+            Function: AggregateFunction.Sum or AggregateFunction.Avg,
+            ValueType: DataType.Int or DataType.Decimal,
+            ResultType: DataType.Int or DataType.Decimal
+        };
 
     /// <summary>After a row has been put in. False if its value is left out.</summary>
     public bool Inserted(Rows rows, int position)
