@@ -105,7 +105,9 @@ internal static class ServeBenchmark
             own.Count != orders.Count
             || !own.Select(Answer).SequenceEqual(redis.Decide(orders, Path.Combine(folder, "calls")).Select(Answer))
         )
+        {
             throw new InvalidOperationException("Weir's answers and the script's differ");
+        }
     }
 
     private static void Report(string title, List<(double Weir, double Redis)> rounds)
