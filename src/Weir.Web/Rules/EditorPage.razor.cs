@@ -80,10 +80,10 @@ public partial class EditorPage
                 IsReadOnly = !MayEdit,
                 Rule,
             };
-            (_basedOn, _text) = (
-                await Script.InvokeAsync<int>("weirEditor.attach", _editor, DotNetObjectReference.Create(this), setup),
-                Live.Text
-            );
+            _basedOn = await Script.InvokeAsync<int>("weirEditor.attach", _editor, DotNetObjectReference.Create(this), setup);
+
+            // An editor may hold a draft, so its text is not known until the first check has read it.
+            _text = MayEdit ? null : Live.Text;
         });
         if (MayEdit)
             await Edited();
