@@ -92,7 +92,7 @@ internal sealed class DecisionEngine
         if (id.IsNull && !options.FallbackId.IsEmpty)
             id = frame.Text.Add(options.FallbackId);
         bool hasId = !id.IsNull,
-            mayRepeat = hasId && _archive.MayRepeat(type, frame.Text.Bytes(in id));
+            mayRepeat = hasId && !options.IsOnlyOne;
         if (
             mayRepeat
             && _archive.Find(type.Name, frame.Text.Bytes(in id)) is { IsEmpty: false } first

@@ -9,9 +9,6 @@ internal interface IDecisionArchive
     /// <summary>False while all that it has is in the processor's cache anyway.</summary>
     bool IsWorthExpecting => true;
 
-    /// <summary>False for an id that the host knows to come only once. It is then neither looked for nor remembered.</summary>
-    bool MayRepeat(EventType type, ReadOnlySpan<byte> id) => true;
-
     /// <summary>The latest <see cref="DecisionRecord"/> for an id, or nothing. The bytes are valid until the next call.</summary>
     ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id);
 

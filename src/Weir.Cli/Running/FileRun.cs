@@ -10,7 +10,8 @@ namespace Weir.Cli.Running;
 /// <summary>The deciding thread of <c>weir run</c>. Reading and writing go on beside it.</summary>
 internal sealed class FileRun : IDisposable
 {
-    private readonly ScratchArchive _archive;
+    private readonly ScratchArchive _archive = new();
+private readonly IdCensus? _census;
     private readonly InputSet _inputs;
     private readonly DecisionWriter _decisions;
     private readonly RejectionWriter _rejections;
@@ -25,7 +26,7 @@ internal sealed class FileRun : IDisposable
     {
         var pack = results is null ? inputs.Plan.Pack.ForDecisionsOnly() : inputs.Plan.Pack;
         (_inputs, _decisions, _rejections, _results) = (inputs, decisions, rejections, results);
-        _archive = new() { Census = inputs.InTimeOrder ? new(pack) : null };
+        _census = inputs.InTimeOrder ? new(pack) : null;
         _engine = new(pack, _archive, EngineSetup.InMemory(pack, results));
         _feedback = new(pack, _engine, inputs.Plan.MaskKey);
         _labels = labels;
@@ -37,7 +38,7 @@ internal sealed class FileRun : IDisposable
     {
         try
         {
-            foreach (var block in OrderedEntries.Of(_inputs, tally, stop, _archive.Census))
+            foreach (var block in OrderedEntries.Of(_inputs, tally, stop, _census))
                 Decide(block.Written);
             DecideLabels(long.MaxValue, default);
             _engine.Results.Finish(() => FeedBack(default));
@@ -77,7 +78,7 @@ internal sealed class FileRun : IDisposable
                 int start = _decisions.Pending.Length;
                 if (entry.Event.IsEmpty)
                     _rejections.Write(entry, null);
-                else if (_engine.Decide(new(entry.Event), _decisions.Pending) is Verdict.Decided or Verdict.Duplicate)
+                else if (_engine.Decide(new(entry.Event), _decisions.Pending, new() { IsOnlyOne = entry.IsOnlyOne }) is Verdict.Decided or Verdict.Duplicate)
                     EndDecision(start);
                 else
                     _rejections.Write(entry, _engine.Error);

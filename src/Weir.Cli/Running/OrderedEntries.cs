@@ -28,13 +28,13 @@ internal static class OrderedEntries
         tally.IsAllRead = true;
 
         // The next block is merged and read from disk while this one is decided.
-        var filling = Task.Run(() => Fill(new(), sorter), stop);
+        var filling = Task.Run(() => Fill(new(), sorter, census), stop);
         try
         {
             while (filling.GetAwaiter().GetResult() is { Length: > 0 } filled)
             {
                 var spare = block;
-                filling = Task.Run(() => Fill(spare, sorter), stop);
+                filling = Task.Run(() => Fill(spare, sorter, census), stop);
                 yield return block = filled;
             }
         }
@@ -65,11 +65,17 @@ internal static class OrderedEntries
         return events;
     }
 
-    private static ByteBuffer Fill(ByteBuffer block, TimeSorter sorter)
+    private static ByteBuffer Fill(ByteBuffer block, TimeSorter sorter, IdCensus? census)
     {
         block.Clear();
-        while (block.Length < BlockBytes && sorter.TryTake(out var entry))
-            block.Append(entry);
+        while (block.Length < BlockBytes && sorter.TryTake(out var bytes))
+{
+var entry = new InputEntry(bytes);
+if (census?.MayRepeat(new(entry.Event)) == false)
+entry.MarkAsOnlyOne();
+block.Append(bytes);
+}
+
         return block;
     }
 }

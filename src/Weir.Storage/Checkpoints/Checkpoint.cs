@@ -8,7 +8,7 @@ namespace Weir.Storage.Checkpoints;
 
 /// <summary>
 /// All that the log had caused before one block: the keys that changed since the checkpoint before, the index of those
-/// decisions, and the stream's progress. It is captured bit by bit between events, and then written as one batch.
+/// decisions, and the stream's progress. It is captured bit by bit between events, and then written.
 /// </summary>
 internal sealed class Checkpoint
 {
@@ -21,7 +21,6 @@ internal sealed class Checkpoint
     private readonly StateRows _rows;
     private readonly DecisionLog? _log;
     private readonly TailIndex? _index;
-    private readonly WriteSet _mark = new();
     private readonly List<WriteSet> _captured = [];
 
     /// <summary>Of state alone, for tables that are being filled and that no checkpoint refers to yet.</summary>
@@ -39,7 +38,7 @@ internal sealed class Checkpoint
         var mark = new ByteBuffer();
         mark.AppendInt64(log.NextBlock);
         engine.Progress.Save(mark);
-        _mark.Put(Family.State, MarkKey, mark.Written);
+        _captured.Add(new WriteSet().Put(Family.State, MarkKey, mark.Written));
     }
 
     public long Horizon { get; }
@@ -64,8 +63,9 @@ internal sealed class Checkpoint
     /// <summary>On any thread, once it is captured and the log is synced that far.</summary>
     public void Write(IStore state)
     {
-        _index?.Save(_mark, _log!.Saved);
-        state.Write([.. WriteSet.InKeyOrder(_captured), _mark]);
+        // The index only tells of a log that is synced, so it may be ahead of the mark. State may not.
+_index?.Save(state, _log!.Saved);
+state.Write(SortedWrites.Of(Family.State, _captured));
         _captured.Clear();
     }
 

@@ -28,11 +28,11 @@ internal readonly record struct LogSpan(
             );
         });
 
-    public void Save(WriteSet writes)
+    public void Save(WriteVisitor write)
     {
         var value = new ByteBuffer();
         foreach (long number in (ReadOnlySpan<long>)[EndBlock, EarliestTime, LatestTime, LatestKnownSince, WallClock])
             value.AppendInt64(number);
-        writes.Put(Family.Postings, Keys.Number(FirstBlock, Prefix), value.Written);
+        write(WriteKind.Put, Family.Postings, Keys.Number(FirstBlock, Prefix), value.Written);
     }
 }

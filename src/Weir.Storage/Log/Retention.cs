@@ -141,11 +141,12 @@ internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff 
     {
         var before = StartOf(stores.Log);
         var start = before;
+long checkpointed = Checkpoint.ReadLast(stores.State).Block;
         LogSpan.Scan(stores.State, span =>
         {
             if (span.EndBlock <= start.Block)
                 return true;
-            if (span.WallClock >= cutoff.LoggedBefore || span.LatestKnownSince > cutoff.KnownBefore)
+            if (span.EndBlock > checkpointed || span.WallClock >= cutoff.LoggedBefore || span.LatestKnownSince > cutoff.KnownBefore)
                 return false;
             start = new(span.EndBlock, Math.Max(start.RemovedThrough ?? long.MinValue, span.LatestTime));
             return true;

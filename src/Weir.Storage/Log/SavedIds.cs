@@ -29,14 +29,13 @@ internal sealed class SavedIds(IStore state, long filterBytes)
             : null;
 
     /// <summary>On the thread that writes checkpoints.</summary>
-    public void Add(Value id, long position, WriteSet writes, ByteBuffer scratch)
+    public void Add(Value id, long position, WriteVisitor write)
     {
         _filter?.Add(HashOf(id));
         _building?.Add(HashOf(id));
-        scratch.Clear();
-        scratch.AppendCount(position);
-        writes.Put(Family.Ids, KeyOf(id, stackalloc byte[KeyBytes]), scratch.Written);
-    }
+        Span<byte> value = stackalloc byte[ByteBuffer.LongestVarintBytes];
+write(WriteKind.Put, Family.Ids, KeyOf(id, stackalloc byte[KeyBytes]), value[..ByteBuffer.WriteVarint(value, 0, (ulong)position)]);
+}
 
     /// <summary>Builds the filter anew, a step for each item, on the thread that writes checkpoints.</summary>
     public IEnumerable<Action?> Rebuild()

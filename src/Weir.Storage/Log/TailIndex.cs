@@ -15,15 +15,13 @@ namespace Weir.Storage.Log;
 /// </summary>
 internal sealed class TailIndex(long firstBlock, int expected = 0, int expectedPostings = 0)
 {
-    private const int SavedIdBytes = 26,
-        SavedPostingBytes = 7;
+    private const int SavedIdBytes = 26, SavedPostingBytes = 6;
 
-    private readonly List<(Value Id, long Position)> _decisions = new(expected + expected / 16);
+    private readonly TailIds _ids = new(expected + expected / 16);
     private readonly List<(Term Term, int Decision)> _postings = new(expectedPostings + expectedPostings / 16);
     private readonly TextHeap _heap = new();
-    private ValueMap _byId = new(expected);
 
-    public int Count => _decisions.Count;
+    public int Count => _ids.Count;
     public long Bytes { get; private set; }
     public LogSpan Span { get; private set; } = LogSpan.Empty(firstBlock);
 
@@ -49,11 +47,9 @@ internal sealed class TailIndex(long firstBlock, int expected = 0, int expectedP
 
     public void Add(DecisionRecord decision, long position, long wallClock, Terms terms)
     {
-        int number = _decisions.Count;
-        var id = terms.OfId(terms.Shapes[decision.Shape].Type, decision.Id);
-        _byId.FindOrAdd(id, out _) = number;
-        _decisions.Add((id, position));
-        _postings.Add((terms.OfKey(decision.Key), number));
+        int number = Count;
+_ids.Add(terms.OfId(terms.Shapes[decision.Shape].Type, decision.Id), position);
+_postings.Add((terms.OfKey(decision.Key), number));
         if (terms.Shapes[decision.Shape].Links is { Length: > 0 } links)
             AddLinks(decision, links, number, terms);
 
@@ -75,13 +71,13 @@ internal sealed class TailIndex(long firstBlock, int expected = 0, int expectedP
         );
     }
 
-    public long? Find(Value id) => _byId.Find(id) is >= 0 and var number ? _decisions[number].Position : null;
+    public long? Find(Value id) => _ids.Find(id);
 
     /// <summary>Brings ids' places into the processor's cache.</summary>
     public void Fetch(List<Value> ids)
     {
         foreach (var id in ids)
-            _byId.Fetch(id);
+            _ids.Fetch(id);
     }
 
     /// <summary>Of the decisions so far. Any thread may go through them, since the lists only grow at their ends.</summary>
@@ -89,31 +85,16 @@ internal sealed class TailIndex(long firstBlock, int expected = 0, int expectedP
         Enumerable
             .Range(0, _postings.Count)
             .Where(posting => _postings[posting].Term == term)
-            .Select(posting => _decisions[_postings[posting].Decision].Position);
+            .Select(posting => _ids.PositionOf(_postings[posting].Decision));
 
     /// <summary>It only reads, so another thread may do it once nothing more is added.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Save(WriteSet writes, SavedIds saved)
-    {
-        if (Count == 0)
-            return;
-        Span.Save(writes);
-        SaveIds(writes, saved);
-        var rows = new (ByteBuffer? Bytes, long Last)[2 * Terms.BucketsPerKind];
-        foreach (var (term, decision) in CollectionsMarshal.AsSpan(_postings))
-        {
-            ref var row = ref rows[term.Bucket];
-            if (row.Bytes is null)
-                row = (new(), LogBlock.Position(firstBlock));
-            row.Bytes.AppendCount(_decisions[decision].Position - row.Last);
-            BinaryPrimitives.WriteUInt32LittleEndian(row.Bytes.GetSpan(sizeof(uint)), term.Hash);
-            row.Bytes.Advance(sizeof(uint));
-            row.Last = _decisions[decision].Position;
-        }
-
-        foreach (var (bucket, row) in rows.Index().Where(row => row.Item.Bytes is not null))
-            writes.Put(Family.Postings, BucketKey(bucket, firstBlock), row.Bytes!.Written);
-    }
+public void Save(IStore state, SavedIds saved)
+{
+if (Count == 0)
+return;
+state.Write(new SortedWrites(Family.Ids, (long)Count * SavedIdBytes, write => _ids.VisitInOrder((id, position) => saved.Add(id, position, write))));
+state.Write(new SortedWrites(Family.Postings, (long)_postings.Count * SavedPostingBytes, SavePostings));
+}
 
     // Under the same terms as keys, so that a value is found whether it is an event's key or one of its links.
     private void AddLinks(DecisionRecord decision, int[] links, int number, Terms terms)
@@ -131,21 +112,24 @@ internal sealed class TailIndex(long firstBlock, int expected = 0, int expectedP
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SaveIds(WriteSet writes, SavedIds saved)
-    {
-        // In key order, which the store takes several times faster. Of an id that came again, the later decision counts.
-        var decisions = CollectionsMarshal.AsSpan(_decisions);
-        var (heads, order) = (new ulong[Count], new int[Count]);
-        for (int i = 0; i < heads.Length; i++)
-            (heads[i], order[i]) = (decisions[i].Id.Head, i);
-        Array.Sort(heads, order);
-        writes.MakeRoom(Count * SavedIdBytes + _postings.Count * SavedPostingBytes);
-        var scratch = new ByteBuffer();
-        for (int i = 0; i < heads.Length; i++)
-        {
-            var (id, position) = decisions[order[i]];
-            saved.Add(id, i > 0 && heads[i - 1] == heads[i] ? Find(id)!.Value : position, writes, scratch);
-        }
-    }
+[MethodImpl(MethodImplOptions.AggressiveOptimization)]
+private void SavePostings(WriteVisitor write)
+{
+var rows = new (ByteBuffer? Bytes, long Last)[2 * Terms.BucketsPerKind];
+foreach (var (term, decision) in CollectionsMarshal.AsSpan(_postings))
+{
+ref var row = ref rows[term.Bucket];
+if (row.Bytes is null)
+row = (new(), LogBlock.Position(firstBlock));
+long position = _ids.PositionOf(decision);
+row.Bytes.AppendCount(position - row.Last);
+BinaryPrimitives.WriteUInt32LittleEndian(row.Bytes.GetSpan(sizeof(uint)), term.Hash);
+row.Bytes.Advance(sizeof(uint));
+row.Last = position;
+}
+
+foreach (var (bucket, row) in rows.Index().Where(row => row.Item.Bytes is not null))
+write(WriteKind.Put, Family.Postings, BucketKey(bucket, firstBlock), row.Bytes!.Written);
+Span.Save(write);
+}
 }

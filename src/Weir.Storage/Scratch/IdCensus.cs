@@ -32,12 +32,9 @@ internal sealed class IdCensus(Pack pack, int expectedIds = 4 << 20, int mostRep
 
     public void Add(EventRecord input)
     {
-        if (_seen is null || _counted[input.TypeIndex] is not { } type)
-            return;
-        _heap.Clear();
-        if (ValueText.AsText(ValueCodec.ReadAt(input.Fields, type.IdSlot, _heap), _heap) is { IsNull: false } id)
-            _batch.Add(ScratchArchive.Hash(type.Index, _heap.Bytes(in id)));
-        if (_batch.Count == IdsPerBatch)
+        if (_seen is not null && HashOf(input) is { } hash)
+_batch.Add(hash);
+if (_batch.Count == IdsPerBatch)
             CountBatch();
     }
 
@@ -51,10 +48,16 @@ internal sealed class IdCensus(Pack pack, int expectedIds = 4 << 20, int mostRep
         _repeats.ForEach(_repeated.Add);
     }
 
-    public bool MayRepeat(EventType type, ReadOnlySpan<byte> id) =>
-        _repeated is null || _counted[type.Index] is null || _repeated.MayHold(ScratchArchive.Hash(type.Index, id));
+    public bool MayRepeat(EventRecord input) => _repeated is null || HashOf(input) is not { } hash || _repeated.MayHold(hash);
 
-    private void CountBatch()
+private uint? HashOf(EventRecord input)
+{
+_heap.Clear();
+return _counted[input.TypeIndex] is { } type && ValueText.AsText(ValueCodec.ReadAt(input.Fields, type.IdSlot, _heap), _heap) is { IsNull: false } id
+? ScratchArchive.Hash(type.Index, _heap.Bytes(in id)) : null;
+}
+
+private void CountBatch()
     {
         foreach (uint hash in _batch)
             _seen!.Fetch(hash);

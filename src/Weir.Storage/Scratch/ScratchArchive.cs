@@ -22,11 +22,6 @@ internal sealed class ScratchArchive(int idsPerGeneration = 3 << 20, int bufferB
     public int Generations => _generations.Count;
     public bool IsWorthExpecting => _generations is not [{ Count: < IdsThatStayCached }];
 
-    /// <summary>Set where the whole input is read before it is decided.</summary>
-    public IdCensus? Census { get; init; }
-
-    public bool MayRepeat(EventType type, ReadOnlySpan<byte> id) => Census?.MayRepeat(type, id) != false;
-
     public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id)
     {
         int number = NumberOf(type);

@@ -16,6 +16,7 @@ internal sealed class RocksStore : IStore
     private readonly string _folder;
     private readonly RocksDb _db;
     private readonly Dictionary<Family, ColumnFamilyHandle> _families;
+private readonly Dictionary<Family, ColumnFamilyOptions> _options;
     private readonly WriteOptions _synced = new WriteOptions().SetSync(true);
 
     // Native calls on a closed database crash, so closing waits for those under way.
@@ -45,8 +46,9 @@ internal sealed class RocksStore : IStore
         Native.Instance.rocksdb_options_set_allow_fallocate(options.Handle, 0);
         Native.Instance.rocksdb_options_set_track_and_verify_wals_in_manifest(options.Handle, 1);
         var described = new ColumnFamilies();
-        foreach (var family in families)
-            described.Add(NameOf(family), OptionsOf(family, cache));
+        _options = families.ToDictionary(family => family, family => OptionsOf(family, cache));
+foreach (var family in families)
+described.Add(NameOf(family), _options[family]);
         try
         {
             _db = onlyReads
@@ -59,6 +61,8 @@ internal sealed class RocksStore : IStore
         }
 
         _families = families.ToDictionary(family => family, family => _db.GetColumnFamily(NameOf(family)));
+if (!onlyReads)
+TableFiles.RemoveLeftovers(folder);
     }
 
     public long DiskBytes =>
@@ -119,7 +123,15 @@ internal sealed class RocksStore : IStore
             _db.Write(batch, _synced);
         });
 
-    public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor visit) =>
+    public void Write(SortedWrites writes)
+{
+if (writes.Bytes < TableFiles.LeastBytes)
+Write([writes.ToSet()]);
+else
+Use(() => TableFiles.Ingest(writes, _db, _families[writes.Family], _options[writes.Family], _folder));
+}
+
+public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor visit) =>
         Use(() =>
         {
             var options = new ReadOptions().SetFillCache(false).SetIterateLowerBound(from).SetIterateUpperBound(to);

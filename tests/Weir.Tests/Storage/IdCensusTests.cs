@@ -1,3 +1,4 @@
+using Weir.Engine.Records;
 using System.Text;
 using Weir.Formats.Json;
 using Weir.Language.Loading;
@@ -20,7 +21,7 @@ public class IdCensusTests
     {
         var pack = Packs.Load(Packs.Pay);
         var census = Take(pack, new(pack, expectedIds, mostRepeats), Enumerable.Range(0, Ids).Concat(Enumerable.Range(0, 1000)));
-        bool MayRepeat(int id) => census.MayRepeat(pack.Types[0], Encoding.UTF8.GetBytes($"{id}"));
+        bool MayRepeat(int id) => census.MayRepeat(EventOf(pack.Types[0], id));
 
         Assert.Equal(1000, Enumerable.Range(0, 1000).Count(MayRepeat));
         Assert.InRange(Enumerable.Range(1000, Ids - 1000).Count(MayRepeat), 0, mostMistaken * Ids);
@@ -34,21 +35,22 @@ public class IdCensusTests
         var fed = pack.Outputs.SelectMany(output => output.Sources).SelectMany(source => source.FeedsBack).ToList();
 
         Assert.NotEmpty(fed);
-        Assert.All(fed, type => Assert.True(census.MayRepeat(pack.Types[type], "new"u8)));
-        Assert.Contains(pack.Types, type => !census.MayRepeat(type, "new"u8));
+        Assert.All(fed, type => Assert.True(census.MayRepeat(EventOf(pack.Types[type], 1))));
+        Assert.Contains(pack.Types, type => !census.MayRepeat(EventOf(type, 1)));
     }
 
     private static IdCensus Take(Pack pack, IdCensus census, IEnumerable<int> ids)
     {
-        var parser = new JsonRecordParser(new(pack, EngineRig.MaskKey));
         foreach (int id in ids)
-        {
-            var input = new ByteBuffer();
-            parser.Parse(Encoding.UTF8.GetBytes($$"""{"id":{{id}},"at":0,"user":"u"}"""), input);
-            census.Add(new(input.Written));
-        }
-
-        census.Close();
+census.Add(EventOf(pack.Types[0], id));
+census.Close();
         return census;
     }
+
+private static EventRecord EventOf(EventType type, int id)
+{
+var input = new ByteBuffer();
+EventRecord.Write(input, type, [.. type.Fields.Select(_ => Value.Of(id))], new());
+return new(input.Written);
+}
 }
