@@ -10,7 +10,18 @@ internal static class LatencyBenchmark
 
     public static async Task Run(string folder, int seconds)
     {
-        using var weir = new WeirServer(Path.Combine(folder, "weir"));
+        // The default lateness keeps five more minutes of these orders than their windows need.
+        string lean = Path.Combine(folder, "lean.yaml");
+        await File.WriteAllTextAsync(lean, $"{await File.ReadAllTextAsync(Programs.VelocityPack)}\nlateness: 5s\n");
+        using (var weir = new WeirServer(Path.Combine(folder, "lean"), lean, "--memory", "256MB"))
+            await Measure("lateness 5s, --memory 256MB", weir, seconds);
+        using (var weir = new WeirServer(Path.Combine(folder, "default")))
+            await Measure("defaults", weir, seconds);
+        MeasureDisk(folder);
+    }
+
+    private static async Task Measure(string title, WeirServer weir, int seconds)
+    {
         double[] millis = new double[seconds * Rate / BatchSize];
         var (answers, started, before) = (new List<Task>(), Stopwatch.GetTimestamp(), weir.CpuTime);
         async Task Send(int index, byte[] batch, double due)
@@ -35,9 +46,12 @@ internal static class LatencyBenchmark
         );
         await Task.WhenAll(answers);
         Console.WriteLine(
-            $"{Rate:N0}/s for {seconds} s: {Percentiles(millis)}; {(weir.CpuTime - before).TotalSeconds / seconds:F2} cores, at most {weir.PeakResidentMegabytes} MB"
+            $"{title}, {Rate:N0}/s for {seconds} s: {Percentiles(millis)}; {(weir.CpuTime - before).TotalSeconds / seconds:F2} cores, at most {weir.PeakResidentMegabytes} MB"
         );
+    }
 
+    private static void MeasureDisk(string folder)
+    {
         using var file = File.Create(Path.Combine(folder, "syncs"));
         Console.WriteLine(
             "the disk's fsync: "

@@ -57,8 +57,8 @@ internal readonly ref struct DecideOptions
     /// <summary>It has been counted for the stream clock elsewhere.</summary>
     public bool IsClockGiven { get; init; }
 
-/// <summary>The host knows that no other event has its id, which is then neither looked for nor remembered.</summary>
-public bool IsOnlyOne { get; init; }
+    /// <summary>The host knows that no other event has its id, which is then neither looked for nor remembered.</summary>
+    public bool IsOnlyOne { get; init; }
 
     /// <summary>The id of an event that has none of its own.</summary>
     public ReadOnlySpan<byte> FallbackId { get; init; }

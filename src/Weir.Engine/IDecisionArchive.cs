@@ -1,5 +1,4 @@
 using Weir.Engine.Records;
-using Weir.Language.Packs;
 
 namespace Weir.Engine;
 

@@ -11,7 +11,7 @@ namespace Weir.Cli.Running;
 internal sealed class FileRun : IDisposable
 {
     private readonly ScratchArchive _archive = new();
-private readonly IdCensus? _census;
+    private readonly IdCensus? _census;
     private readonly InputSet _inputs;
     private readonly DecisionWriter _decisions;
     private readonly RejectionWriter _rejections;
@@ -78,7 +78,11 @@ private readonly IdCensus? _census;
                 int start = _decisions.Pending.Length;
                 if (entry.Event.IsEmpty)
                     _rejections.Write(entry, null);
-                else if (_engine.Decide(new(entry.Event), _decisions.Pending, new() { IsOnlyOne = entry.IsOnlyOne }) is Verdict.Decided or Verdict.Duplicate)
+                else if (
+                    _engine.Decide(new(entry.Event), _decisions.Pending, new() { IsOnlyOne = entry.IsOnlyOne })
+                    is Verdict.Decided
+                        or Verdict.Duplicate
+                )
                     EndDecision(start);
                 else
                     _rejections.Write(entry, _engine.Error);

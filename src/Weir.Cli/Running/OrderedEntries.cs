@@ -48,7 +48,7 @@ internal static class OrderedEntries
     {
         int events = 0;
         unreadable.Clear();
-        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry);)
+        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry); )
         {
             if (entry.Event.IsEmpty)
             {
@@ -69,12 +69,12 @@ internal static class OrderedEntries
     {
         block.Clear();
         while (block.Length < BlockBytes && sorter.TryTake(out var bytes))
-{
-var entry = new InputEntry(bytes);
-if (census?.MayRepeat(new(entry.Event)) == false)
-entry.MarkAsOnlyOne();
-block.Append(bytes);
-}
+        {
+            var entry = new InputEntry(bytes);
+            if (census?.MayRepeat(new(entry.Event)) == false)
+                entry.MarkAsOnlyOne();
+            block.Append(bytes);
+        }
 
         return block;
     }

@@ -16,6 +16,7 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
     private readonly byte[] _key = sink.CursorKey(stream.Kind, stream.Name);
     private SinkStream _stream = stream;
     private long _deliveredThrough = long.MinValue;
+    private Task<Reading>? _ahead;
 
     public long DeliveredThrough => Volatile.Read(ref _deliveredThrough);
 
@@ -25,8 +26,22 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
 
     public async Task Run(CancellationToken stop)
     {
-        await Retries.Run(Status, _stream.Name, () => Follow(stop), stop);
+        await Retries.Run(Status, _stream.Name, () => FollowAndSettle(stop), stop);
         Status.WaitingSince.TryRemove(_stream.Name, out _);
+    }
+
+    private async Task<bool> FollowAndSettle(CancellationToken stop)
+    {
+        try
+        {
+            return await Follow(stop);
+        }
+        finally
+        {
+            // The next try reads from the stored cursor, and a stream takes one reader at a time.
+            await ((Task?)_ahead ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            _ahead = null;
+        }
     }
 
     /// <summary>True once the stream has ended, and false when another pack is in force.</summary>
@@ -40,8 +55,7 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
         SinkWriter? write = null;
         while (ReferenceEquals(active, node.Active))
         {
-            var (changed, readAt) = (signal.Next, node.Options.Now);
-            var page = await sink.Read(_stream, node, cursor);
+            var (changed, readAt, _, page) = await Next(cursor);
             var documents = page.Documents;
             Status.WaitingSince[_stream.Name] = documents.Count == 0 && page.IsAll ? null : page.LoggedAt;
             if (documents.Count > 0 && sink.Pace?.TakeTurn() is { } wait)
@@ -51,6 +65,9 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
                 continue;
             }
 
+            // In a backlog, the next page is read while this one is written.
+            if (!page.IsAll && sink.Pace is null)
+                _ahead = Task.Run(() => Read(page.Cursor), CancellationToken.None);
             write ??= await sink.Open(_stream, active.Pack, stop);
             var before = cursor;
             var batch = new SinkBatch(documents, before, mark => Store(sequencer, before with { Mark = mark }, []));
@@ -78,6 +95,16 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
         }
         return false;
     }
+
+    private async Task<Reading> Next(SinkCursor cursor)
+    {
+        var ahead = _ahead is null ? null : await _ahead;
+        _ahead = null;
+        return ahead?.Erasures == node.Sequencer.Ledger.Erasures ? ahead : await Read(cursor);
+    }
+
+    private async Task<Reading> Read(SinkCursor cursor) =>
+        new(signal.Next, node.Options.Now, node.Sequencer.Ledger.Erasures, await sink.Read(_stream, node, cursor));
 
     private async Task Store(Sequencer sequencer, SinkCursor cursor, List<(SinkDocument Document, string Cause)> refusals)
     {
@@ -107,4 +134,7 @@ internal sealed class Follower(Sink sink, Node node, SinkStream stream, SyncSign
         });
         refusals.ForEach(refusal => Status.Refused(_stream.Name, refusal.Document.MessageId, refusal.Cause));
     }
+
+    /// <summary>A page, with what stood just before it was read. It must not be sent after a later erasure.</summary>
+    private sealed record Reading(Task Changed, long At, int Erasures, StreamPage Page);
 }

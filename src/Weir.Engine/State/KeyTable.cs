@@ -11,7 +11,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     private readonly ByteBuffer _section = new();
     private readonly List<int> _expired = [],
         _upcoming = [];
-    private ValueMap _slots = new();
+    private ValueMap _slots = new() { SparseEntries = 1024 };
     private Value[] _keys = [];
 
     // Apart from the keys, so that a sweep reads one dense array.
@@ -157,7 +157,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public int Load(Value key, ReadOnlySpan<byte> saved)
     {
         int slot = FindOrAdd(key);
-        for (var input = new ByteReader(saved); !input.AtEnd;)
+        for (var input = new ByteReader(saved); !input.AtEnd; )
         {
             int id = input.ReadCount();
             var section = input.ReadWithLength();

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Weir.Language.Values;
 
@@ -14,9 +13,8 @@ internal struct ValueMap()
 
     private Entry[] _entries = None;
 
-    /// <summary>With room for so many keys.</summary>
-    public ValueMap(int keys)
-        : this() => _entries = new Entry[BitOperations.RoundUpToPowerOf2((uint)(keys + keys / 3 + 1))];
+    /// <summary>Up to so many entries, it stays nearly empty, so that a search seldom meets another key and guesses a branch wrong.</summary>
+    public int SparseEntries { get; init; }
 
     public int Count { get; private set; }
 
@@ -78,7 +76,7 @@ internal struct ValueMap()
 
     private ref int Add(Value key)
     {
-        if (++Count > _entries.Length / 4 * 3)
+        if (++Count > (_entries.Length < SparseEntries ? _entries.Length / 16 : _entries.Length / 4 * 3))
         {
             var old = _entries;
             _entries = new Entry[Math.Max(4, 2 * old.Length)];

@@ -14,12 +14,13 @@ internal readonly record struct Origin(int File, long Line, long? Offset, int Le
 /// </summary>
 internal readonly ref struct InputEntry(Span<byte> bytes)
 {
-    private const int OnlyOneAt = 2 * sizeof(int), HeadBytes = OnlyOneAt + 1;
+    private const int OnlyOneAt = 2 * sizeof(int),
+        HeadBytes = OnlyOneAt + 1;
 
     public Span<byte> Bytes { get; } = bytes;
 
-/// <summary>It is known that no other event of the run has its id.</summary>
-public bool IsOnlyOne => Bytes[OnlyOneAt] != 0;
+    /// <summary>It is known that no other event of the run has its id.</summary>
+    public bool IsOnlyOne => Bytes[OnlyOneAt] != 0;
 
     /// <summary>An <see cref="Engine.Records.EventRecord"/>; empty for a record that could not be read.</summary>
     public Span<byte> Event
@@ -50,7 +51,7 @@ public bool IsOnlyOne => Bytes[OnlyOneAt] != 0;
     public static int Begin(ByteBuffer output)
     {
         output.AppendInt64(0);
-output.Append(0);
+        output.Append(0);
         return output.Length - HeadBytes;
     }
 
@@ -83,5 +84,5 @@ output.Append(0);
         return (origin, origin.Offset is null ? input.Read(origin.Length).ToArray() : null, Encoding.UTF8.GetString(input.Rest));
     }
 
-public void MarkAsOnlyOne() => Bytes[OnlyOneAt] = 1;
+    public void MarkAsOnlyOne() => Bytes[OnlyOneAt] = 1;
 }

@@ -64,8 +64,8 @@ internal sealed class Checkpoint
     public void Write(IStore state)
     {
         // The index only tells of a log that is synced, so it may be ahead of the mark. State may not.
-_index?.Save(state, _log!.Saved);
-state.Write(SortedWrites.Of(Family.State, _captured));
+        _index?.Save(state, _log!.Saved);
+        state.Write(SortedWrites.Of(Family.State, _captured));
         _captured.Clear();
     }
 
@@ -80,7 +80,7 @@ state.Write(SortedWrites.Of(Family.State, _captured));
     /// <summary>All three steps, where nothing else is going on.</summary>
     public void Complete(IStore state)
     {
-        for (bool more = true; more;)
+        for (bool more = true; more; )
             more = CaptureSome();
         Write(state);
         End();

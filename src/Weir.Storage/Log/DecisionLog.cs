@@ -15,6 +15,7 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     private readonly Dictionary<long, byte[]> _unsynced = [];
     private readonly List<Value> _expected = [];
     private (long Number, byte[]? Bytes) _lastRead = (-1, null);
+    private TailIds? _spareIds;
     private long _syncedThrough = nextBlock,
         _wallClock;
 
@@ -25,7 +26,7 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     public long NextBlock { get; private set; } = nextBlock;
 
     /// <summary>The index of the decisions since the last checkpoint began.</summary>
-    public TailIndex Tail { get; private set; } = new(nextBlock);
+    public TailIndex Tail { get; private set; } = new(nextBlock, new());
 
     /// <summary>The index that a checkpoint is still writing.</summary>
     public TailIndex? Saving { get; private set; }
@@ -72,21 +73,22 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
     public TailIndex BeginCheckpoint()
     {
         CloseBlock();
-        (Saving, Tail) = (Tail, Tail.Next(NextBlock));
+        _spareIds?.Clear();
+        (Saving, Tail, _spareIds) = (Tail, new(NextBlock, _spareIds ?? new()), null);
         return Saving;
     }
 
     /// <summary>For when blocks in the store have been rewritten.</summary>
     public void ForgetLastRead() => _lastRead = (-1, null);
 
-    public void EndCheckpoint() => Saving = null;
+    public void EndCheckpoint() => (_spareIds, Saving) = (Saving?.Ids, null);
 
     public ReadOnlySpan<byte> Find(string type, ReadOnlySpan<byte> id) => Find(type, id, out _);
 
     public ReadOnlySpan<byte> Find(string type, scoped ReadOnlySpan<byte> id, scoped out long position)
     {
         var hash = terms.OfId(type, id);
-        if ((position = Tail.Find(hash) ?? Saving?.Find(hash) ?? Saved.Find(hash) ?? -1) < 0)
+        if ((position = Tail.Ids.Find(hash) ?? Saving?.Ids.Find(hash) ?? Saved.Find(hash) ?? -1) < 0)
             return default;
 
         long number = LogBlock.BlockOf(position);
@@ -112,10 +114,13 @@ internal sealed class DecisionLog(StorePair stores, Terms terms, long nextBlock,
 
     public void Fetch()
     {
-        Tail.Fetch(_expected);
-        Saving?.Fetch(_expected);
         foreach (var id in _expected)
+        {
+            Tail.Ids.Fetch(id);
+            Saving?.Ids.Fetch(id);
             Saved.Fetch(id);
+        }
+
         _expected.Clear();
     }
 

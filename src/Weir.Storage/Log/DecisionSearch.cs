@@ -34,7 +34,7 @@ internal sealed class DecisionSearch
     private readonly byte[]? _key;
     private readonly Term? _term;
     private readonly List<LogSpan> _unsavedSpans;
-    private readonly List<IEnumerable<long>> _unsavedPositions;
+    private readonly List<Func<List<long>>> _unsavedPositions;
     private readonly List<FoundDecision> _found = [];
     private readonly TextHeap _heap = new();
     private (long Number, byte[]? Bytes) _block = (-1, null);
@@ -53,7 +53,7 @@ internal sealed class DecisionSearch
             : null;
         TailIndex[] unsaved = log.Saving is null ? [log.Tail] : [log.Saving, log.Tail];
         _unsavedSpans = [.. unsaved.Select(tail => tail.Span)];
-        _unsavedPositions = _term is { } term ? [.. unsaved.Select(tail => tail.Positions(term))] : [];
+        _unsavedPositions = _term is { } term ? [.. unsaved.Select(tail => tail.Postings.PositionsOf(term))] : [];
     }
 
     private bool IsPageFull => _found.Count >= _query.Limit || _blocksRead >= MostBlocksRead || _bytesFound >= MostBytesFound;
@@ -108,11 +108,11 @@ internal sealed class DecisionSearch
             return !IsPageFull;
         }
 
-        if (!Follow([.. _unsavedPositions.SelectMany(positions => positions)]))
+        if (!Follow([.. _unsavedPositions.SelectMany(read => read())]))
             return;
-        byte[] to = TailIndex.BucketKey(term.Bucket, Math.Min(_unsavedSpans[0].FirstBlock, LogBlock.BlockOf(_before) + 1));
-        _stores.State.Scan(Family.Postings, TailIndex.BucketKey(term.Bucket, 0), to, backwards: true, (key, row) =>
-            Follow(TailIndex.SavedPositions(term, key, row))
+        byte[] to = Postings.KeyOf(term.Bucket, Math.Min(_unsavedSpans[0].FirstBlock, LogBlock.BlockOf(_before) + 1));
+        _stores.State.Scan(Family.Postings, Postings.KeyOf(term.Bucket, 0), to, backwards: true, (key, row) =>
+            Follow(Postings.PositionsIn(row, Keys.NumberOf(key), term))
         );
     }
 
@@ -125,7 +125,7 @@ internal sealed class DecisionSearch
             (key, bytes) =>
             {
                 Stack<long> positions = [];
-                for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out _) && position < _before;)
+                for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out _) && position < _before; )
                     positions.Push(position);
                 while (!IsPageFull && positions.TryPop(out long position))
                     Consider(position, bytes);
@@ -153,7 +153,7 @@ internal sealed class DecisionSearch
             return false;
         if ((_query.Type ?? shape.Type) != shape.Type || _key is not null && !HasKey(decision, shape))
             return false;
-        for (var reasons = new ByteReader(decision.Reasons); _query.Rule is not null && !reasons.AtEnd;)
+        for (var reasons = new ByteReader(decision.Reasons); _query.Rule is not null && !reasons.AtEnd; )
         {
             if (shape.Rules[Reason.Read(ref reasons, _heap).Rule].Name == _query.Rule)
                 return true;

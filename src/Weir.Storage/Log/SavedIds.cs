@@ -34,14 +34,14 @@ internal sealed class SavedIds(IStore state, long filterBytes)
         _filter?.Add(HashOf(id));
         _building?.Add(HashOf(id));
         Span<byte> value = stackalloc byte[ByteBuffer.LongestVarintBytes];
-write(WriteKind.Put, Family.Ids, KeyOf(id, stackalloc byte[KeyBytes]), value[..ByteBuffer.WriteVarint(value, 0, (ulong)position)]);
-}
+        write(WriteKind.Put, Family.Ids, KeyOf(id, stackalloc byte[KeyBytes]), value[..ByteBuffer.WriteVarint(value, 0, (ulong)position)]);
+    }
 
     /// <summary>Builds the filter anew, a step for each item, on the thread that writes checkpoints.</summary>
     public IEnumerable<Action?> Rebuild()
     {
         var filter = _building = new(new ulong[Math.Min(filterBytes / sizeof(ulong), 1 << 30)]);
-        for (byte[]? from = []; from is not null;)
+        for (byte[]? from = []; from is not null; )
         {
             var (seen, next) = (0, (byte[]?)null);
             state.Scan(Family.Ids, from, Keys.Last, backwards: false, (key, _) =>

@@ -5,23 +5,30 @@ using Weir.Language.Values;
 
 namespace Weir.Storage.Log;
 
-/// <summary>The id and position of each decision of a <see cref="TailIndex"/>, by its number there. Of an id that came again, the later counts.</summary>
-internal sealed class TailIds(int expected)
+/// <summary>Finds the decisions of a <see cref="TailIndex"/> by id. Of an id that came again, the later counts.</summary>
+internal sealed class TailIds
 {
     private const int FetchedAhead = 8;
 
-    private readonly List<(Value Id, long Position)> _decisions = new(expected);
+    private readonly List<(Value Id, long Position)> _decisions = [];
 
-    // An open-addressed table of an id's highest 32 bits above its number plus 1. Places rise with those bits, so it is nearly sorted.
-    private ulong[] _places = new ulong[2 * expected + 16];
+    // An open-addressed table of an id's highest 32 bits above its number, from 1. Places rise with those bits, so it is nearly sorted.
+    private ulong[] _places = new ulong[1024];
 
     public int Count => _decisions.Count;
 
-    public long PositionOf(int number) => _decisions[number].Position;
+    private int MostIds => _places.Length / 3 * 2;
+
+    /// <summary>It keeps its room, since new tables at each checkpoint would be tens of megabytes of garbage.</summary>
+    public void Clear()
+    {
+        _decisions.Clear();
+        Array.Clear(_places);
+    }
 
     public void Add(Value id, long position)
     {
-        if (Count >= _places.Length / 4 * 3)
+        if (Count == MostIds)
             Grow();
         _decisions.Add((id, position));
         PlaceOf(id) = id.Head >> 32 << 32 | (uint)Count;
@@ -78,7 +85,8 @@ internal sealed class TailIds(int expected)
     private void Grow()
     {
         ulong[] old = _places;
-        _places = new ulong[2 * old.Length];
+        _places = new ulong[old.Length + old.Length / 2];
+        _decisions.Capacity = MostIds;
         foreach (ulong entry in old)
         {
             if (entry != 0)

@@ -33,8 +33,8 @@ internal sealed class IdCensus(Pack pack, int expectedIds = 4 << 20, int mostRep
     public void Add(EventRecord input)
     {
         if (_seen is not null && HashOf(input) is { } hash)
-_batch.Add(hash);
-if (_batch.Count == IdsPerBatch)
+            _batch.Add(hash);
+        if (_batch.Count == IdsPerBatch)
             CountBatch();
     }
 
@@ -50,14 +50,17 @@ if (_batch.Count == IdsPerBatch)
 
     public bool MayRepeat(EventRecord input) => _repeated is null || HashOf(input) is not { } hash || _repeated.MayHold(hash);
 
-private uint? HashOf(EventRecord input)
-{
-_heap.Clear();
-return _counted[input.TypeIndex] is { } type && ValueText.AsText(ValueCodec.ReadAt(input.Fields, type.IdSlot, _heap), _heap) is { IsNull: false } id
-? ScratchArchive.Hash(type.Index, _heap.Bytes(in id)) : null;
-}
+    private uint? HashOf(EventRecord input)
+    {
+        _heap.Clear();
+        return
+            _counted[input.TypeIndex] is { } type
+            && ValueText.AsText(ValueCodec.ReadAt(input.Fields, type.IdSlot, _heap), _heap) is { IsNull: false } id
+            ? ScratchArchive.Hash(type.Index, _heap.Bytes(in id))
+            : null;
+    }
 
-private void CountBatch()
+    private void CountBatch()
     {
         foreach (uint hash in _batch)
             _seen!.Fetch(hash);

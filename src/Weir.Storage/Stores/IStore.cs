@@ -27,8 +27,8 @@ internal interface IStore : IDisposable
     /// <summary>Writes all or nothing, and returns once it is synced.</summary>
     void Write(IReadOnlyList<WriteSet> sets);
 
-/// <summary>Writes all or nothing too, and lets a store make use of the order.</summary>
-void Write(SortedWrites writes) => Write([writes.ToSet()]);
+    /// <summary>Writes all or nothing too, and lets a store make use of the order.</summary>
+    void Write(SortedWrites writes) => Write([writes.ToSet()]);
 
     /// <summary>Visits the keys in [from, to).</summary>
     void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor visit);

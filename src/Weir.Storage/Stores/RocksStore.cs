@@ -6,7 +6,8 @@ namespace Weir.Storage.Stores;
 /// <summary>One RocksDB database, with a column family for each of its key spaces.</summary>
 internal sealed class RocksStore : IStore
 {
-    private const ulong WriteBufferBytes = 24 << 20,
+    private const ulong LeastWriteBufferBytes = 4 << 20,
+        MostWriteBufferBytes = 24 << 20,
         BlockBytes = 16 << 10,
         InfoLogBytes = 4 << 20;
     private const int OpenFiles = 512,
@@ -16,7 +17,7 @@ internal sealed class RocksStore : IStore
     private readonly string _folder;
     private readonly RocksDb _db;
     private readonly Dictionary<Family, ColumnFamilyHandle> _families;
-private readonly Dictionary<Family, ColumnFamilyOptions> _options;
+    private readonly Dictionary<Family, ColumnFamilyOptions> _options;
     private readonly WriteOptions _synced = new WriteOptions().SetSync(true);
 
     // Native calls on a closed database crash, so closing waits for those under way.
@@ -27,12 +28,17 @@ private readonly Dictionary<Family, ColumnFamilyOptions> _options;
     public RocksStore(string folder, Family[] families, Cache cache, bool onlyReads = false)
     {
         _folder = folder;
+        ulong bufferBytes = Math.Clamp(
+            Native.Instance.rocksdb_cache_get_capacity(cache.Handle) / 8 * 3,
+            LeastWriteBufferBytes,
+            MostWriteBufferBytes
+        );
         var options = new DbOptions()
             .SetCreateIfMissing()
             .SetCreateMissingColumnFamilies()
             // A reader opens every file at once, so that the writer cannot remove one before it is read.
             .SetMaxOpenFiles(onlyReads ? -1 : OpenFiles)
-            .SetMaxTotalWalSize(2 * WriteBufferBytes)
+            .SetMaxTotalWalSize(2 * bufferBytes)
             .SetMaxLogFileSize(InfoLogBytes)
             .SetKeepLogFileNum(2)
             .SetStatsDumpPeriodSec(0)
@@ -46,9 +52,9 @@ private readonly Dictionary<Family, ColumnFamilyOptions> _options;
         Native.Instance.rocksdb_options_set_allow_fallocate(options.Handle, 0);
         Native.Instance.rocksdb_options_set_track_and_verify_wals_in_manifest(options.Handle, 1);
         var described = new ColumnFamilies();
-        _options = families.ToDictionary(family => family, family => OptionsOf(family, cache));
-foreach (var family in families)
-described.Add(NameOf(family), _options[family]);
+        _options = families.ToDictionary(family => family, family => OptionsOf(family, cache, bufferBytes));
+        foreach (var family in families)
+            described.Add(NameOf(family), _options[family]);
         try
         {
             _db = onlyReads
@@ -61,8 +67,8 @@ described.Add(NameOf(family), _options[family]);
         }
 
         _families = families.ToDictionary(family => family, family => _db.GetColumnFamily(NameOf(family)));
-if (!onlyReads)
-TableFiles.RemoveLeftovers(folder);
+        if (!onlyReads)
+            TableFiles.RemoveLeftovers(folder);
     }
 
     public long DiskBytes =>
@@ -124,14 +130,14 @@ TableFiles.RemoveLeftovers(folder);
         });
 
     public void Write(SortedWrites writes)
-{
-if (writes.Bytes < TableFiles.LeastBytes)
-Write([writes.ToSet()]);
-else
-Use(() => TableFiles.Ingest(writes, _db, _families[writes.Family], _options[writes.Family], _folder));
-}
+    {
+        if (writes.Bytes < TableFiles.LeastBytes)
+            Write([writes.ToSet()]);
+        else
+            Use(() => TableFiles.Ingest(writes, _db, _families[writes.Family], _options[writes.Family], _folder));
+    }
 
-public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor visit) =>
+    public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor visit) =>
         Use(() =>
         {
             var options = new ReadOptions().SetFillCache(false).SetIterateLowerBound(from).SetIterateUpperBound(to);
@@ -198,7 +204,7 @@ public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor 
 
     private static string NameOf(Family family) => family.ToString().ToLowerInvariant();
 
-    private static ColumnFamilyOptions OptionsOf(Family family, Cache cache)
+    private static ColumnFamilyOptions OptionsOf(Family family, Cache cache, ulong bufferBytes)
     {
         var table = new BlockBasedTableOptions()
             .SetBlockCache(cache)
@@ -208,7 +214,7 @@ public void Scan(Family family, byte[] from, byte[] to, bool backwards, Visitor 
         table.SetIndexType(BlockBasedTableIndexType.TwoLevelIndex);
         Native.Instance.rocksdb_block_based_options_set_partition_filters(table.Handle, 1);
         var options = new ColumnFamilyOptions()
-            .SetWriteBufferSize(WriteBufferBytes)
+            .SetWriteBufferSize(bufferBytes)
             .SetCompression(family == Family.Ids ? Compression.No : Compression.Lz4);
         if (family is not (Family.State or Family.Ids))
             return options.SetBlockBasedTableFactory(table.SetBlockSize(BlockBytes));

@@ -6,8 +6,7 @@ namespace Weir.Storage.Stores;
 /// <summary>Puts and deletes of one family, of about so many bytes, that are visited in the order of their keys. The keys all differ.</summary>
 internal sealed record SortedWrites(Family Family, long Bytes, Action<WriteVisitor> Visit)
 {
-    public static SortedWrites Of(Family family, List<WriteSet> sets) =>
-        new(family, sets.Sum(set => (long)set.Bytes), visit =>
+    public static SortedWrites Of(Family family, List<WriteSet> sets) => new(family, sets.Sum(set => (long)set.Bytes), visit =>
         {
             foreach (var (set, place) in Sort(sets))
                 sets[set].VisitAt(place, visit);
@@ -39,7 +38,8 @@ internal sealed record SortedWrites(Family Family, long Bytes, Action<WriteVisit
 
         // Numbers sort several times faster than keys do, so only keys that start alike are compared whole.
         Array.Sort(heads, writes);
-        Comparison<(int Set, int Place)> byKey = (a, b) => sets[a.Set].KeyAt(a.Place, out _).SequenceCompareTo(sets[b.Set].KeyAt(b.Place, out _));
+        Comparison<(int Set, int Place)> byKey = (a, b) =>
+            sets[a.Set].KeyAt(a.Place, out _).SequenceCompareTo(sets[b.Set].KeyAt(b.Place, out _));
         for (int first = 0, end = 1; first < heads.Length; first = end++)
         {
             while (end < heads.Length && heads[end] == heads[first])

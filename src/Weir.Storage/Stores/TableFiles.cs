@@ -33,15 +33,24 @@ internal static class TableFiles
     private static void Write(SortedWrites writes, ColumnFamilyOptions options, string path)
     {
         using var file = new SstFileWriter(null, options);
-        byte[] keyCopy = [], valueCopy = [];
+        byte[] keyCopy = [],
+            valueCopy = [];
         file.Open(path);
-        writes.Visit((kind, _, key, value) =>
-        {
-            if (kind == WriteKind.Put)
-                Native.Instance.rocksdb_sstfilewriter_put(file.Handle, Copy(key, ref keyCopy), (nuint)key.Length, Copy(value, ref valueCopy), (nuint)value.Length);
-            else
-                file.Delete(key.ToArray());
-        });
+        writes.Visit(
+            (kind, _, key, value) =>
+            {
+                if (kind == WriteKind.Put)
+                    Native.Instance.rocksdb_sstfilewriter_put(
+                        file.Handle,
+                        Copy(key, ref keyCopy),
+                        (nuint)key.Length,
+                        Copy(value, ref valueCopy),
+                        (nuint)value.Length
+                    );
+                else
+                    file.Delete(key.ToArray());
+            }
+        );
         file.Finish();
     }
 

@@ -19,7 +19,6 @@ internal delegate void WriteVisitor(WriteKind kind, Family family, ReadOnlySpan<
 /// <summary>Changes that are to be written together.</summary>
 internal sealed class WriteSet(int capacity = 256)
 {
-
     private readonly ByteBuffer _writes = new(capacity);
 
     public int Bytes => _writes.Length;
@@ -34,31 +33,30 @@ internal sealed class WriteSet(int capacity = 256)
 
     public void Clear() => (_writes.Length, Count) = (0, 0);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Visit(WriteVisitor visit)
+    {
+        for (int place = 0; place < Bytes; )
+            place = VisitAt(place, visit);
+    }
 
-[MethodImpl(MethodImplOptions.AggressiveOptimization)]
-public void Visit(WriteVisitor visit)
-{
-for (int place = 0; place < Bytes;)
-place = VisitAt(place, visit);
-}
+    /// <summary>The first write's place is 0, and each gives that of the next.</summary>
+    public int VisitAt(int place, WriteVisitor visit)
+    {
+        var input = new ByteReader(_writes.Written[place..]);
+        visit((WriteKind)input.ReadByte(), (Family)input.ReadByte(), input.ReadWithLength(), input.ReadWithLength());
+        return place + input.Position;
+    }
 
-/// <summary>The first write's place is 0, and each gives that of the next.</summary>
-public int VisitAt(int place, WriteVisitor visit)
-{
-var input = new ByteReader(_writes.Written[place..]);
-visit((WriteKind)input.ReadByte(), (Family)input.ReadByte(), input.ReadWithLength(), input.ReadWithLength());
-return place + input.Position;
-}
-
-public ReadOnlySpan<byte> KeyAt(int place, out int next)
-{
-var input = new ByteReader(_writes.Written[place..]);
-input.Read(sizeof(WriteKind) + sizeof(Family));
-var key = input.ReadWithLength();
-input.ReadWithLength();
-next = place + input.Position;
-return key;
-}
+    public ReadOnlySpan<byte> KeyAt(int place, out int next)
+    {
+        var input = new ByteReader(_writes.Written[place..]);
+        input.Read(sizeof(WriteKind) + sizeof(Family));
+        var key = input.ReadWithLength();
+        input.ReadWithLength();
+        next = place + input.Position;
+        return key;
+    }
 
     public WriteSet Add(WriteKind kind, Family family, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {

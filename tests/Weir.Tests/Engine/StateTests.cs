@@ -172,10 +172,12 @@ public class StateTests
     [InlineData("4000000000000002", 202)]
     public void Key_groups_never_change(string key, int group) => Assert.Equal(group, KeyGroups.Of(Encoding.UTF8.GetBytes(key)));
 
-    [Fact]
-    public void The_value_map_agrees_with_a_dictionary()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1024)]
+    public void The_value_map_agrees_with_a_dictionary(int sparseEntries)
     {
-        var (random, map, model) = (new Random(1), new ValueMap(), new Dictionary<long, int>());
+        var (random, map, model) = (new Random(1), new ValueMap { SparseEntries = sparseEntries }, new Dictionary<long, int>());
         for (int step = 0; step < 200_000; step++)
         {
             long key = random.Next(step % 50_000 < 25_000 ? 3000 : 40);

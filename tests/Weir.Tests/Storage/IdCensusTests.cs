@@ -1,5 +1,5 @@
-using Weir.Engine.Records;
 using System.Text;
+using Weir.Engine.Records;
 using Weir.Formats.Json;
 using Weir.Language.Loading;
 using Weir.Language.Packs;
@@ -42,15 +42,15 @@ public class IdCensusTests
     private static IdCensus Take(Pack pack, IdCensus census, IEnumerable<int> ids)
     {
         foreach (int id in ids)
-census.Add(EventOf(pack.Types[0], id));
-census.Close();
+            census.Add(EventOf(pack.Types[0], id));
+        census.Close();
         return census;
     }
 
-private static EventRecord EventOf(EventType type, int id)
-{
-var input = new ByteBuffer();
-EventRecord.Write(input, type, [.. type.Fields.Select(_ => Value.Of(id))], new());
-return new(input.Written);
-}
+    private static EventRecord EventOf(EventType type, int id)
+    {
+        var input = new ByteBuffer();
+        EventRecord.Write(input, type, [.. type.Fields.Select(_ => Value.Of(id))], new());
+        return new(input.Written);
+    }
 }

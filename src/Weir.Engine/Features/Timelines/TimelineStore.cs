@@ -10,7 +10,7 @@ namespace Weir.Engine.Features.Timelines;
 internal sealed class TimelineStore : AggregationStore
 {
     // From here on, room to grow is mostly memory, and moving rows more often costs little.
-    private const int ManyRows = 200_000;
+    private const int ManyRows = 100_000;
 
     private readonly TextPool _pool;
     private readonly WindowReader[] _readers;
@@ -210,7 +210,7 @@ internal sealed class TimelineStore : AggregationStore
         ref var timeline = ref _timelines[slot];
         var input = new ByteReader(saved);
         timeline.Cells = new long[(input.ReadCount() + 1) * _stride];
-        for (long time = 0; !input.AtEnd;)
+        for (long time = 0; !input.AtEnd; )
             Insert(ref timeline, time += input.ReadSigned(), _hasValues ? _pool.Read(ref input) : Value.Null);
     }
 
