@@ -76,13 +76,10 @@ internal sealed class FileRun : IDisposable
                 if (_schedule is not null && !entry.Event.IsEmpty)
                     DecideLabels(new EventRecord(entry.Event).Time, entry);
                 int start = _decisions.Pending.Length;
+                var options = new DecideOptions { IsOnlyOne = entry.IsOnlyOne };
                 if (entry.Event.IsEmpty)
                     _rejections.Write(entry, null);
-                else if (
-                    _engine.Decide(new(entry.Event), _decisions.Pending, new() { IsOnlyOne = entry.IsOnlyOne })
-                    is Verdict.Decided
-                        or Verdict.Duplicate
-                )
+                else if (_engine.Decide(new(entry.Event), _decisions.Pending, options) is Verdict.Decided or Verdict.Duplicate)
                     EndDecision(start);
                 else
                     _rejections.Write(entry, _engine.Error);

@@ -48,7 +48,7 @@ internal static class OrderedEntries
     {
         int events = 0;
         unreadable.Clear();
-        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry); )
+        for (var rest = entries.Written; InputEntry.TryTake(ref rest, out var entry);)
         {
             if (entry.Event.IsEmpty)
             {

@@ -157,7 +157,7 @@ internal sealed class KeyTable(int id, Store[] stores, TextPool pool)
     public int Load(Value key, ReadOnlySpan<byte> saved)
     {
         int slot = FindOrAdd(key);
-        for (var input = new ByteReader(saved); !input.AtEnd; )
+        for (var input = new ByteReader(saved); !input.AtEnd;)
         {
             int id = input.ReadCount();
             var section = input.ReadWithLength();

@@ -80,7 +80,7 @@ internal sealed class Checkpoint
     /// <summary>All three steps, where nothing else is going on.</summary>
     public void Complete(IStore state)
     {
-        for (bool more = true; more; )
+        for (bool more = true; more;)
             more = CaptureSome();
         Write(state);
         End();

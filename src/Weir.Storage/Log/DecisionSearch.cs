@@ -125,7 +125,7 @@ internal sealed class DecisionSearch
             (key, bytes) =>
             {
                 Stack<long> positions = [];
-                for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out _) && position < _before; )
+                for (var block = new LogBlock(Keys.NumberOf(key), bytes); block.TryRead(out long position, out _) && position < _before;)
                     positions.Push(position);
                 while (!IsPageFull && positions.TryPop(out long position))
                     Consider(position, bytes);
@@ -153,7 +153,7 @@ internal sealed class DecisionSearch
             return false;
         if ((_query.Type ?? shape.Type) != shape.Type || _key is not null && !HasKey(decision, shape))
             return false;
-        for (var reasons = new ByteReader(decision.Reasons); _query.Rule is not null && !reasons.AtEnd; )
+        for (var reasons = new ByteReader(decision.Reasons); _query.Rule is not null && !reasons.AtEnd;)
         {
             if (shape.Rules[Reason.Read(ref reasons, _heap).Rule].Name == _query.Rule)
                 return true;

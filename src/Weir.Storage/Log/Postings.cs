@@ -21,7 +21,7 @@ internal sealed class Postings(long firstBlock)
     {
         List<long> positions = [];
         long position = LogBlock.Position(block);
-        for (var input = new ByteReader(row); !input.AtEnd; )
+        for (var input = new ByteReader(row); !input.AtEnd;)
         {
             position += (long)input.ReadVarint();
             if (BinaryPrimitives.ReadUInt32LittleEndian(input.Read(sizeof(uint))) == term.Hash)

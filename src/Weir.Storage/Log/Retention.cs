@@ -114,7 +114,7 @@ internal sealed class Retention(StorePair stores, SavedIds ids, RetentionCutoff 
     {
         long seen = 0,
             deleted = 0;
-        for (byte[]? from = first; from is not null; )
+        for (byte[]? from = first; from is not null;)
         {
             var (writes, next) = (new WriteSet(), (byte[]?)null);
             store.Scan(family, from, end, backwards: false, (key, value) =>

@@ -41,7 +41,7 @@ internal sealed class SavedIds(IStore state, long filterBytes)
     public IEnumerable<Action?> Rebuild()
     {
         var filter = _building = new(new ulong[Math.Min(filterBytes / sizeof(ulong), 1 << 30)]);
-        for (byte[]? from = []; from is not null; )
+        for (byte[]? from = []; from is not null;)
         {
             var (seen, next) = (0, (byte[]?)null);
             state.Scan(Family.Ids, from, Keys.Last, backwards: false, (key, _) =>

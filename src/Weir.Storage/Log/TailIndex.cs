@@ -28,7 +28,7 @@ internal sealed class TailIndex(long firstBlock, TailIds ids)
         // Most decisions are ALLOW, so a search for those is faster without an index.
         if (decision.Outcome != Outcome.Allow)
             Postings.Add(terms.OfOutcome(decision.Outcome), position);
-        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd; )
+        for (var reasons = new ByteReader(decision.Reasons); !reasons.AtEnd;)
             Postings.Add(terms.OfRule(decision.Shape, Reason.Read(ref reasons, _heap).Rule), position);
 
         Bytes += decision.Fields.Length + decision.Results.Length + decision.Reasons.Length;
@@ -48,16 +48,16 @@ internal sealed class TailIndex(long firstBlock, TailIds ids)
     {
         if (Count == 0)
             return;
-        state.Write(
-            new SortedWrites(Family.Ids, (long)Count * SavedIdBytes, write =>
-                ids.VisitInOrder((id, position) => saved.Add(id, position, write))
-            )
-        );
-        state.Write(new SortedWrites(Family.Postings, Postings.Bytes, write =>
-            {
-                Postings.Save(write);
-                Span.Save(write);
-            }));
+        state.Write(new SortedWrites(Family.Ids, (long)Count * SavedIdBytes, SaveIds));
+        state.Write(new SortedWrites(Family.Postings, Postings.Bytes, SavePostings));
+
+        void SaveIds(WriteVisitor write) => ids.VisitInOrder((id, position) => saved.Add(id, position, write));
+
+        void SavePostings(WriteVisitor write)
+        {
+            Postings.Save(write);
+            Span.Save(write);
+        }
     }
 
     // Under the same terms as keys, so that a value is found whether it is an event's key or one of its links.

@@ -1,6 +1,5 @@
 using System.IO.Hashing;
 using Weir.Engine;
-using Weir.Language.Packs;
 
 namespace Weir.Storage.Scratch;
 

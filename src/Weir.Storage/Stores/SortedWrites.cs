@@ -6,11 +6,16 @@ namespace Weir.Storage.Stores;
 /// <summary>Puts and deletes of one family, of about so many bytes, that are visited in the order of their keys. The keys all differ.</summary>
 internal sealed record SortedWrites(Family Family, long Bytes, Action<WriteVisitor> Visit)
 {
-    public static SortedWrites Of(Family family, List<WriteSet> sets) => new(family, sets.Sum(set => (long)set.Bytes), visit =>
+    public static SortedWrites Of(Family family, List<WriteSet> sets)
+    {
+        return new(family, sets.Sum(set => (long)set.Bytes), VisitSorted);
+
+        void VisitSorted(WriteVisitor visit)
         {
             foreach (var (set, place) in Sort(sets))
                 sets[set].VisitAt(place, visit);
-        });
+        }
+    }
 
     public WriteSet ToSet()
     {

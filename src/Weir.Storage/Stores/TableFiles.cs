@@ -40,6 +40,7 @@ internal static class TableFiles
             (kind, _, key, value) =>
             {
                 if (kind == WriteKind.Put)
+                {
                     Native.Instance.rocksdb_sstfilewriter_put(
                         file.Handle,
                         Copy(key, ref keyCopy),
@@ -47,8 +48,11 @@ internal static class TableFiles
                         Copy(value, ref valueCopy),
                         (nuint)value.Length
                     );
+                }
                 else
+                {
                     file.Delete(key.ToArray());
+                }
             }
         );
         file.Finish();

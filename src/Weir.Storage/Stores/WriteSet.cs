@@ -1,6 +1,4 @@
-using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Weir.Language.Values;
 
 namespace Weir.Storage.Stores;
@@ -36,7 +34,7 @@ internal sealed class WriteSet(int capacity = 256)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Visit(WriteVisitor visit)
     {
-        for (int place = 0; place < Bytes; )
+        for (int place = 0; place < Bytes;)
             place = VisitAt(place, visit);
     }
 

@@ -3,7 +3,6 @@ using Weir.Language.Values;
 using Weir.Storage.Checkpoints;
 using Weir.Storage.Log;
 using Weir.Storage.Stores;
-using Weir.Tests.Support;
 
 namespace Weir.Tests.Storage;
 

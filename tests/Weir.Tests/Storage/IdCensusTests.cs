@@ -1,6 +1,4 @@
-using System.Text;
 using Weir.Engine.Records;
-using Weir.Formats.Json;
 using Weir.Language.Loading;
 using Weir.Language.Packs;
 using Weir.Language.Values;

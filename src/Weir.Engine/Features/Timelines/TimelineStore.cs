@@ -210,7 +210,7 @@ internal sealed class TimelineStore : AggregationStore
         ref var timeline = ref _timelines[slot];
         var input = new ByteReader(saved);
         timeline.Cells = new long[(input.ReadCount() + 1) * _stride];
-        for (long time = 0; !input.AtEnd; )
+        for (long time = 0; !input.AtEnd;)
             Insert(ref timeline, time += input.ReadSigned(), _hasValues ? _pool.Read(ref input) : Value.Null);
     }
 
