@@ -37,7 +37,7 @@ internal static class KafkaBenchmark
                     brokers,
                 ]
             );
-            var other = Measure(orders, brokers => [Programs.Peers, "streamiz", brokers]);
+            var other = MeasurePeer(orders);
             // Streamiz's second step gets a device's orders in no fixed order, so its count of users is only near.
             var pairs = own.Answers.Select(answer => (Own: answer.Value, Other: other.Answers[answer.Key])).ToList();
             if (pairs.Count != orders.Count || pairs.Exists(pair => pair.Own.Orders != pair.Other.Orders))
@@ -47,13 +47,29 @@ internal static class KafkaBenchmark
             );
             rates.Add((own.Rate, other.Rate));
         }
-        Console.WriteLine($"kafka to kafka: ratio {Spread.Of(rates.Select(round => round.Weir / round.Peer))}");
+        Console.WriteLine(
+            $"kafka to kafka: weir {Programs.Median(rates.Select(round => round.Weir)):N0}/s, "
+                + $"streamiz {Programs.Median(rates.Select(round => round.Peer)):N0}/s, "
+                + $"ratio {Spread.Of(rates.Select(round => round.Weir / round.Peer))}"
+        );
     }
 
-    private static (double Rate, Dictionary<string, (int Orders, string Outcome)> Answers) Measure(
-        List<(string, string)> orders,
-        Func<string, string[]> command
-    )
+    // Streamiz can stall on the mock cluster, which says nothing of its speed. Weir gets no second try.
+    private static Turn MeasurePeer(List<(string, string)> orders)
+    {
+        static string[] Command(string brokers) => [Programs.Peers, "streamiz", brokers];
+        try
+        {
+            return Measure(orders, Command);
+        }
+        catch (InvalidOperationException stall)
+        {
+            Console.WriteLine($"  {stall.Message}; it gets a second try");
+            return Measure(orders, Command);
+        }
+    }
+
+    private static Turn Measure(List<(string, string)> orders, Func<string, string[]> command)
     {
         using var kafka = new MockKafka(
             "orders",
@@ -104,7 +120,7 @@ internal static class KafkaBenchmark
             process.Kill();
         }
 
-        return (
+        return new Turn(
             Count / seconds,
             kafka
                 .Read(Decisions)
@@ -116,4 +132,6 @@ internal static class KafkaBenchmark
                 )
         );
     }
+
+    private sealed record Turn(double Rate, Dictionary<string, (int Orders, string Outcome)> Answers);
 }
