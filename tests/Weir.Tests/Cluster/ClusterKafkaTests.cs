@@ -56,10 +56,7 @@ public sealed class ClusterKafkaTests
         Send(3 * Each);
 
         List<JsonNode> decisions = [];
-        await left.Until(async () =>
-            (await left.Get("/v1/decisions?limit=1")).Status == 200
-            && (decisions = await left.ReadAll("/v1/decisions?limit=1000")).Count >= 4 * Partitions * Each
-        );
+        await left.Until(async () => (decisions = await left.ReadAll("/v1/decisions?limit=1000")).Count >= 4 * Partitions * Each);
         Assert.Equal(4 * Partitions * Each, decisions.Count);
         Assert.All(decisions, decision =>
             Assert.Equal(int.Parse(decision.At("id")[2..], CultureInfo.InvariantCulture) + 1, (int)decision["features"]!["hits"]!)

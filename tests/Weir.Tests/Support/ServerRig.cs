@@ -10,7 +10,8 @@ internal sealed record Answer(int Status, string Text, HttpResponseHeaders Heade
     public JsonNode Json => JsonNode.Parse(Text)!;
     public string Detail => Json["detail"]!.ToString();
     public List<JsonNode> Lines => JsonLines.Parse(Text);
-    public List<JsonNode> Rows => [.. Json["rows"]!.AsArray().OfType<JsonNode>()];
+    public List<JsonNode> Rows =>
+        [.. (Json["rows"] ?? throw new InvalidOperationException($"no rows in the answer {Status} {Text}")).AsArray().OfType<JsonNode>()];
 }
 
 /// <summary>A real <c>weir serve</c> on a free loopback port, with its pack and data in a temporary folder.</summary>
@@ -162,13 +163,15 @@ internal sealed class ServerRig : IDisposable
 
     public Task Says(string words) => Until(() => Task.FromResult(Log.Contains(words, StringComparison.Ordinal)));
 
-    /// <summary>The rows of every page.</summary>
+    /// <summary>The rows of every page. It asks again after 503, as a client does while a cluster's members change.</summary>
     public async Task<List<JsonNode>> ReadAll(string path)
     {
         List<JsonNode> rows = [];
         for (string? cursor = ""; cursor is not null;)
         {
             var page = await Get(path + cursor);
+            if (page.Status == 503)
+                await Until(async () => (page = await Get(path + cursor)).Status != 503);
             rows.AddRange(page.Rows);
             cursor = page.Json["next"] is { } next ? $"{(path.Contains('?', StringComparison.Ordinal) ? '&' : '?')}cursor={next}" : null;
         }
