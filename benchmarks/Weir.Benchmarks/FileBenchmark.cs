@@ -65,12 +65,8 @@ internal static class FileBenchmark
 
     private static void Compare(string title, string name, string[] command, string peerName, string[] peer)
     {
-        var rounds = Enumerable.Range(0, Spread.Rounds).Select(_ => (Own: Programs.Time(command), Peer: Programs.Time(peer))).ToList();
-
-        Console.WriteLine(
-            $"{title}: {name} {Count / Programs.Median(rounds.Select(round => round.Own)):N0}/s, {peerName} {Count / Programs.Median(rounds.Select(round => round.Peer)):N0}/s, "
-                + $"ratio {Spread.Of(rounds.Select(round => round.Peer / round.Own))}"
-        );
+        var rates = Enumerable.Range(0, Spread.Rounds).Select(_ => (Count / Programs.Time(command), Count / Programs.Time(peer))).ToList();
+        Spread.Report(title, name, peerName, rates);
     }
 
     /// <summary>A decision without its time and version, which the two programs spell differently.</summary>

@@ -47,11 +47,7 @@ internal static class KafkaBenchmark
             );
             rates.Add((own.Rate, other.Rate));
         }
-        Console.WriteLine(
-            $"kafka to kafka: weir {Programs.Median(rates.Select(round => round.Weir)):N0}/s, "
-                + $"streamiz {Programs.Median(rates.Select(round => round.Peer)):N0}/s, "
-                + $"ratio {Spread.Of(rates.Select(round => round.Weir / round.Peer))}"
-        );
+        Spread.Report("kafka to kafka", "weir", "streamiz", rates);
     }
 
     // Streamiz can stall on the mock cluster, which says nothing of its speed. Weir gets no second try.

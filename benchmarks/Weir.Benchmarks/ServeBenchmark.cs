@@ -57,7 +57,7 @@ internal static class ServeBenchmark
             .Range(0, Spread.Rounds)
             .Select(_ => (Weir: Wrk(weir, 10), Redis: redis.Measure(150_000, 64, 1), Echo: Wrk(echo, 5)))
             .ToList();
-        Report("single requests on 64 connections", rounds.ConvertAll(round => (round.Weir, round.Redis)));
+        Spread.Report("single requests on 64 connections", "weir", "redis", rounds.ConvertAll(round => (round.Weir, round.Redis)));
         Console.WriteLine(
             $"  Kestrel only echoing: {Programs.Median(rounds.Select(round => round.Echo)):N0}/s, ratio {Spread.Of(rounds.Select(round => round.Weir / round.Echo))}"
         );
@@ -85,7 +85,7 @@ internal static class ServeBenchmark
             rates.Add((rate, redis.Measure(200_000, BatchConnections, BatchSize)));
         }
 
-        Report($"batches of {BatchSize} on {BatchConnections} connections", rates[1..]);
+        Spread.Report($"batches of {BatchSize} on {BatchConnections} connections", "weir", "redis", rates[1..]);
     }
 
     /// <summary>The script reads its own clock, so the two are compared apart from the load, on orders that all fall in one window.</summary>
@@ -108,13 +108,5 @@ internal static class ServeBenchmark
         {
             throw new InvalidOperationException("Weir's answers and the script's differ");
         }
-    }
-
-    private static void Report(string title, List<(double Weir, double Redis)> rounds)
-    {
-        Console.WriteLine(
-            $"{title}: weir {Programs.Median(rounds.Select(round => round.Weir)):N0}/s, redis {Programs.Median(rounds.Select(round => round.Redis)):N0}/s, "
-                + $"ratio {Spread.Of(rounds.Select(round => round.Weir / round.Redis))}"
-        );
     }
 }

@@ -9,4 +9,12 @@ internal static class Spread
 
     public static string Of(IEnumerable<double> rounds) =>
         rounds.ToList() is var all ? $"{Programs.Median(all):F2} ({all.Min():F2} to {all.Max():F2})" : "";
+
+    /// <summary>Prints the median rate of each side, and the ratios of the rounds.</summary>
+    public static void Report(string title, string name, string peerName, List<(double Own, double Peer)> rates) =>
+        Console.WriteLine(
+            $"{title}: {name} {Programs.Median(rates.Select(round => round.Own)):N0}/s, "
+                + $"{peerName} {Programs.Median(rates.Select(round => round.Peer)):N0}/s, "
+                + $"ratio {Of(rates.Select(round => round.Own / round.Peer))}"
+        );
 }
