@@ -109,6 +109,7 @@ internal sealed class DecisionEngine
         var step = Progress.Preview(input.Time, movesClock, _pack.LatenessMicros);
         frame.EventId = id = hasId ? id : AssignId();
         (frame.Time, frame.IsFedBack) = (step.Time, options.IsFedBack);
+        frame.Clock = step.Clock;
         frame.IsLate = step.Time < step.Horizon && !input.IsTimeless && type.Labels is null;
         Span<KnownRead> reads = default;
         if (_hasModels)
@@ -130,7 +131,7 @@ internal sealed class DecisionEngine
                 mayRepeat ? knownSince + _pack.RememberMicros : null,
                 step.Clock
             );
-            _features[type.Index].Commit(step.Time, step.Horizon);
+            _features[type.Index].Commit(frame, step.Horizon);
             Progress.Take(step);
             if (Results.IsNeeded)
                 RunResults(type, output.Written[start..], options.IsImport);

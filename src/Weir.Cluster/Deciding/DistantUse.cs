@@ -52,6 +52,14 @@ internal sealed class DistantUse(Feature feature, int store)
         var key = KeyOf(frame, scratch);
         scratch.Clear();
         ValueCodec.Write(scratch, value, frame.Text);
-        return new(Aggregation.Index, adds, frame.Text.Bytes(in key).ToArray(), frame.Time, horizon, scratch.Written.ToArray());
+        return new Errand(
+            Aggregation.Index,
+            adds,
+            frame.Text.Bytes(in key).ToArray(),
+            Aggregation.Window.FilingTime(frame.Time, frame.Clock),
+            horizon,
+            scratch.Written.ToArray(),
+            frame.Clock
+        );
     }
 }

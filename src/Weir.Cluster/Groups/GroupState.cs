@@ -77,7 +77,7 @@ internal sealed class GroupState
                 return null;
             }
             _result.Clear();
-            ValueCodec.Write(_result, pool.ToHeap(read(slot, errand.Time, value, errand.Horizon), _heap), _heap);
+            ValueCodec.Write(_result, pool.ToHeap(read(slot, errand.Time, value, errand.Horizon, errand.Clock), _heap), _heap);
             return _result.Written.ToArray();
         }
         catch (OverflowException) when (!errand.Adds)

@@ -9,7 +9,7 @@ internal sealed record Granted(bool[] Keys, bool[] Ids, byte[]?[] Earlier);
 
 /// <summary>A read of one aggregation or an addition to its store, for a key of the group. The value is in its stored form.</summary>
 [GenerateSerializer, Immutable]
-internal readonly record struct Errand(int Aggregation, bool Adds, byte[] Key, long Time, long Horizon, byte[] Value);
+internal readonly record struct Errand(int Aggregation, bool Adds, byte[] Key, long Time, long Horizon, byte[] Value, long Clock);
 
 /// <summary>What an errand has read, under the number by which the event asks for it. An empty value is an overflow.</summary>
 [GenerateSerializer, Immutable]

@@ -33,7 +33,8 @@ internal static class CurrentFeatures
             key.TryResolve(frame);
             try
             {
-                features.Add((aggregation.Name, state.Pool.ToHeap(store.ReaderOf(aggregation)(key.Slot, time, Value.Null, horizon), heap)));
+                var value = store.ReaderOf(aggregation)(key.Slot, time, Value.Null, horizon, StreamClock.Unset);
+                features.Add((aggregation.Name, state.Pool.ToHeap(value, heap)));
             }
             catch (OverflowException)
             {

@@ -35,7 +35,7 @@ internal sealed class FeatureRunner
             var feed = use.Feeds ? feeds.Find(known => known.Store == store) : null;
             // Features that share a store compute the same value, and the first one's inputs are ready first.
             if (use.Feeds && feed is null)
-                feeds.Add(feed = new(feature.Name, store, key, use.Where));
+                feeds.Add(feed = new Feed(feature.Name, store, key, use.Where, use.Aggregation.Window));
             feed?.Argument ??= use.Argument;
             return new(feature, store.ReaderOf(use.Aggregation), key, feed);
         }
@@ -90,7 +90,7 @@ internal sealed class FeatureRunner
             {
                 name = feature.Name;
                 if (!feed!.Value.IsNull && Math.Abs(Numbers.ToDouble(feed.Value)) > LargeAmount)
-                    read!(key!.Slot, frame.Time, feed.Value, horizon);
+                    read!(key!.Slot, frame.Time, feed.Value, horizon, frame.Clock);
             }
         }
         catch (OverflowException)
@@ -117,12 +117,12 @@ internal sealed class FeatureRunner
         return true;
     }
 
-    public void Commit(long time, long horizon)
+    public void Commit(Frame frame, long horizon)
     {
         foreach (var feed in _feeds)
         {
             if (!feed.Value.IsNull)
-                feed.Key.Add(feed.Store, time, feed.Value, horizon);
+                feed.Key.Add(feed.Store, feed.Window.FilingTime(frame.Time, frame.Clock), feed.Value, horizon);
         }
     }
 
@@ -142,7 +142,7 @@ internal sealed class FeatureRunner
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Value Read(Step step, Frame frame, Value own, long horizon) =>
-        _pool.ToHeap(step.Read!(step.Key!.Slot, frame.Time, own, horizon), frame.Text);
+        _pool.ToHeap(step.Read!(step.Key!.Slot, frame.Time, own, horizon, frame.Clock), frame.Text);
 
     private Value ReadOnce(Step step, Frame frame, Value own, long horizon, ref KnownRead known)
     {
@@ -151,8 +151,10 @@ internal sealed class FeatureRunner
             return known.Result;
         var result = Read(step, frame, own, horizon);
 
-        // Whether a key has expired depends on the horizon, which moves on meanwhile.
-        known = new(!result.IsOnHeap && step.Feature.Use!.Aggregation is { IsBudget: false, Window.ExpiresMicros: null }, key, own, result);
+        // Whether a key has expired depends on the horizon, and a window by arrival on the clock. Both move on meanwhile.
+        bool isLasting =
+            step.Feature.Use!.Aggregation is { IsBudget: false, Window: { ExpiresMicros: null, Reach: not WindowReach.ByArrival } };
+        known = new KnownRead(isLasting && !result.IsOnHeap, key, own, result);
         return result;
     }
 
@@ -183,7 +185,7 @@ internal sealed class FeatureRunner
     }
 
     /// <summary>What this type adds to one store, and the value that the current event adds: null for none.</summary>
-    private sealed record Feed(string Name, AggregationStore Store, KeyLookup Key, Evaluator? Where)
+    private sealed record Feed(string Name, AggregationStore Store, KeyLookup Key, Evaluator? Where, Window Window)
     {
         public Evaluator? Argument { get; set; }
         public bool IsKnown { get; set; }

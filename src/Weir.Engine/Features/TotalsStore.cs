@@ -15,7 +15,7 @@ internal sealed class TotalsStore(StorePlan plan, TextPool pool, LocalCalendar c
     private readonly Accumulator _scratch = Accumulator.For(plan.Members[0], pool);
     private Period?[] _latest = [];
 
-    public override AggregationReader ReaderOf(Aggregation aggregation) => Read;
+    public override AggregationReader ReaderOf(Aggregation aggregation) => (slot, time, own, horizon, _) => Read(slot, time, own, horizon);
 
     public override void Resize(int slots) => Array.Resize(ref _latest, slots);
 

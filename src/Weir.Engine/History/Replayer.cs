@@ -39,7 +39,9 @@ internal sealed class Replayer(Pack pack, FeatureState state, ResultRunner resul
             return true;
         }
 
-        var (step, features) = (Step(decision), _features[type.Index]);
+        var step = Step(decision);
+        var features = _features[type.Index];
+        frame.Clock = ClockAt(decision, step.Clock);
         try
         {
             if (computes)
@@ -47,7 +49,7 @@ internal sealed class Replayer(Pack pack, FeatureState state, ResultRunner resul
             else
                 features.Reset();
             features.PrepareCommit(frame, step.Horizon);
-            features.Commit(step.Time, step.Horizon);
+            features.Commit(frame, step.Horizon);
             if (results.IsNeeded)
                 results.Add(type, frame, bytes, mode);
             state.Sweep(step.Horizon);
@@ -62,6 +64,13 @@ internal sealed class Replayer(Pack pack, FeatureState state, ResultRunner resul
             state.Pool.ReleaseBorrowed();
         }
     }
+
+    /// <summary>
+    /// A replay's own clock may differ from the one that the decision met, as when the log's start is gone. The decision tells whether
+    /// that one was past its time, and where, so the event is filed as it was then.
+    /// </summary>
+    private static long ClockAt(DecisionRecord decision, long replayedClock) =>
+        decision.KnownSince > decision.Time ? decision.KnownSince : Math.Min(replayedClock, decision.Time);
 
     private StreamProgress.Step Step(DecisionRecord decision)
     {

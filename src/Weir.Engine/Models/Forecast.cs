@@ -171,6 +171,7 @@ internal sealed class Forecast : IModelHost
         input.Fill(_frame, type);
         _frame.EventId = type.IdSlot < 0 ? Value.Null : ValueText.AsText(_frame.Slots[type.IdSlot], _frame.Text);
         (_frame.Time, _frame.IsLate) = (input.Time, input.Time < _progress.Horizon);
+        _frame.Clock = _progress.Clock;
         try
         {
             if (_callsOut && WillNotBeScored(type))

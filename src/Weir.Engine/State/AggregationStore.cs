@@ -5,9 +5,10 @@ namespace Weir.Engine.State;
 
 /// <summary>
 /// Reads one aggregation for the key in a slot, or for a new key (-1), and changes nothing. <paramref name="own"/> is the
-/// event's value if it is to be included, or the value that <c>seen</c> looks for, and otherwise null.
+/// event's value if it is to be included, or the value that <c>seen</c> looks for, and otherwise null. <paramref name="clock"/> is the
+/// stream clock at the event's arrival, or <see cref="StreamClock.Unset"/> where no event is being decided.
 /// </summary>
-internal delegate Value AggregationReader(int slot, long time, Value own, long horizon);
+internal delegate Value AggregationReader(int slot, long time, Value own, long horizon, long clock);
 
 /// <summary>The store of one or more aggregating features.</summary>
 internal abstract class AggregationStore(int id) : Store(id)

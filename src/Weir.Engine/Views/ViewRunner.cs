@@ -123,7 +123,7 @@ internal sealed class ViewRunner
             reader?.Key.TryResolve(_frame);
             _frame.Row[live.Slot] = _frame.EvaluateOrNull(
                 reader is var (key, read)
-                    ? frame => _state.Pool.ToHeap(read(key.Slot, frame.Time, Value.Null, horizon), frame.Text)
+                    ? frame => _state.Pool.ToHeap(read(key.Slot, frame.Time, Value.Null, horizon, StreamClock.Unset), frame.Text)
                     : live.Evaluate!
             );
         }

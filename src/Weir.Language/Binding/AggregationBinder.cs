@@ -52,11 +52,16 @@ internal sealed class AggregationBinder(PackScope pack, YamlScalar name, Express
         string events = Bound.Sign(
             sorted.Select(type => Bound.Sign([type.Type.Name, filters[type]?.Signature ?? "", .. keys[type].Select(key => key.Signature)]))
         );
+        // Rows that are filed by arrival can be shared only with others that are.
+        if (window.Reach == WindowReach.ByArrival)
+            events = Bound.Sign(events, "by arrival");
         string values = function.Argument is null ? "" : Bound.Sign(sorted.Select(type => arguments[type].Signature));
         string shape = string.Create(
             CultureInfo.InvariantCulture,
             $"{call.Text} {parameter} {clauses.Prior} {(int)window.Kind} {window.Size} {(int)window.Unit} {window.DelayMicros} {window.ExpiresMicros}"
         );
+        if (window.Reach == WindowReach.BothSides)
+            shape += " around";
         var aggregation = new Aggregation(index, name.Text, Function, window)
         {
             IsPrior = clauses.Prior,
@@ -93,7 +98,7 @@ internal sealed class AggregationBinder(PackScope pack, YamlScalar name, Express
         {
             pack.Diagnostics.Error(
                 clauses.Delayed?.Span ?? clauses.WindowSpan,
-                "`ewma` takes no `over` or `delayed`",
+                clauses.Reach == WindowReach.BothSides ? "`ewma` takes no `around`" : "`ewma` takes no `over` or `delayed`",
                 "remove it, since old values fade by themselves"
             );
         }
@@ -102,13 +107,16 @@ internal sealed class AggregationBinder(PackScope pack, YamlScalar name, Express
         long least = clauses is { Window: WindowKind.Sliding, WindowSize.Kind: SyntaxKind.Name } ? 0 : 1;
         long size =
             clauses.Window == WindowKind.Last ? BindCount(clauses.WindowSize!) : _constants.BindDuration(clauses.WindowSize, least) ?? 0;
-        return new(
+        return new Window(
             clauses.Window,
             size,
             clauses.CalendarUnit,
             _constants.BindDuration(clauses.Delayed, least: 0),
             _constants.BindDuration(clauses.Expires, least: 1)
-        );
+        )
+        {
+            Reach = clauses.Reach,
+        };
     }
 
     private long BindCount(ExpressionSyntax syntax)

@@ -10,6 +10,9 @@ internal delegate Value Evaluator(Frame frame);
 /// <summary>A rule that fired, with its score and the text of its reason.</summary>
 internal readonly record struct RuleHit(RuleName Rule, Value Score, Value Reason);
 
+/// <summary><paramref name="Cause"/> is one word, as in metrics, and <paramref name="Error"/> the message for the sender.</summary>
+internal sealed record Rejection(string Cause, string Error);
+
 /// <summary>All that an expression can reach: one event, a row or a view's values, and the pack's lists and calendar.</summary>
 internal sealed class Frame(int slotCount, LocalCalendar calendar, IReadOnlyList<PackList> lists)
 {
@@ -28,6 +31,9 @@ internal sealed class Frame(int slotCount, LocalCalendar calendar, IReadOnlyList
 
     public long Time { get; set; }
 
+    /// <summary>The stream clock once the event has counted for it. Only windows <c>by arrival</c> read it.</summary>
+    public long Clock { get; set; }
+
     public bool IsLate { get; set; }
 
     public bool IsFedBack { get; set; }
@@ -44,6 +50,9 @@ internal sealed class Frame(int slotCount, LocalCalendar calendar, IReadOnlyList
 
     /// <summary>The rule that a document is being made for.</summary>
     public RuleHit Rule { get; set; }
+
+    /// <summary>Why the record that a document is being made for was rejected.</summary>
+    public Rejection? Rejection { get; set; }
 
     public Value DocumentId { get; set; }
 

@@ -33,8 +33,27 @@ internal enum WindowKind
     Calendar,
 }
 
+/// <summary>Which events a sliding window holds when they come out of order. In time order all three hold the same.</summary>
+internal enum WindowReach
+{
+    /// <summary><c>over W</c>: those stamped up to the event being decided.</summary>
+    Back,
+
+    /// <summary><c>around W</c>: also those stamped less than W after it.</summary>
+    BothSides,
+
+    /// <summary><c>over W by arrival</c>: those that came within W by the stream clock, whatever their stamps say.</summary>
+    ByArrival,
+}
+
 /// <summary><paramref name="Size"/> is a count for <see cref="WindowKind.Last"/>, and otherwise microseconds.</summary>
-internal sealed record Window(WindowKind Kind, long Size, CalendarUnit Unit, long? DelayMicros, long? ExpiresMicros);
+internal sealed record Window(WindowKind Kind, long Size, CalendarUnit Unit, long? DelayMicros, long? ExpiresMicros)
+{
+    public WindowReach Reach { get; init; }
+
+    /// <summary>The time under which an event is stored, given the stream clock at its arrival.</summary>
+    public long FilingTime(long time, long clock) => Reach == WindowReach.ByArrival ? Math.Max(time, clock) : time;
+}
 
 /// <summary>An aggregating feature or a total of a report, apart from the event types that read and feed it.</summary>
 internal sealed record Aggregation(int Index, string Name, AggregateFunction Function, Window Window)

@@ -10,7 +10,7 @@ internal static class FeatureParser
 {
     private static readonly string[] CalendarUnits = ["day", "week", "month"];
 
-    public static string[] Clauses { get; } = ["of", "where", "per", "over", "delayed", "expires"];
+    public static string[] Clauses { get; } = ["of", "where", "per", "over", "around", "delayed", "expires"];
 
     /// <summary>In the order of <see cref="AggregateFunction"/>.</summary>
     public static string[] Functions { get; } =
@@ -118,6 +118,8 @@ internal static class FeatureParser
 
         if (parser.Current.Is("over"))
             ParseWindow(parser, aggregation);
+        else if (parser.Current.Is("around"))
+            ParseAround(parser, aggregation);
         if (parser.Accept("delayed"))
             aggregation.Delayed = parser.ParsePrimary();
         if (parser.Accept("expires"))
@@ -129,7 +131,7 @@ internal static class FeatureParser
             parser.Current.Kind != TokenKind.Name
                 ? "an aggregation stands alone, so compute with it in another feature or in a rule"
                 : Wording.DidYouMean(parser.Current.Text, Clauses.Where(_ => !Clauses.Any(parser.Current.Is)))
-                    ?? $"the clauses are {Wording.List(Clauses)}, in that order, and a duration is written like `5m`";
+                    ?? "the clauses are `of`, `where`, `per`, `over` or `around`, `delayed` and `expires`, in that order, and a duration is written like `5m`";
         throw parser.Unexpected("a clause or the end", fix);
     }
 
@@ -151,5 +153,35 @@ internal static class FeatureParser
             : parser.Accept("session") ? WindowKind.Session
             : WindowKind.Sliding;
         aggregation.WindowSize = parser.ParsePrimary();
+        if (parser.Current.Is("by"))
+            ParseByArrival(parser, aggregation);
+    }
+
+    private static void ParseByArrival(ExpressionParser parser, AggregationSyntax aggregation)
+    {
+        if (aggregation.Window != WindowKind.Sliding)
+            throw parser.Unexpected("a clause or the end", "only a duration can be `by arrival`, as in `over 5m by arrival`");
+        parser.Take();
+        if (!parser.Accept("arrival"))
+            throw parser.Unexpected("`arrival`");
+        if (parser.Current.Is("delayed") || parser.Current.Is("expires"))
+            throw parser.Unexpected("the end", "a window `by arrival` takes no `delayed` or `expires`");
+        aggregation.Reach = WindowReach.ByArrival;
+    }
+
+    private static void ParseAround(ExpressionParser parser, AggregationSyntax aggregation)
+    {
+        aggregation.WindowSpan = parser.SpanOf(parser.Take());
+        aggregation.Window = WindowKind.Sliding;
+        aggregation.Reach = WindowReach.BothSides;
+        aggregation.WindowSize = parser.ParsePrimary();
+
+        // A param may be called `last`, so the word is a mistake only if more of that kind of window follows.
+        bool isOtherKind = aggregation.WindowSize is { Kind: SyntaxKind.Name, Text: "last" or "session" or "calendar" };
+        bool isComplete = parser.Current.Kind == TokenKind.End || Clauses.Any(parser.Current.Is);
+        if (isOtherKind && !isComplete)
+            throw parser.Unexpected("a clause or the end", $"`around` takes only a duration; write `over {aggregation.WindowSize.Text}`");
+        if (parser.Current.Is("by"))
+            throw parser.Unexpected("a clause or the end", "write `over` for a window `by arrival`");
     }
 }

@@ -27,6 +27,7 @@ internal sealed class AggregationSyntax(AggregateFunction function, bool prior)
     public ExpressionSyntax? Where { get; set; }
     public List<ExpressionSyntax> Per { get; } = [];
     public WindowKind Window { get; set; }
+    public WindowReach Reach { get; set; }
     public SourceSpan WindowSpan { get; set; }
     public ExpressionSyntax? WindowSize { get; set; }
     public CalendarUnit CalendarUnit { get; set; }

@@ -197,7 +197,7 @@ internal sealed class FeatureFill
         while (block.TryRead(out _, out var bytes))
         {
             var decision = new DecisionRecord(bytes);
-            if (decision.Time < NeededFrom || decision.Is(DecisionMarks.Erased))
+            if (decision.KnownSince < NeededFrom || decision.Is(DecisionMarks.Erased))
             {
                 _replayer.Pass(decision);
                 continue;

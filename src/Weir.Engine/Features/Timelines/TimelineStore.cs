@@ -63,7 +63,9 @@ internal sealed class TimelineStore : AggregationStore
         bool isSought = aggregation.Function == AggregateFunction.Seen,
             isCount = aggregation.Function == AggregateFunction.Count,
             keepsOwn = isSought || bounds.HoldsOwnEvent;
-        return (slot, time, own, horizon) =>
+        if (aggregation.Window.Reach == WindowReach.ByArrival)
+            return (slot, time, own, _, clock) => ReadByArrival(reader, slot, time, keepsOwn ? own : Value.Null, clock);
+        return (slot, time, own, horizon, _) =>
         {
             own = keepsOwn ? own : Value.Null;
             if (slot < 0)
@@ -212,6 +214,17 @@ internal sealed class TimelineStore : AggregationStore
         timeline.Cells = new long[(input.ReadCount() + 1) * _stride];
         for (long time = 0; !input.AtEnd;)
             Insert(ref timeline, time += input.ReadSigned(), _hasValues ? _pool.Read(ref input) : Value.Null);
+    }
+
+    private Value ReadByArrival(WindowReader reader, int slot, long time, Value own, long clock)
+    {
+        var window = reader.Aggregation.Window;
+        long filedAt = window.FilingTime(time, clock);
+        if (slot < 0 || window.Size == 0)
+            return reader.Read(ref _none, default, 0, 0, filedAt, own);
+        ref var timeline = ref _timelines[slot];
+        var rows = RowsOf(timeline);
+        return reader.Read(ref timeline, rows, ArrivalWindow.StartOf(rows, window.Size, filedAt, clock), rows.Count, filedAt, own);
     }
 
     private Span<Hint> HintsOf(int slot) => _hints.AsSpan(slot * _windows.Length, _windows.Length);

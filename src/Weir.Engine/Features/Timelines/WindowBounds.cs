@@ -19,9 +19,10 @@ internal sealed class WindowBounds(Aggregation aggregation, LocalCalendar calend
 
     private readonly bool _isPlainSliding = aggregation.Window is { Kind: WindowKind.Sliding, ExpiresMicros: null };
 
-    // A budget and a calendar period also hold arrived events that are stamped later than the one being decided.
+    // A budget, a window `around` and a calendar period also hold arrived events that are stamped later than the one being decided.
     private readonly bool _reachesAhead =
-        aggregation.Window is { DelayMicros: null or 0, Kind: WindowKind.Sliding } && aggregation.IsBudget
+        aggregation.Window is { DelayMicros: null or 0, Kind: WindowKind.Sliding }
+            && (aggregation.IsBudget || aggregation.Window.Reach == WindowReach.BothSides)
         || aggregation.Window is { DelayMicros: null, Kind: WindowKind.Calendar };
 
     public bool IsOf(Aggregation other) => other.Window == aggregation.Window && other.IsBudget == aggregation.IsBudget;
