@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
@@ -24,6 +25,9 @@ internal sealed class FieldParser(LocalCalendar calendar)
 
     /// <summary>In a change event, text where a number should be is most likely a decimal's bytes.</summary>
     public bool IsReadingChange { get; set; }
+
+    /// <summary>The record sends its decimals as bytes, so text in this field is bytes even if it looks like digits.</summary>
+    public bool HasDecimalBytes { get; set; }
 
     public string? Parse(Field field, CellKind kind, ReadOnlySpan<byte> text, TextHeap heap, out Value value)
     {
@@ -96,8 +100,8 @@ internal sealed class FieldParser(LocalCalendar calendar)
             DataType.Decimal => NumberText.ParseDecimal(plain, out value),
             _ => NumberText.ParseFloat(plain, out value),
         };
-        if (problem == NumberProblem.NotANumber && field.Scale is { } scale && (IsReadingChange || !NumberSpelling.IsPlaceholder(text)))
-            problem = NumberSpelling.ParseBase64(text, scale, out value);
+        if (field.Scale is { } scale && IsBytes(kind, text, isNumber: problem != NumberProblem.NotANumber))
+            problem = ParseBytes(field.Type, text, scale, out value);
         return problem == NumberProblem.None
             ? null
             : $"is {Wording.Quote(text)}, which "
@@ -109,9 +113,25 @@ internal sealed class FieldParser(LocalCalendar calendar)
                     _ when field.DecimalMark is null && text.Contains((byte)',') =>
                         "is not a plain number; give the field `format: decimal_comma` or `format: decimal_point`",
                     _ when field.Scale is null && (IsReadingChange || text.EndsWith((byte)'=')) =>
-                        "is not a number; if it is a decimal's bytes, declare the field as `decimal` with the column's `scale`",
+                        "is not a number; if it is a decimal's bytes, give the field the column's `scale`",
                     _ => "is not a number",
                 };
+    }
+
+    private bool IsBytes(CellKind kind, ReadOnlySpan<byte> text, bool isNumber) =>
+        isNumber
+            ? HasDecimalBytes && kind == CellKind.Text && Base64.IsValid(text)
+            : IsReadingChange || !NumberSpelling.IsPlaceholder(text);
+
+    private static NumberProblem ParseBytes(DataType type, ReadOnlySpan<byte> text, int scale, out Value value)
+    {
+        var problem = NumberSpelling.ParseBase64(text, scale, out value);
+        if (problem != NumberProblem.None || type == DataType.Decimal)
+            return problem;
+
+        // By way of its digits, so that it is the very value that the plain number would give.
+        byte[] digits = Encoding.UTF8.GetBytes(Numbers.ToDecimal(value).ToString(CultureInfo.InvariantCulture));
+        return type == DataType.Int ? NumberText.ParseInt(digits, out value) : NumberText.ParseFloat(digits, out value);
     }
 
     private string? ParseTime(Field field, CellKind kind, ReadOnlySpan<byte> text, out Value value)

@@ -45,6 +45,9 @@ internal abstract class RecordParser(ReadPlan plan)
     /// <summary>The records are kept ones, so their secrets are gone.</summary>
     public bool IsRedacted { get; set; }
 
+    /// <summary>A field that cannot be read is null, and rejects nothing. It is for making what one can of a rejected record.</summary>
+    public bool IsLenient { get; init; }
+
     /// <summary>Set for a file, whose cells need not be plain.</summary>
     public FileCells? FileCells { get; init; }
 
@@ -118,7 +121,7 @@ internal abstract class RecordParser(ReadPlan plan)
     }
 
     /// <summary>Of several paths to choose from, the first that has a value.</summary>
-    private static int PathOf(FieldPlan plan, in Cells cells)
+    public static int PathOf(FieldPlan plan, in Cells cells)
     {
         int choice = 0;
         while (choice < plan.Paths.Length - 1 && cells.BytesAt(plan.Paths[choice]).IsEmpty)
@@ -168,8 +171,14 @@ internal abstract class RecordParser(ReadPlan plan)
             var field = type.Fields[slot];
             if (TryWritePlainText(field, cells, output))
                 continue;
+            _fields.HasDecimalBytes = field.Field.Scale is not null && DecimalBytes.AreUsedIn(type, cells);
             if (!TryReadPlainNumber(field, cells, out var value) && Read(field, cells, out value) is { } problem)
-                return Reject(field, problem, output, start);
+            {
+                if (!IsLenient)
+                    return Reject(field, problem, output, start);
+                value = Value.Null;
+            }
+
             ValueCodec.Write(output, value, _heap);
             if (slot == type.Type.TimeSlot)
                 EventRecord.SetOwnTime(output.Written[start..], value);
@@ -177,7 +186,7 @@ internal abstract class RecordParser(ReadPlan plan)
 
         foreach (var secret in type.Secrets)
         {
-            if (!IsRedacted && !secret.Field.IsOptional && cells.KindAt(PathOf(secret, cells)) == CellKind.Missing)
+            if (!IsRedacted && !IsLenient && !secret.Field.IsOptional && cells.KindAt(PathOf(secret, cells)) == CellKind.Missing)
                 return Reject(secret, "is missing", output, start);
         }
 
@@ -207,7 +216,7 @@ internal abstract class RecordParser(ReadPlan plan)
     private bool TryReadPlainNumber(FieldPlan plan, in Cells cells, out Value value)
     {
         value = default;
-        if (plan.PlainType is null || _fields.IsReadingChange)
+        if (plan.PlainType is null || _fields.IsReadingChange || _fields.HasDecimalBytes)
             return false;
         var kind = cells.KindAt(plan.Paths[0]);
         var text = cells.BytesAt(plan.Paths[0]);
@@ -228,7 +237,7 @@ internal abstract class RecordParser(ReadPlan plan)
             return null;
         if (plan.IsIdOrKey && text.Length is 0 or > Limits.IdBytes)
             return text.IsEmpty ? "is empty" : $"is longer than {Limits.IdBytes:N0} bytes";
-        bool isLoose = FileCells is not null && kind == CellKind.Text && !_fields.IsReadingChange;
+        bool isLoose = FileCells is not null && kind == CellKind.Text && !_fields.IsReadingChange && !_fields.HasDecimalBytes;
         string? problem = null;
         // A cell that looks plain is tried as it is first, so a clean file pays for no other spelling.
         if (isLoose && FileCells.IsSuspect(plan.Field, text) || (problem = ReadPlain(plan, kind, text, out value)) is not null && isLoose)

@@ -220,7 +220,7 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
 
         if (Applies("unit", field.Type == DataType.Time, "a time") && section.Choice("unit", "s", "ms", "us", "ns") is { } unit)
             field = field with { UnitNanos = UnitNanos[unit] };
-        if (Applies("scale", field.Type == DataType.Decimal, "a decimal") && section.Scalar("scale") is { } scale)
+        if (Applies("scale", field.Type.IsNumber(), "numbers") && section.Scalar("scale") is { } scale)
         {
             if (int.TryParse(scale.Text, NumberStyles.None, CultureInfo.InvariantCulture, out int places) && places <= NumberText.MaxScale)
                 field = field with { Scale = places };
