@@ -9,6 +9,12 @@ namespace Weir.Engine;
 /// <summary>The messages with which the engine rejects the event in a frame.</summary>
 internal static class Rejections
 {
+    /// <summary>The cause of a record that never became an event.</summary>
+    public const string Unreadable = "unreadable";
+
+    /// <summary>The word for a verdict that rejects, as metrics and stored rejections have it.</summary>
+    public static string CauseOf(Verdict verdict) => verdict == Verdict.Unmet ? "require" : verdict.ToString().ToLowerInvariant();
+
     public static string Unmet(Requirement requirement, Frame frame, bool hidesValues)
     {
         if (hidesValues)

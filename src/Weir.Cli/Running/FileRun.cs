@@ -1,7 +1,9 @@
 using Weir.Engine;
 using Weir.Engine.Records;
+using Weir.Formats.Fields;
 using Weir.Formats.Input;
 using Weir.Formats.Json;
+using Weir.Language.Compilation;
 using Weir.Learning.Labels;
 using Weir.Storage.Scratch;
 
@@ -75,14 +77,10 @@ internal sealed class FileRun : IDisposable
             {
                 if (_schedule is not null && !entry.Event.IsEmpty)
                     DecideLabels(new EventRecord(entry.Event).Time, entry);
-                int start = _decisions.Pending.Length;
-                var options = new DecideOptions { IsOnlyOne = entry.IsOnlyOne };
                 if (entry.Event.IsEmpty)
-                    _rejections.Write(entry, null);
-                else if (_engine.Decide(new(entry.Event), _decisions.Pending, options) is Verdict.Decided or Verdict.Duplicate)
-                    EndDecision(start);
+                    RejectUnreadable(entry);
                 else
-                    _rejections.Write(entry, _engine.Error);
+                    DecideEvent(entry);
                 if (_engine.Results.IsNeeded)
                     FeedBack(entry);
             }
@@ -92,6 +90,32 @@ internal sealed class FileRun : IDisposable
         _decisions.Flush();
         _rejections.Flush();
         _results?.Flush();
+    }
+
+    private void DecideEvent(InputEntry entry)
+    {
+        int start = _decisions.Pending.Length;
+        var input = new EventRecord(entry.Event);
+        var verdict = _engine.Decide(input, _decisions.Pending, new DecideOptions { IsOnlyOne = entry.IsOnlyOne });
+        if (verdict is Verdict.Decided or Verdict.Duplicate)
+        {
+            EndDecision(start);
+            return;
+        }
+
+        _rejections.Write(entry, _engine.Error);
+        if (_engine.Results.FollowsRejections)
+            _engine.Results.AddRejection(input, new Rejection(Rejections.CauseOf(verdict), _engine.Error));
+    }
+
+    private void RejectUnreadable(InputEntry entry)
+    {
+        _rejections.Write(entry, null);
+        if (!_engine.Results.FollowsRejections)
+            return;
+        var (origin, text, error) = entry.Describe();
+        var rejection = new Rejection(Rejections.Unreadable, error);
+        RejectionFollower.Follow(_engine.Results, _inputs.LenientParserOf(origin.File), text, rejection);
     }
 
     private void EndDecision(int start)

@@ -14,6 +14,7 @@ internal sealed class InputSet
 
     private readonly ConcurrentBag<RecordBatch> _spare = [];
     private readonly InputSource[] _sources;
+    private readonly ConcurrentDictionary<int, RecordParser> _lenientParsers = [];
 
     /// <summary>Checks every file that can be read twice, so that a wrong one stops the run before anything is decided.</summary>
     public InputSet(IReadOnlyList<string> paths, ReadPlan plan, bool inTimeOrder, FileHabits habits)
@@ -66,6 +67,9 @@ internal sealed class InputSet
         reading.GetAwaiter().GetResult();
     }
 
+    /// <summary>For the rejected records of a file that has been reached, in a pack whose outputs follow those. One thread may use it.</summary>
+    public RecordParser LenientParserOf(int file) => _lenientParsers[file];
+
     /// <summary>The text of a record that was left in its file.</summary>
     public byte[] ReadAgain(Origin origin)
     {
@@ -96,6 +100,8 @@ internal sealed class InputSet
             for (int index = 0; index < Paths.Count; index++)
             {
                 using var file = Open(index);
+                if (Plan.Pack.HasRejectionOutputs)
+                    _lenientParsers[index] = file.NewLenientParser();
                 for (long before = BytesRead; ; BytesRead = before + file.BytesRead)
                 {
                     var batch = _spare.TryTake(out var spare) ? spare : new();

@@ -3,6 +3,7 @@ using Weir.Engine.Records;
 using Weir.Engine.Results;
 using Weir.Formats.Fields;
 using Weir.Formats.Json;
+using Weir.Language.Compilation;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Scratch;
@@ -38,18 +39,22 @@ internal sealed class TestEngine : IDocumentSink, IDisposable
 
     public Sent Send(byte[] json, string? type)
     {
-        var parser = new JsonRecordParser(new ReadPlan(_pack, MaskKey, type is null ? null : _pack.TypeNamed(type)));
+        var plan = new ReadPlan(_pack, MaskKey, type is null ? null : _pack.TypeNamed(type));
+        var parser = new JsonRecordParser(plan);
         ByteBuffer input = new(),
             output = new();
         var result = parser.Parse(json, input);
+        if (result == ReadResult.Rejected)
+            return Reject(plan, json, new Rejection(Rejections.Unreadable, parser.Error));
         if (result != ReadResult.Event)
-            return new(null, result == ReadResult.Rejected ? parser.Error : null);
+            return new Sent(null, null);
         if (new EventRecord(input.Written) is { IsTimeless: false, Time: var own })
             _time = own;
         else
             EventRecord.SetTime(input.Written, _time);
-        if (_engine.Decide(new(input.Written), output) is not (Verdict.Decided or Verdict.Duplicate))
-            return new(null, _engine.Error);
+        var verdict = _engine.Decide(new EventRecord(input.Written), output);
+        if (verdict is not (Verdict.Decided or Verdict.Duplicate))
+            return Reject(plan, json, new Rejection(Rejections.CauseOf(verdict), _engine.Error));
 
         FeedBack();
         var record = new DecisionRecord(output.Written);
@@ -68,6 +73,12 @@ internal sealed class TestEngine : IDocumentSink, IDisposable
     public void Take(in Document document) => Documents.Add((document.Stream, document.Json.ToArray()));
 
     public void Dispose() => _archive.Dispose();
+
+    private Sent Reject(ReadPlan plan, byte[] json, Rejection rejection)
+    {
+        RejectionFollower.Follow(_engine.Results, new JsonRecordParser(plan) { IsLenient = true }, json, rejection);
+        return new Sent(null, rejection.Error);
+    }
 
     private void FeedBack()
     {

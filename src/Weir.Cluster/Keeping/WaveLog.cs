@@ -69,7 +69,7 @@ internal sealed class WaveLog(Ledger ledger, NodeCounts counts)
         if (wave.Numbered > Math.Max(journal.Facts.Numbered, ledger.Engine.Progress.Decided))
             journal.Facts = journal.Facts with { Numbered = wave.Numbered };
         foreach (byte[] rejected in wave.Rejected)
-            journal.Reject(Shelf<RejectedRecord>.Parse(rejected) with { Time = ledger.Now });
+            ledger.Reject(Shelf<RejectedRecord>.Parse(rejected) with { Time = ledger.Now });
         foreach (long number in wave.Replayed)
             writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
         foreach (long number in wave.Paid)

@@ -20,11 +20,17 @@ internal sealed class BsonShape(SinkStream stream)
     {
         using var json = JsonMembers.Parse(document.Json);
         var bson = Convert(json.RootElement, "", DataType.Null).AsBsonDocument;
-        var own = stream.Kind == StreamKind.Views ? bson.GetValue("_id", BsonNull.Value) : BsonNull.Value;
+        var own = stream.Kind == StreamKind.Views ? bson.GetValue("_id", BsonNull.Value) : CollectionKeyOf(bson);
         bson.Remove("_id");
         bson.InsertAt(0, new("_id", own.IsBsonNull ? document.Id : own));
         return bson;
     }
+
+    /// <summary>The members that the pack names under <c>collection</c>, or null if it names none.</summary>
+    private BsonValue CollectionKeyOf(BsonDocument bson) =>
+        stream.CollectionKey is { Count: > 0 } members
+            ? new BsonDocument(members.Distinct().Select(name => new BsonElement(name, bson.GetValue(name, BsonNull.Value))))
+            : BsonNull.Value;
 
     // BSON cannot have a name with a zero in it, and MongoDB reads one that starts with a dollar sign as its own.
     private static string NameOf(JsonProperty member)

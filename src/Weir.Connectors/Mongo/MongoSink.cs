@@ -50,6 +50,8 @@ internal sealed class MongoSink : Sink
         return (batch, token) => Explained(() => Write(collection, shape, batch, token));
     }
 
+    protected override bool IsOffered(SinkStream stream) => stream.CollectionKey is not null;
+
     protected override void Close()
     {
         if (_client.IsValueCreated)
@@ -58,23 +60,29 @@ internal sealed class MongoSink : Sink
 
     private static async Task Write(IMongoCollection<BsonDocument> collection, BsonShape shape, SinkBatch batch, CancellationToken stop)
     {
-        var documents = batch.Latest;
-        WriteModel<BsonDocument> Change(SinkDocument document)
+        // The writes are unordered, so of the documents with one `_id` only the last may be among them.
+        var changes = batch
+            .Latest.Select(document => (Document: document, Bson: shape.Convert(document)))
+            .Reverse()
+            .DistinctBy(change => change.Bson["_id"])
+            .Reverse()
+            .ToList();
+        static WriteModel<BsonDocument> ModelOf(SinkDocument document, BsonDocument bson)
         {
-            var bson = shape.Convert(document);
             var same = new BsonDocument("_id", new BsonDocument("$eq", bson["_id"]));
             return document.IsRetracted
                 ? new DeleteOneModel<BsonDocument>(same)
                 : new ReplaceOneModel<BsonDocument>(same, bson) { IsUpsert = true };
         }
+        var models = changes.Select(change => ModelOf(change.Document, change.Bson));
         try
         {
-            await collection.BulkWriteAsync(documents.Select(Change), new() { IsOrdered = false }, stop);
+            await collection.BulkWriteAsync(models, new BulkWriteOptions { IsOrdered = false }, stop);
         }
         catch (MongoBulkWriteException error)
             when (error.WriteConcernError is null && error.WriteErrors.All(fault => FaultsOfTheDocument.Contains(fault.Code)))
         {
-            batch.Refusals.AddRange(error.WriteErrors.Select(fault => (documents[fault.Index], fault.Message)));
+            batch.Refusals.AddRange(error.WriteErrors.Select(fault => (changes[fault.Index].Document, fault.Message)));
         }
     }
 

@@ -42,13 +42,16 @@ internal abstract class Sink : Connector
     private readonly List<MemberFilter[]> _filters = [];
     private readonly string[] _filtered;
     private readonly bool _startsAtEnd;
+    private readonly bool _hasUsualStreams;
     private volatile Follower[]? _followers;
 
     /// <summary>Without <paramref name="usualStreams"/> it tells people or programs of news, so it is told which, and starts at the end.</summary>
     protected Sink(ConnectorStatus status, Settings? settings, string[]? usualStreams)
         : base(status)
     {
-        _wanted = settings?.List("streams")
+        var named = settings?.List("streams");
+        _hasUsualStreams = named is null;
+        _wanted = named
             ?? (IReadOnlyList<string>?)usualStreams
             ?? throw settings!.Wrong("streams", "is missing; name the outputs or reports to send, or `decisions`");
         _startsAtEnd = settings?.Choice("start", usualStreams is null ? ["latest", "earliest"] : ["earliest", "latest"]) == "latest";
@@ -74,9 +77,7 @@ internal abstract class Sink : Connector
     public virtual List<SinkStream> StreamsOf(Pack pack) =>
         SinkStream
             .AllOf(pack)
-            .FindAll(stream =>
-                (Replaces || stream.Kind != StreamKind.Views) && (_wanted.Contains(stream.Name) || _wanted.Contains(stream.Group))
-            );
+            .FindAll(stream => (Replaces || stream.Kind != StreamKind.Views) && IsWanted(stream));
 
     /// <exception cref="SettingsException">It asks for a stream that the pack does not have.</exception>
     public void CheckStreams(Pack pack)
@@ -196,6 +197,12 @@ internal abstract class Sink : Connector
         }
         await Task.WhenAll(all.Select(one => one.Running));
     }
+
+    /// <summary>Whether the pack offers the stream to this kind of sink. It is followed unless the settings name the streams.</summary>
+    protected virtual bool IsOffered(SinkStream stream) => false;
+
+    private bool IsWanted(SinkStream stream) =>
+        _wanted.Contains(stream.Name) || _wanted.Contains(stream.Group) || _hasUsualStreams && IsOffered(stream);
 
     // Each filter must hold, for one of its values.
     private bool Takes(SinkDocument document)

@@ -35,6 +35,7 @@ internal sealed class DocumentStream(string name, StreamKind kind) : SinkStream(
             Columns = [.. columns],
             IsOpenEnded = output.PassesRecord,
             Topic = output.Topic,
+            CollectionKey = output.CollectionKey,
         };
     }
 

@@ -66,6 +66,9 @@ internal abstract class SinkStream(string name, StreamKind kind)
 
     public string? Topic { get; init; }
 
+    /// <summary>See <see cref="Output.CollectionKey"/>.</summary>
+    public IReadOnlyList<string>? CollectionKey { get; init; }
+
     /// <summary>The name by which settings ask for all of its kind.</summary>
     public string Group => kind.ToString().ToLowerInvariant();
 

@@ -23,7 +23,8 @@ internal sealed class OutputRunner
         (OutputSource, DocumentPlan)[] SourcesOf(EventType type) =>
             [
                 .. Sources
-                    .Where(source => source.Report is null && source.Plans[type.Index] is not null)
+                    .Where(source => source is { Report: null, Kind: not SourceKind.Rejection })
+                    .Where(source => source.Plans[type.Index] is not null)
                     .Select(source => (source, source.Plans[type.Index]!)),
             ];
         _byType = [.. pack.Types.Select(SourcesOf)];
@@ -68,16 +69,30 @@ internal sealed class OutputRunner
     /// <summary>Makes one document for the event in the frame, which has met the source's condition.</summary>
     public void EmitForEvent(OutputSource source, EventType type, Frame frame, bool isImported)
     {
-        Value id = frame.EventId,
-            key = ValueText.AsText(frame.Slots[type.KeySlot], frame.Text);
-        _subjects.Clear();
-        Subjects.Append(_subjects, _labels[type.Index].Key, frame.Text.Bytes(in key));
-        Subjects.Append(_subjects, _labels[type.Index].Id, frame.Text.Bytes(in id));
+        var key = ValueText.AsText(frame.Slots[type.KeySlot], frame.Text);
+        NameSubjects(type, frame, key);
         _cause.Clear();
         _cause.Append(_subjects.Written);
         if (source.Kind == SourceKind.Rule)
             _cause.AppendUtf8(frame.Rule.Rule.Name);
         Emit(source, source.Plans[type.Index]!, frame, key, _subjects.Written, isImported || Mode == ResultMode.Import);
+    }
+
+    /// <summary>Runs the sources that follow rejections. <paramref name="fields"/> tell apart two bad records of one id and time.</summary>
+    public void EmitForRejection(EventType type, Frame frame, ReadOnlySpan<byte> fields)
+    {
+        var key = ValueText.AsText(frame.Slots[type.KeySlot], frame.Text);
+        if (key.IsNull)
+            key = frame.Text.Add("");
+        NameSubjects(type, frame, key);
+        _cause.Clear();
+        _cause.Append(fields);
+        _cause.AppendUtf8(frame.Rejection!.Error);
+        foreach (var source in Sources.Where(source => source.Kind == SourceKind.Rejection))
+        {
+            if (source.Plans[type.Index] is { } plan && frame.Meets(plan.When))
+                Emit(source, plan, frame, key, _subjects.Written, isImport: false);
+        }
     }
 
     /// <summary>Makes a document for the row in the frame, if that meets the source's condition.</summary>
@@ -101,6 +116,15 @@ internal sealed class OutputRunner
 
     private static Value TextOf(Evaluator? evaluate, Frame frame) =>
         evaluate is null ? Value.Null : ValueText.AsText(frame.EvaluateOrNull(evaluate), frame.Text);
+
+    private void NameSubjects(EventType type, Frame frame, Value key)
+    {
+        var id = frame.EventId;
+        _subjects.Clear();
+        Subjects.Append(_subjects, _labels[type.Index].Key, frame.Text.Bytes(in key));
+        if (!id.IsNull)
+            Subjects.Append(_subjects, _labels[type.Index].Id, frame.Text.Bytes(in id));
+    }
 
     private void Emit(OutputSource source, DocumentPlan plan, Frame frame, Value usualKey, ReadOnlySpan<byte> subjects, bool isImport)
     {

@@ -5,6 +5,7 @@ using Weir.Engine.Views;
 using Weir.Language.Compilation;
 using Weir.Language.Packs;
 using Weir.Language.Results;
+using Weir.Language.Values;
 
 namespace Weir.Engine.Results;
 
@@ -25,11 +26,15 @@ internal sealed class ResultRunner
 {
     private readonly StreamProgress _progress;
     private readonly OutputRunner _outputs;
+    private readonly Pack _pack;
+    private readonly Frame _rejected;
 
     public ResultRunner(Pack pack, FeatureState state, EngineSetup setup)
     {
         _progress = setup.Progress;
         _outputs = new(pack, setup.Sink);
+        _pack = pack;
+        _rejected = new Frame(pack.Types.Max(type => type.SlotCount), state.Calendar, pack.Lists);
         var rows = new DecisionFrames(pack, setup.Shapes, widens: true);
         Reports =
         [
@@ -43,9 +48,12 @@ internal sealed class ResultRunner
         ];
         Views = [.. pack.Views.Select(view => new ViewRunner(view, pack, state, setup.ResultTables[TableOf(view)]))];
         IsNeeded = pack.ResultNames.Any();
+        FollowsRejections = pack.HasRejectionOutputs && setup.Sink is not null;
     }
 
     public bool IsNeeded { get; }
+
+    public bool FollowsRejections { get; }
 
     public ReportRunner[] Reports { get; }
 
@@ -53,6 +61,9 @@ internal sealed class ResultRunner
 
     /// <summary>The time as of which views are read, and up to which idleness closes windows.</summary>
     public long IdleClock => _progress.IdleClock(_progress.WallClock);
+
+    /// <summary>The wall clock or, in a host without one, the time of the latest events.</summary>
+    private long Now => _progress.WallClock < Micros.MaxTime ? _progress.WallClock : Math.Max(0, _progress.Latest);
 
     public static string TableOf(Report report) => $"{report.Name} {report.Signature}";
 
@@ -71,6 +82,20 @@ internal sealed class ResultRunner
         foreach (var report in Reports)
             report.Add(type, frame, decision, _progress.Horizon);
         CloseUpTo(_progress.Clock, mode);
+    }
+
+    /// <summary>Takes what could be read of a rejected record, with null for the other fields. It changes no state.</summary>
+    public void AddRejection(EventRecord readable, Rejection rejection)
+    {
+        var type = _pack.Types[readable.TypeIndex];
+        var frame = _rejected;
+        frame.Text.Clear();
+        readable.Fill(frame, type);
+        frame.EventId = type.IdSlot < 0 ? Value.Null : ValueText.AsText(frame.Slots[type.IdSlot], frame.Text);
+        frame.Time = readable.IsTimeless ? Now : Math.Min(readable.Time, _progress.WallClock);
+        frame.Rejection = rejection;
+        _outputs.Mode = ResultMode.Live;
+        _outputs.EmitForRejection(type, frame, readable.Fields);
     }
 
     public bool IsAnyDueBy(long time) => Array.Exists(Reports, report => report.NextDue <= time);

@@ -92,6 +92,14 @@ internal sealed class InputFile : IDisposable
         _parsers.Add(parser);
     }
 
+    /// <summary>A parser for the kept text of this file's rejected records. It outlives the file.</summary>
+    public RecordParser NewLenientParser()
+    {
+        // What is kept of a record with protected fields is JSON, whatever the file's format.
+        bool isJson = _header is null || _plan.Protected.Count > 0;
+        return isJson ? new JsonRecordParser(_plan) { IsLenient = true } : new CsvRecordParser(_plan, _header!) { IsLenient = true };
+    }
+
     public void Dispose() => _records.Dispose();
 
     private static string TooLong => $"the record is longer than {Limits.RecordBytes >> 20} MiB, and only that much of it is kept";

@@ -54,6 +54,8 @@ internal sealed record Pack
     public IEnumerable<string> ResultNames =>
         [.. Reports.Select(report => report.Name), .. Outputs.Select(output => output.Name), .. Views.Select(view => view.Name)];
 
+    public bool HasRejectionOutputs => Outputs.Any(output => output.Sources.Any(source => source.Kind == SourceKind.Rejection));
+
     public bool HasMaskedFields => Types.Any(type => type.Fields.Any(known => known.Protection == Protection.Masked));
 
     /// <summary>It has secret or masked fields, so no record may be kept or quoted as it came.</summary>

@@ -12,6 +12,9 @@ internal enum SourceKind
     FirstRule,
     Row,
     Member,
+
+    /// <summary>A record that was rejected, with those of its fields that could be read.</summary>
+    Rejection,
 }
 
 /// <summary>A source as one event type, or a report's rows, evaluates it. Without an id or a key, it gets the usual one.</summary>
@@ -35,6 +38,9 @@ internal sealed record OutputSource(string Output, int Ordinal, SourceKind Kind,
 /// <summary>A named stream of documents.</summary>
 internal sealed record Output(string Name, IReadOnlyList<OutputSource> Sources, string? Topic)
 {
+    /// <summary>Null unless MongoDB keeps it by default. The members that identify a document there; with none, its id does.</summary>
+    public IReadOnlyList<string>? CollectionKey { get; init; }
+
     public bool PassesRecord => Sources.Any(source => source.PassesRecord);
 
     public IReadOnlyList<string> Columns =>

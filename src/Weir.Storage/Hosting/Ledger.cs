@@ -34,6 +34,7 @@ internal sealed class Ledger
     private readonly ByteBuffer _fedDecision = new();
     private FeedbackDecider? _feedback;
     private LabelEvents? _labels;
+    private RejectionOutputs? _rejectionOutputs;
 
     public Ledger(StorePair stores, NodeOptions options, NodeCounts counts, ActivePack active)
     {
@@ -103,7 +104,9 @@ internal sealed class Ledger
             Log,
             new(layout, active.Shapes, Rows, progress) { ResultTables = active.Version.ResultTables, Sink = Documents }
         );
-        (_feedback, _labels) = (null, null);
+        _feedback = null;
+        _labels = null;
+        _rejectionOutputs = null;
         Engine.Models.Failed = _counts.CountModelError;
         _counts.Latest = progress.Latest;
         _counts.Use(active, Engine.Results.Reports);
@@ -146,12 +149,22 @@ internal sealed class Ledger
             if (submission.Replays is { } number && record.Fate is Fate.Decided or Fate.Duplicate)
                 Log.Writes.Delete(Family.Records, Shelves.Rejected.KeyOf(number));
             else if (record.Fate.IsRejection() && submission.Replays is null && (!submission.IsImport || record.Origin is not null))
-                Journal.Reject(submission.RejectionOf(record, Active.Pack.IsProtected, Now));
+                Reject(submission.RejectionOf(record, Active.Pack.IsProtected, Now));
         }
         foreach (var position in submission.Positions)
             Shelves.Positions.Put(Log.Writes, Shelves.Positions.KeyOf(position.Source), position);
 
         return true;
+    }
+
+    /// <summary>Stores a rejected record, and in the same write the documents that outputs make of it.</summary>
+    public void Reject(RejectedRecord record)
+    {
+        Journal.Reject(record);
+        if (!record.IsLive || !Engine.Results.FollowsRejections)
+            return;
+        _rejectionOutputs ??= new RejectionOutputs(Lists.Pack, Engine.Results, Journal.MaskKey);
+        _rejectionOutputs.Follow(record);
     }
 
     /// <summary>Tells the features of a verdict. False if its event was rejected.</summary>

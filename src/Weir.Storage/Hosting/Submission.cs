@@ -115,7 +115,10 @@ internal sealed class Submission
     {
         byte[] text = (isProtected ? Events.Written[record.Redacted] : Text.Written[record.Text]).ToArray();
         var origin = record.Offset is { } offset ? record.Origin?.At(offset) : record.Origin;
-        return new(0, now, Author, record.Line, record.Fate.Name(), record.Error!, text, PinnedType, record.FallbackId, origin);
+        return new RejectedRecord(0, now, Author, record.Line, record.Fate.Name(), record.Error!, text, PinnedType, record.FallbackId, origin)
+        {
+            IsLive = !IsImport,
+        };
     }
 
     public void Clear()

@@ -81,7 +81,11 @@ internal sealed record RejectedRecord(
     string? Type,
     string? FallbackId,
     Origin? Origin = null
-);
+)
+{
+    /// <summary>It came from a caller or a source, and is neither history nor fed back. Only such a record reaches an output.</summary>
+    public bool IsLive { get; init; }
+}
 
 /// <summary>
 /// <paramref name="HashSeed"/> is random, so that nobody can make ids collide. <paramref name="StartPack"/> is the version of

@@ -11,8 +11,10 @@ namespace Weir.Language.Binding.Results;
 internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyList<Report> reports)
 {
     private const string RowPrefix = "row.";
-    private static readonly string[] OutputKeys = ["topic", "log", "from"],
+    private static readonly string[] OutputKeys = ["topic", "log", "collection", "from"],
         SourceKeys = ["of", "report", "each", "when", "id", "key", "record", "fixed", "fields", "feed_back"];
+
+    private static readonly SourceKind[] EventKinds = [SourceKind.Decision, SourceKind.Rule, SourceKind.FirstRule, SourceKind.Rejection];
 
     private readonly FeedbackLoops _loops = new(pack);
 
@@ -54,7 +56,7 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
         }
 
         bool isLogged = section.Flag("log") ?? false;
-        return new(
+        var output = new Output(
             name,
             [
                 .. sources
@@ -63,6 +65,7 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
             ],
             section.Scalar("topic") is { } topic ? inputs.ExpandTopic(topic) : null
         );
+        return output with { CollectionKey = CollectionKeyReader.Read(section, output, reports, pack.Diagnostics) };
     }
 
     private OutputSource? BindSource(string output, int ordinal, YamlSection section, SourceSpan span, bool isLogged)
@@ -95,10 +98,13 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
             plans[0] = BindPlan(section, null, syntax => TryBindRow(syntax, report!, isPrefixed: false));
         foreach (var type in kind == SourceKind.Row ? [] : types)
         {
-            var names = new DecisionNames(pack, type, hasRule: kind is SourceKind.Rule or SourceKind.FirstRule);
+            Func<ExpressionSyntax, Bound?> names =
+                kind == SourceKind.Rejection
+                    ? new RejectionNames(pack, type).TryBind
+                    : new DecisionNames(pack, type, hasRule: kind is SourceKind.Rule or SourceKind.FirstRule).TryBind;
             type.KeepsRecord |= passesRecord;
             plans[type.Type.Index] = BindPlan(section, type, syntax =>
-                names.TryBind(syntax) ?? (report is null ? null : TryBindRow(syntax, report, isPrefixed: true))
+                names(syntax) ?? (report is null ? null : TryBindRow(syntax, report, isPrefixed: true))
             );
         }
 
@@ -121,7 +127,12 @@ internal sealed class OutputBinder(PackScope pack, PackInputs inputs, IReadOnlyL
     {
         void Fail(string key, string message, string fix) => pack.Diagnostics.Error(section.Entry(key)!.Key.Span, message, fix);
         if (report is null)
-            return (SourceKind?)section.Choice("each", "decision", "rule", "first_rule") ?? SourceKind.Decision;
+        {
+            var each = EventKinds[section.Choice("each", "decision", "rule", "first_rule", "rejection") ?? 0];
+            if (each == SourceKind.Rejection && section.Node("feed_back") is not null)
+                Fail("feed_back", "a rejected record changes nothing, so its document cannot be fed back", "remove `feed_back`");
+            return each;
+        }
 
         var kind = section.Choice("each", "row", "member") == 1 ? SourceKind.Member : SourceKind.Row;
         if (section.Node("of") is not null)
