@@ -1,11 +1,13 @@
 # Fraud on food orders. Every threshold and score is a param, so `--set` can change it.
 name: delivery
 timezone: Asia/Kolkata
+lateness: max_delay
 merge: {wait: 5s, idle: 60s}
 
 params:
   flag_at: 40
   block_at: 70
+  max_delay: 5m   # an event that is further behind the stream is still decided, but reports leave it out
 
   # Fast orders, shared devices and large amounts
   velocity_window: 60s
@@ -21,9 +23,17 @@ params:
   amount_score: 50
   amount_weight: 1
 
+  # Bursts under false stamps. The score is too low to block, also with no_browsing, since orders that were placed offline look the same.
+  false_clock_score: 45   # 0 turns the check off, for history that is not sorted
+  many_false_stamps: 3    # so many hidden events make a caller distrusted
+  distrust_window: 2h
+  lone_run: 6             # so many of the stream's latest stamps from one caller are suspicious,
+  lone_gap: 30m           # if they are less than this apart
+  least_crowd: 5          # and follow so many events of others
+
   # The model, which is off until it has a weight
   model_weight: 0
-  least_model_score: 30   # ordinary orders score below this
+  least_model_score: 0
 
   # Account takeover
   established_orders: 10
@@ -37,6 +47,8 @@ params:
   failures_score: 40
   many_cards: 4
   cards_score: 70
+  many_card_users: 4
+  shared_card_score: 40
   instant_cancel_within: 30s
   instant_cancel_score: 20
   least_failure_spike: 20
@@ -60,22 +72,34 @@ params:
   bot_score: 70
   no_browsing_score: 20
 
-  # Refund fraud
+  # Refund fraud. A reason, in small letters, is a claim if it has the first wording and not the second.
+  claim_wording: "(not|never|nothing|(did|has|have|had|was|were|is)n['’]?t|(^|[^a-z])(no|non|un))[ _-]*((been|yet|was|ever|even)[ _-]*)*\
+    (deliver|receiv|reciev|arriv|reach|c[ao]me|(show|turn)(ed|n)?[ _-]*up|g[eo]t[ _-]*(it|anything|delivered|(my|the)?[ _-]*(order|food)))\
+    |(missing|lost)[ _-]*(order|delivery)|(order|delivery)[ _-]*((is|was|went)[ _-]*)?(missing|lost)"
+  complaint_wording: "(deliver|receiv|arriv|c[ao]me)[a-z]*[ _-]+([oi]n[ _-]time|hot|warm|fresh|sealed|properly|with|as)($|[^a-z])\
+    |(refund|cashback|coupon|discount|invoice)[ _-]*(was[ _-])?(not|never)"
   claims_window: 30d
   many_claims: 5
   claims_score: 70
   claims_at_one_restaurant: 3
   one_restaurant_score: 40
   delivered_claim_score: 50
+  many_false_claims: 3
+  claim_history_score: 40
 
   # Location spoofing
-  city_mismatch_score: 25
+  city_mismatch_score: 40
   max_km_an_hour: 900
-  least_travel_km: 50
+  least_travel_km: 50      # places that are nearer count as one city
+  least_travel_time: 15m   # between two cities whose distance is not known
+  restless_jumps: 2        # after so many impossible journeys in a day, city names alone are no longer believed
   travel_score: 45
 
   # Merchant fraud
   self_dealing_score: 70
+  self_dealing_window: 30d
+  self_dealer_score: 50
+  self_dealing_restaurant_score: 20   # too low to flag, since its other customers have done nothing
   delivery_time: 2h
   least_orders_due: 10
   least_delivered_share: 0.5
@@ -158,9 +182,10 @@ events:
     key: restaurant_id
     fields: {order_id: text, restaurant_id: text, device_id: "text?", event_time: time}
 
+# Callers choose `event_time`. So windows are `around`: they also hold what came earlier with a later stamp.
 features:
-  recent_orders: count() of order per user_id over velocity_window
-  device_users: distinct(user_id) of order per device_id over device_window
+  recent_orders: count() of order per user_id around velocity_window
+  device_users: distinct(user_id) of order per device_id around device_window
   usual_amount: prior ewma(amount, amount_alpha) of order per user_id
 
   # The user's habits
@@ -168,51 +193,142 @@ features:
   known_device: prior seen(device_id) of order per user_id expires habits_kept
   known_cities: prior distinct(lower(city)) of order per user_id expires habits_kept
   known_city: prior seen(lower(city)) of order per user_id expires habits_kept
-  new_city: city is not null and known_cities > 0 and not known_city
+  known_alias: prior seen(lookup(@city_aliases, lower(city)) ?? lower(city)) of order per user_id expires habits_kept
+  new_city: city is not null and known_cities > 0 and not known_city and not known_alias
   known_hour: prior seen(floor(hour(event_time) / 6)) of order per user_id expires habits_kept
 
   # Payments
-  failed_payments: count() of payment_failed per user_id over payment_window
-  cards_tried: distinct(card_id) of order, payment_failed per user_id over payment_window
+  failed_payments: count() of payment_failed per user_id around payment_window
+  cards_tried: distinct(card_id) of order, payment_failed per user_id around payment_window
+  card_users: distinct(user_id) of order, payment_failed per card_id around payment_window
+  card_failures: count() of payment_failed per card_id around payment_window
   ordered_at: min(event_time) of order per order_id expires delivery_time
-  instant_cancels: count() of cancellation where event_time - ordered_at <= instant_cancel_within per user_id over 1d
-  all_failures_1m: count() of payment_failed over 1m
+  instant_cancels: count() of cancellation where event_time - ordered_at <= instant_cancel_within per user_id around 1d
+  all_failures_1m: count() of payment_failed around 1m
   all_failures_hour_before: count() of payment_failed over 1h delayed 1m
 
   # Accounts
-  device_accounts: distinct(user_id) of order per device_id over farm_window
-  device_accounts_1d: distinct(user_id) of order per device_id over 1d
+  device_accounts: distinct(user_id) of order per device_id around farm_window
+  device_accounts_1d: distinct(user_id) of order per device_id around 1d
   is_new_account: event_time - account_created < new_account_age
-  address_new_accounts: distinct(user_id) of order where is_new_account per address_id over new_account_age
+  address_new_accounts: distinct(user_id) of order where is_new_account per address_id around new_account_age
 
   # Rhythm
   quick_run: count() of order per user_id over session bot_gap
+  quick_orders: count() of order per user_id around (bot_gap * (bot_run - 1) + 1ms)
   previous_order_at: prior max(event_time) of order per user_id expires 1d
   gap: event_time - previous_order_at
   gaps: count(gap) of order per user_id over last (bot_run - 1) expires 1d
   shortest_gap: min(gap) of order per user_id over last (bot_run - 1) expires 1d
   longest_gap: max(gap) of order per user_id over last (bot_run - 1) expires 1d
 
-  # Claims that an order never came
-  is_claim: matches(lower(reason), "^not[ _-]delivered$")
-  claims: distinct(order_id) of refund where is_claim per user_id over claims_window
-  claims_here: distinct(order_id) of refund where is_claim per user_id, restaurant_id over claims_window
-  delivered_at: min(event_time) of delivery per order_id expires claims_window
+  # The same bursts by when they arrived, which the stamps of all other traffic tell
+  arrived_orders: count() of order per user_id over velocity_window by arrival
+  arrived_device_users: distinct(user_id) of order per device_id over device_window by arrival
+  arrived_failures: count() of payment_failed per user_id over payment_window by arrival
+  arrived_cards: distinct(card_id) of order, payment_failed per user_id over payment_window by arrival
+  arrived_card_users: distinct(user_id) of order, payment_failed per card_id over payment_window by arrival
+  all_arrived_failures: count() of payment_failed over 1m by arrival
+  arrived_at_restaurant: count() of order where is_new_restaurant per restaurant_id over 1h by arrival
 
-  # Travel
-  previous_latitude: prior last(latitude) of order where longitude is not null per user_id expires 1d
-  previous_longitude: prior last(longitude) of order where latitude is not null per user_id expires 1d
-  located_at: prior max(event_time) of order where latitude + longitude is not null per user_id expires 1d
-  km_travelled: km(latitude, longitude, previous_latitude, previous_longitude)
+  # A burst is hidden if those counts show it and the stamps do not. One that the stamps show is left to its own rule.
+  hides_orders: arrived_orders > max_orders and recent_orders <= max_orders
+  hides_users: arrived_device_users > max_device_users and device_users <= max_device_users
+  hides_failures: arrived_failures >= many_failures and failed_payments < many_failures
+  hides_cards: arrived_cards >= many_cards and cards_tried < many_cards
+
+  # A single stamp that leaps ahead looks like a pause. So whoever has hidden a long burst is distrusted for a while.
+  user_false_stamps: >
+    prior count() of order, payment_failed where hides_orders or hides_failures or hides_cards per user_id around distrust_window
+  device_false_stamps: prior count() of order where hides_users per device_id around distrust_window
+
+  # A caller who sends half of all events, stamped ahead, takes the stream clock along and so escapes the counts by arrival.
+  # What shows instead is a stream that had other customers, and whose latest stamps are all from one user or device.
+  latest_users: distinct(user_id) of order, payment_failed over last lone_run expires lone_gap
+  latest_devices: distinct(device_id) of order over last lone_run expires lone_gap
+  stream_run: count() of order, payment_failed expires lone_gap
+  user_run: count() of order, payment_failed per user_id expires lone_gap
+  device_run: count() of order per device_id expires lone_gap
+  device_run_users: distinct(user_id) of order per device_id over last lone_run expires lone_gap
+
+  # What is wrong with the user's stamps, and with those of the device or restaurant: in words, or null.
+  user_clock_fault: >
+    if hides_orders then text(arrived_orders) + " orders arrived together"
+    else if hides_failures then text(arrived_failures) + " failed payments arrived together"
+    else if hides_cards then text(arrived_cards) + " cards arrived together"
+    else if arrived_card_users >= many_card_users and card_users < many_card_users
+    then text(arrived_card_users) + " users of the card arrived together"
+    else if recent_orders > max_orders or failed_payments >= many_failures or cards_tried >= many_cards then null
+    else if user_false_stamps >= many_false_stamps then "the user has just hidden a burst"
+    else if latest_users == 1 and user_run >= lone_run and stream_run - user_run >= least_crowd and not event.late
+    then "the " + text(lone_run) + " latest stamps are all this user's"
+    else null
+  order_clock_fault: >
+    if hides_users then text(arrived_device_users) + " users of the device arrived together"
+    else if is_new_restaurant and arrived_at_restaurant >= new_restaurant_orders and restaurant_orders_1h < new_restaurant_orders
+    then text(arrived_at_restaurant) + " orders at a new restaurant arrived together"
+    else if device_users > max_device_users then null
+    else if device_false_stamps >= many_false_stamps then "the device has just hidden a burst"
+    else if latest_devices == 1 and device_run >= lone_run and stream_run - device_run >= least_crowd and not event.late
+    and device_run_users > max_device_users
+    then "the " + text(lone_run) + " latest stamps are all this device's"
+    else null
+
+  # Claims that an order never came
+  is_claim: matches(lower(reason), claim_wording) and not matches(lower(reason), complaint_wording)
+  claims: distinct(order_id) of refund where is_claim per user_id around claims_window
+  claims_here: distinct(order_id) of refund where is_claim per user_id, restaurant around claims_window
+  most_claims_here: max(claims_here) of refund where is_claim per user_id around claims_window
+  delivered_at: min(event_time) of delivery per order_id expires claims_window
+  false_claims: distinct(order_id) of refund where is_claim and delivered_at is not null per user_id around claims_window
+
+  # Where the order is: at its coordinates, or else in the middle of its city. Phones without a fix send 0, 0.
+  place: lookup(@city_aliases, lower(gps_city)) ?? lower(gps_city)
+  ip_place: lookup(@city_aliases, lower(ip_city)) ?? lower(ip_city)
+  has_coordinates: abs(latitude) + abs(longitude) > 0
+  place_latitude: if has_coordinates then latitude else lookup(@city_latitudes, place)
+  place_longitude: if has_coordinates then longitude else lookup(@city_longitudes, place)
+  km_from_ip: km(place_latitude, place_longitude, lookup(@city_latitudes, ip_place), lookup(@city_longitudes, ip_place))
+
+  # The user's travel. It goes by distance where that is known, and otherwise by a change of name.
+  previous_latitude: prior last(place_latitude) of order where place_longitude is not null per user_id expires 1d
+  previous_longitude: prior last(place_longitude) of order where place_latitude is not null per user_id expires 1d
+  located_at: prior max(event_time) of order where place_latitude + place_longitude is not null per user_id expires 1d
+  previous_place: prior last(place) of order per user_id around least_travel_time
+  km_travelled: km(place_latitude, place_longitude, previous_latitude, previous_longitude)
+  user_jumped: >
+    km_travelled > greatest(least_travel_km, max_km_an_hour * seconds(abs(event_time - located_at)) / 3600)
+    or place != previous_place and (km_travelled is null or abs(event_time - located_at) >= least_travel_time)
+  user_jumps: prior count() of order where user_jumped per user_id around 1d
+
+  # The device's travel, in the same way
+  device_latitude: prior last(place_latitude) of order where place_longitude is not null per device_id expires 1d
+  device_longitude: prior last(place_longitude) of order where place_latitude is not null per device_id expires 1d
+  device_located_at: prior max(event_time) of order where place_latitude + place_longitude is not null per device_id expires 1d
+  device_place: prior last(place) of order per device_id around least_travel_time
+  device_km: km(place_latitude, place_longitude, device_latitude, device_longitude)
+  device_jumped: >
+    device_km > greatest(least_travel_km, max_km_an_hour * seconds(abs(event_time - device_located_at)) / 3600)
+    or place != device_place and (device_km is null or abs(event_time - device_located_at) >= least_travel_time)
+  device_jumps: prior count() of order where device_jumped per device_id around 1d
 
   # Restaurants
-  ordering_device: first(device_id) of order per order_id expires 1d
   orders_due: count() of acceptance per restaurant_id over 1d delayed delivery_time
   accepted_by: last(restaurant_id) of acceptance per order_id expires 1d
-  restaurant: restaurant_id ?? accepted_by
+  ordered_from: first(restaurant_id) of order per order_id expires 1d
+  restaurant: restaurant_id ?? accepted_by ?? ordered_from
   orders_delivered: count() of delivery per restaurant over (1d + delivery_time)
   all_deliveries: count(restaurant) of delivery over 1d
-  restaurant_orders_1h: count() of order per restaurant_id over 1h
+  is_new_restaurant: event_time - restaurant_created < new_restaurant_age
+  restaurant_orders_1h: count() of order per restaurant_id around 1h
+
+  # Self-dealing. An acceptance names no user, so that is looked up from the order.
+  ordering_device: first(device_id) of order per order_id expires 1d
+  ordering_user: first(user_id) of order per order_id expires 1d
+  device_self_deals: count() of acceptance where device_id == ordering_device per device_id around self_dealing_window
+  user_self_deals: count() of acceptance where device_id == ordering_device per ordering_user around self_dealing_window
+  restaurant_self_deals: count() of acceptance where device_id == ordering_device per restaurant_id around self_dealing_window
+  accepted_on_device: count() of acceptance per restaurant_id, device_id expires self_dealing_window
 
 # It was trained on simulated traffic. The README says how to train it on yours.
 models:
@@ -230,33 +346,51 @@ models:
       is_cod: is_cod ?? false
     train: {trees: 60, leaves: 12, rate: 0.1}
 
+# A reason has no comma, since `decision_reason` puts commas between them.
 rules:
   block_list:
     of: order
     when: user_id in @blocked_users or device_id in @blocked_devices
     outcome: BLOCK
-    reason: the {if user_id in @blocked_users then "user" else "device"} is on a block list
+    reason: >
+      Block list: the {if user_id in @blocked_users then "user" else "device"} is on it
 
   velocity:
     of: order
     when: recent_orders > max_orders
     score: velocity_score * velocity_weight
-    reason: "{recent_orders} orders in {velocity_window}"
+    reason: "High order velocity: {recent_orders} orders in {seconds(velocity_window)}s"
   shared_device:
     of: order
     when: device_users > max_device_users
     score: device_score * device_weight
-    reason: "{device_users} users on the device in {device_window}"
+    reason: "Suspicious device: {device_users} users in {round(seconds(device_window) / 60, 2)}min"
   amount_spike:
     of: order
     when: amount > spike_factor * usual_amount
     score: amount_score * amount_weight
-    reason: "{amount} is {round(amount / usual_amount, 1)} times the usual {round(usual_amount, 2)}"
+    reason: "Unusual amount: {amount} is {round(amount / usual_amount, 1)} times the usual {round(usual_amount, 2)}"
   model:
     of: order
     when: model_score >= least_model_score
     score: round(model_score * model_weight, 2)
-    reason: "the model gives {round(model_score)} of 100"
+    reason: "Model score: {round(model_score)} of 100"
+
+  false_clock:
+    of: order
+    when: false_clock_score > 0 and (user_clock_fault ?? order_clock_fault) is not null
+    score: false_clock_score
+    reason: "Suspicious clock: {user_clock_fault ?? order_clock_fault}"
+  false_payment_clock:
+    of: payment_failed
+    when: >
+      false_clock_score > 0 and (
+      user_clock_fault is not null
+      or all_failures_1m < least_failure_spike and all_arrived_failures >= least_failure_spike
+      and all_arrived_failures > failure_spike_factor * all_failures_hour_before / 60)
+    score: false_clock_score
+    reason: >
+      Suspicious clock: {user_clock_fault ?? text(all_arrived_failures) + " failed payments of all users arrived together"}
 
   account_takeover:
     of: order
@@ -266,100 +400,139 @@ rules:
       and (amount > takeover_factor * usual_amount or not known_hour)
     score: takeover_score
     reason: >
-      a new {if known_device then "city" else "device"} and an unusual {if known_hour then "amount" else "hour"},
+      Account takeover: a new {if known_device then "city" else "device"} and an unusual {if known_hour then "amount" else "hour"}
       after {earlier_orders} orders
 
   repeated_failures:
     of: [order, payment_failed]
     when: failed_payments >= many_failures
     score: failures_score
-    reason: "{failed_payments} failed payments in {payment_window}"
+    reason: "Failed payments: {failed_payments} in {payment_window}"
   card_testing:
     of: [order, payment_failed]
     when: cards_tried >= many_cards
     score: cards_score
-    reason: "{cards_tried} cards in {payment_window}"
+    reason: "Card testing: {cards_tried} cards in {payment_window}"
+  shared_card:
+    of: [order, payment_failed]
+    when: card_users >= many_card_users or card_failures >= many_failures and failed_payments < many_failures
+    score: shared_card_score
+    reason: "Suspicious card: {card_users} users and {card_failures} failed payments in {payment_window}"
   instant_cancel:
     of: cancellation
     when: event_time - ordered_at <= instant_cancel_within
     score: instant_cancel_score * instant_cancels
-    reason: "cancelled after {event_time - ordered_at}; {instant_cancels} such in a day"
+    reason: "Instant cancellation: after {event_time - ordered_at} ({instant_cancels} in a day)"
   failure_spike:
     of: payment_failed
     when: all_failures_1m >= least_failure_spike and all_failures_1m > failure_spike_factor * all_failures_hour_before / 60
     score: failure_spike_score
-    reason: "{all_failures_1m} failed payments in a minute over all users, after {all_failures_hour_before} in the hour before"
+    reason: "Failure spike: {all_failures_1m} in a minute over all users after {all_failures_hour_before} in the hour before"
 
   device_farm:
     of: order
     when: device_accounts >= farm_accounts
     score: if device_accounts_1d >= farm_accounts_a_day then fast_farm_score else farm_score
-    reason: "{device_accounts} accounts on the device, {device_accounts_1d} of them in a day"
+    reason: "Device farm: {device_accounts} accounts ({device_accounts_1d} in a day)"
   shared_address:
     of: order
     when: is_new_account and address_new_accounts >= new_accounts_at_address
     score: address_score
-    reason: "{address_new_accounts} new accounts at the address"
+    reason: "Shared address: {address_new_accounts} new accounts"
 
   bot_speed:
     of: order
-    when: quick_run >= bot_run
+    # A run looks only back, so an order that is stamped before an earlier one counts its neighbours on both sides.
+    when: quick_run >= bot_run or gap < 0s and quick_orders >= bot_run
     score: bot_score
-    reason: "{quick_run} orders in a row, at most {bot_gap} apart"
+    reason: >
+      Bot speed: {if quick_run >= bot_run then text(quick_run) + " orders in a row at most " + text(bot_gap) + " apart"
+      else text(quick_orders) + " orders within " + text(bot_gap * (bot_run - 1)) + " of this one"}
   bot_rhythm:
     of: order
-    when: quick_run < bot_run and gaps >= bot_run - 1 and longest_gap - shortest_gap <= bot_jitter
+    when: >
+      gaps >= bot_run - 1 and longest_gap - shortest_gap <= bot_jitter
+      and not (quick_run >= bot_run or gap < 0s and quick_orders >= bot_run)
     score: bot_score
-    reason: "{bot_run} orders in a row, from {shortest_gap} to {longest_gap} apart"
+    reason: "Bot rhythm: {bot_run} orders in a row from {shortest_gap} to {longest_gap} apart"
   no_browsing:
     of: order
     when: pages_viewed == 0
     score: no_browsing_score
-    reason: checkout without browsing
+    reason: Checkout without browsing
 
   repeated_claims:
     of: refund
     when: is_claim and claims >= many_claims
     score: claims_score
-    reason: "{claims} claims of no delivery in {claims_window}"
+    reason: "Repeated claims: {claims} of no delivery in {claims_window}"
   claims_on_one_restaurant:
     of: refund
     when: is_claim and claims >= claims_at_one_restaurant and claims_here == claims
     score: one_restaurant_score
-    reason: "all {claims} claims are about this restaurant"
+    reason: "Claims on one restaurant: all {claims}"
   claim_on_delivered_order:
     of: refund
     when: is_claim and delivered_at is not null
     score: delivered_claim_score
-    reason: "delivery was confirmed at {delivered_at}"
+    reason: "False claim: delivery was confirmed at {delivered_at}"
+  claim_history:
+    of: order
+    when: >
+      false_claims >= many_false_claims or claims >= many_claims
+      or claims >= claims_at_one_restaurant and most_claims_here >= claims
+    score: claim_history_score
+    reason: "Claim history: {claims} claims of no delivery in {claims_window} ({false_claims} on confirmed deliveries)"
 
   city_mismatch:
     of: order
-    when: lower(gps_city) != lower(ip_city)
+    when: if km_from_ip is null then place != ip_place else km_from_ip > least_travel_km
     score: city_mismatch_score
-    reason: "GPS says {gps_city}, and the IP address {ip_city}"
+    reason: >
+      Location mismatch: GPS says {if place != ip_place then gps_city else text(latitude) + " " + text(longitude)}
+      but the IP address {ip_city}
   impossible_travel:
     of: order
-    when: km_travelled > least_travel_km and km_travelled > max_km_an_hour * seconds(abs(event_time - located_at)) / 3600
+    # Some senders put any city in an order. So names alone count only for a user and a device that usually stay put.
+    when: (user_jumped or device_jumped) and (has_coordinates or greatest(user_jumps, device_jumps) < restless_jumps)
     score: travel_score
-    reason: "{round(km_travelled)} km in {round(seconds(abs(event_time - located_at)) / 60)} minutes"
+    reason: >
+      Impossible travel: {if device_jumped and device_km > least_travel_km
+      then "the device moved " + text(round(device_km)) + " km in " + text(round(seconds(abs(event_time - device_located_at)) / 60)) + "min"
+      else if device_jumped then "the device moved from " + device_place + " to " + place + " within " + text(least_travel_time)
+      else if km_travelled > least_travel_km
+      then "the user moved " + text(round(km_travelled)) + " km in " + text(round(seconds(abs(event_time - located_at)) / 60)) + "min"
+      else "the user moved from " + previous_place + " to " + place + " within " + text(least_travel_time)}
 
   self_dealing:
     of: acceptance
     when: device_id == ordering_device
     score: self_dealing_score
-    reason: the device that placed the order accepted it
+    reason: "Self-dealing: the device that placed the order accepted it"
+  self_dealer:
+    of: order
+    when: device_self_deals > 0 or user_self_deals > 0 or accepted_on_device > 0
+    score: self_dealer_score
+    reason: >
+      Self-dealing: {if device_self_deals > 0 then "the device has accepted orders that it placed"
+      else if user_self_deals > 0 then "the user has accepted orders of their own"
+      else "the device accepts this restaurant's orders"}
+  self_dealing_restaurant:
+    of: order
+    when: restaurant_self_deals > 0 and device_self_deals == 0 and user_self_deals == 0 and accepted_on_device == 0
+    score: self_dealing_restaurant_score
+    reason: "Self-dealing restaurant: it accepted {restaurant_self_deals} of its own orders in {self_dealing_window}"
   undelivered_orders:
     of: acceptance
     # Where no deliveries are sent to Weir at all, their absence says nothing.
     when: all_deliveries > 0 and orders_due >= least_orders_due and orders_delivered < least_delivered_share * orders_due
     score: undelivered_score
-    reason: "{orders_delivered} of {orders_due} accepted orders were delivered"
+    reason: "Undelivered orders: {orders_delivered} of {orders_due} accepted orders were delivered"
   new_restaurant_spike:
     of: order
-    when: event_time - restaurant_created < new_restaurant_age and restaurant_orders_1h >= new_restaurant_orders
+    when: is_new_restaurant and restaurant_orders_1h >= new_restaurant_orders
     score: new_restaurant_score
-    reason: "{restaurant_orders_1h} orders in an hour at a new restaurant"
+    reason: "Spike at a new restaurant: {restaurant_orders_1h} orders in an hour"
 
 decision:
   flag: flag_at
@@ -384,26 +557,51 @@ outputs:
     record: true
     fields:
       velocity_order_count: recent_orders
-      velocity_risk_score: rules.velocity.score
+      # Each part is given before its weight, and the total after.
+      velocity_risk_score: if rules.velocity.fired then velocity_score else 0
       velocity_threshold_exceeded: rules.velocity.fired
       device_unique_users: device_users
-      device_risk_score: rules.shared_device.score
+      device_risk_score: if rules.shared_device.fired then device_score else 0
       device_threshold_exceeded: rules.shared_device.fired
-      amount_risk_score: rules.amount_spike.score
+      amount_risk_score: if rules.amount_spike.fired then amount_score else 0
+      ml_risk_score: round(model_score ?? 0, 2)
+      total_risk_score: decision.score
+      fraud_decision: decision.outcome
+      # A model scores every order, so its score alone is no reason to speak of risk in one that is allowed.
+      decision_reason: >
+        if decision.outcome == "ALLOW" and len(decision.rules) == (if rules.model.fired then 1 else 0) then "Normal behavior"
+        else lookup(@risk_levels, decision.outcome) + ": " + join(decision.reasons, ", ")
+      route: lookup(@routes, decision.outcome)
+      priority: lookup(@priorities, decision.outcome)
+      review_needed: decision.outcome == "FLAG"
+
+  # The other verdicts have topics of their own, since readers of fraud_decisions take each message for an order.
+  refund_decisions:
+    topic: refund_decisions
+    of: refund
+    record: true
+    fields: &verdict
       total_risk_score: decision.score
       fraud_decision: decision.outcome
       decision_reason: >
         if decision.rule is null then "Normal behavior"
-        else lookup(@risk_levels, decision.outcome) + ": " + join(decision.reasons, "; ")
+        else lookup(@risk_levels, decision.outcome) + ": " + join(decision.reasons, ", ")
       route: lookup(@routes, decision.outcome)
       priority: lookup(@priorities, decision.outcome)
+      review_needed: decision.outcome == "FLAG"
+  restaurant_decisions: {topic: restaurant_decisions, of: acceptance, record: true, fields: *verdict}
+  payment_decisions: {topic: payment_decisions, of: payment_failed, record: true, fields: *verdict}
+  cancellation_decisions: {topic: cancellation_decisions, of: cancellation, record: true, fields: *verdict}
 
 lists:
   blocked_users: []
   blocked_devices: []
-  risk_levels: {ALLOW: LOW RISK, FLAG: MEDIUM RISK, BLOCK: HIGH RISK}
+  risk_levels: {ALLOW: Low risk, FLAG: Medium risk, BLOCK: High risk}
   routes: {ALLOW: order_processing, FLAG: fraud_analyst_queue, BLOCK: blocked_transactions_log}
   priorities: {ALLOW: normal, FLAG: high, BLOCK: urgent}
+  city_aliases: lists/city_aliases.csv
+  city_latitudes: lists/city_latitudes.csv
+  city_longitudes: lists/city_longitudes.csv
 
 dashboards:
   Orders:

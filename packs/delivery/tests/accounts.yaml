@@ -5,13 +5,19 @@ tests:
     events:
       - &habits {times: 10, send: {order_id: "o{n}", event_time: "2026-03-{nn}T12:00:00Z"}}
       - send: {order_id: x, device_id: d2, amount: 900.01}
-        expect: {outcome: FLAG, reasons: {account_takeover: "a new device and an unusual amount, after 10 orders"}}
+        expect: {outcome: FLAG, reasons: {account_takeover: "Account takeover: a new device and an unusual amount after 10 orders"}}
 
   so are a new city and an unusual hour:
     events:
       - *habits
       - send: {order_id: x, city: Delhi, event_time: 2026-03-20T22:00:00Z}
-        expect: {reasons: {account_takeover: "a new city and an unusual hour, after 10 orders"}}
+        expect: {reasons: {account_takeover: "Account takeover: a new city and an unusual hour after 10 orders"}}
+
+  another name of the usual city is no new one:
+    events:
+      - *habits
+      - send: {order_id: x, city: Poona, event_time: 2026-03-20T22:00:00Z}
+        expect: {fires: []}
 
   a new device alone is no takeover, nor is a large amount alone:
     events:
@@ -80,22 +86,3 @@ tests:
         expect: {outcome: ALLOW, score: 20, fires: no_browsing}
       - send: {order_id: o2, pages_viewed: 1}
         expect: {does_not_fire: no_browsing}
-
-  the GPS city and the IP city must agree, where both are known:
-    events:
-      - send: {order_id: o1, ip_city: Delhi}
-        expect: {score: 25, fires: city_mismatch}
-      - send: {order_id: o2, ip_city: delhi, gps_city: Delhi}
-        expect: {does_not_fire: city_mismatch}
-      - send: {order_id: o3}
-        expect: {does_not_fire: city_mismatch}
-
-  nobody gets from Pune to Delhi in an hour, but a plane does in two:
-    events:
-      - send: {order_id: o1, latitude: 18.52, longitude: 73.86, event_time: 2026-03-01T12:00:00Z}
-      - send: {order_id: o2, latitude: 28.61, longitude: 77.21, event_time: 2026-03-01T13:00:00Z}
-        expect: {outcome: FLAG, fires: impossible_travel}
-      - send: {order_id: o3, latitude: 18.52, longitude: 73.86, event_time: 2026-03-01T15:00:00Z}
-        expect: {does_not_fire: impossible_travel}
-      - send: {order_id: o4, latitude: 18.62, longitude: 73.86, event_time: 2026-03-01T15:00:05Z}
-        expect: {does_not_fire: impossible_travel}

@@ -11,7 +11,22 @@ tests:
     events:
       - send: {}
         scores: {model_score: 90}
-        expect: {outcome: FLAG, score: 45, reasons: {model: the model gives 90 of 100}}
+        expect: {outcome: FLAG, score: 45, reasons: {model: "Model score: 90 of 100"}}
+
+  a low score counts too, and is given before its weight:
+    params: {model_weight: 0.5}
+    events:
+      - send: {}
+        scores: {model_score: 10}
+        expect:
+          emits: {fraud_decisions: [{ml_risk_score: 10, total_risk_score: 5, decision_reason: Normal behavior}]}
+
+  unless it is below the least that is set:
+    params: {model_weight: 1, least_model_score: 30}
+    events:
+      - send: {}
+        scores: {model_score: 29}
+        expect: {score: 0, fires: []}
 
   it blocks a burst of orders that velocity alone only flags:
     params: {model_weight: 1}

@@ -8,7 +8,7 @@ tests:
       - send: {order_id: o3, event_time: 2026-03-01T12:00:14Z}
         expect: {outcome: ALLOW, score: 0}
       - send: {order_id: o4, event_time: 2026-03-01T12:00:59Z}
-        expect: {outcome: FLAG, score: 60, reasons: {velocity: 4 orders in 1m}}
+        expect: {outcome: FLAG, score: 60, reasons: {velocity: "High order velocity: 4 orders in 60s"}}
 
   four orders over a full minute are not:
     events:

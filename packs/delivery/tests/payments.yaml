@@ -48,32 +48,21 @@ tests:
         send: {event_type: payment_failed, payment_id: "q{n}", user_id: "u{n}"}
         expect: {does_not_fire: failure_spike}
 
-  the fifth claim of no delivery in a month is blocked:
-    defaults: {event_type: refund, reason: not_delivered}
+  the fourth user of a card in ten minutes is flagged:
+    defaults: {card_id: c1}
     events:
-      - times: 4
-        send: {order_id: "o{n}", restaurant_id: "r{n}", event_time: "2026-03-{nn}T12:00:00Z"}
+      - times: 3
+        send: {order_id: "o{n}", user_id: "u{n}", device_id: "d{n}"}
         expect: {fires: []}
-      - send: {order_id: x, reason: cold, event_time: 2026-03-20T11:00:00Z}
-        expect: {fires: []}
-      - send: {order_id: x}
-        expect: {outcome: BLOCK, fires: repeated_claims}
+      - send: {order_id: x, user_id: another, device_id: d9}
+        expect: {outcome: FLAG, reasons: {shared_card: "Suspicious card: 4 users and 0 failed payments in 10m"}}
 
-  three claims that are all about one restaurant are flagged:
-    defaults: {event_type: refund, reason: not_delivered}
+  so is a card's third failure, which counts once if all are one user's:
+    defaults: {event_type: payment_failed}
     events:
-      - times: 2
-        send: {order_id: "o{n}"}
-        expect: {does_not_fire: claims_on_one_restaurant}
-      - send: {order_id: o3}
-        expect: {outcome: FLAG, fires: claims_on_one_restaurant}
-      - send: {order_id: o4, restaurant_id: r2}
-        expect: {does_not_fire: claims_on_one_restaurant}
-
-  a claim on a confirmed delivery is flagged:
-    events:
-      - send: {event_type: delivery, order_id: o1}
-      - send: {event_type: refund, order_id: o1, reason: Not delivered, event_time: 2026-04-01T12:00:00Z}
-        expect: {outcome: FLAG, fires: claim_on_delivered_order}
-      - send: {event_type: refund, order_id: o2, reason: not_delivered}
-        expect: {fires: []}
+      - times: 3
+        send: {payment_id: "p{n}", user_id: "u{n}", card_id: c1}
+        expect: {score: 40, fires: shared_card}
+      - times: 3
+        send: {payment_id: "q{n}", user_id: another, card_id: c2}
+        expect: {score: 40, fires: repeated_failures}

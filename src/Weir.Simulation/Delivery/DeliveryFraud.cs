@@ -6,10 +6,12 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
     public Pattern[] Patterns =>
         [
             new("order_burst", () => Repeat(world.Newcomer(), Dice.Between(4, 7), () => Dice.Seconds(4, 25), Order)),
+            new("backdated_burst", Backdate),
             new("shared_device", () => ShareDevice(Dice.Between(4, 8), () => Dice.Seconds(15, 130))),
             new("amount_spike", SpendBig),
             new("account_takeover", TakeOver),
             new("card_testing", TestCards),
+            new("shared_card", ShareCard),
             new("order_and_cancel", () => Repeat(world.Newcomer(), Dice.Between(2, 5), () => Dice.Minutes(2, 30), OrderAndCancel)),
             new("failure_wave", FailEverywhere),
             new("device_farm", () => ShareDevice(Dice.Between(8, 30), () => Dice.Minutes(5, 70))),
@@ -42,6 +44,32 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
         world.Cancel(diner, world.Order(diner, time), time + Dice.Seconds(2, 40));
 
     private Diner Bot() => world.Newcomer() with { PagesViewed = Dice.Chance(0.7) ? 0 : 3 };
+
+    /// <summary>Each order is stamped before the last. None is five minutes old, so reports still count them all.</summary>
+    private void Backdate()
+    {
+        var diner = world.Newcomer();
+        var step = Dice.Chance(0.3) ? TimeSpan.FromMilliseconds(1) : Dice.Seconds(15, 25);
+        var stamp = world.Now;
+        Repeat(
+            diner,
+            Dice.Between(4, 9),
+            () => Dice.Seconds(1, 8),
+            (_, time) =>
+            {
+                Order(diner with { Backdating = time - stamp }, time);
+                stamp -= step;
+            }
+        );
+    }
+
+    private void ShareCard() =>
+        Repeat(
+            world.Newcomer(),
+            Dice.Between(4, 8),
+            () => Dice.Seconds(20, 280),
+            (owner, time) => Order(world.Newcomer() with { Card = owner.Card, PaymentMethod = "CARD" }, time)
+        );
 
     private void ShareDevice(int accounts, Func<TimeSpan> gap) =>
         Repeat(world.Newcomer(), accounts, gap, (owner, time) =>
@@ -88,7 +116,8 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
 
     private void OrderByTimer()
     {
-        var (period, jitter) = (Dice.Seconds(25, 600), Dice.Between(0.05, 1.5));
+        var period = Dice.Seconds(25, 600);
+        double jitter = Dice.Between(0.05, 1.5);
         Repeat(Bot(), Dice.Between(6, 14), () => period + Dice.Seconds(0, jitter), Order);
     }
 
@@ -99,7 +128,8 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
             () => Dice.Hours(4, 70),
             (diner, time) =>
             {
-                var (restaurant, order) = (accomplice ?? world.Restaurants.Any(), "");
+                var restaurant = accomplice ?? world.Restaurants.Any();
+                string order = "";
                 world.Unlabelled(() => order = world.Meal(diner, time, restaurant, isDelivered: accomplice is null && Dice.Chance(0.4)));
                 world.Claim(diner, order, restaurant, time + Dice.Hours(1, 3));
             }
@@ -107,7 +137,10 @@ internal sealed class DeliveryFraud(DeliveryTraffic world)
 
     private void SpoofLocation() =>
         Repeat(
-            world.Newcomer(),
+            world.Newcomer() with
+            {
+                HasGpsOff = Dice.Chance(0.5),
+            },
             Dice.Between(2, 4),
             () => Dice.Minutes(3, 90),
             (diner, time) => Order(diner with { Home = Dice.Pick(DeliveryTraffic.Cities), IpCity = diner.Home.City }, time)

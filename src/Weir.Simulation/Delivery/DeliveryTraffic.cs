@@ -14,6 +14,14 @@ internal sealed record Diner(string Id, string Address, Place Home, double Usual
 
     public int? PagesViewed { get; init; }
 
+    public string? PaymentMethod { get; init; }
+
+    /// <summary>Their orders name a city, but have no coordinates.</summary>
+    public bool HasGpsOff { get; init; }
+
+    /// <summary>How long before its arrival an order is stamped.</summary>
+    public TimeSpan Backdating { get; init; }
+
     public int Orders { get; set; }
 }
 
@@ -36,7 +44,7 @@ internal sealed class DeliveryTraffic : Traffic
     [
         new("Mumbai", "IN", 19.08, 72.88),
         new("Delhi", "IN", 28.61, 77.21),
-        new("Bengaluru", "IN", 12.97, 77.59),
+        new("Bangalore", "IN", 12.97, 77.59),
         new("Hyderabad", "IN", 17.39, 78.49),
         new("Pune", "IN", 18.52, 73.86),
         new("Chennai", "IN", 13.08, 80.27),
@@ -61,7 +69,9 @@ internal sealed class DeliveryTraffic : Traffic
     /// <summary>Gives the order's id.</summary>
     public string Order(Diner diner, DateTimeOffset time, Restaurant? restaurant = null, double? amount = null)
     {
-        var (id, method, place) = (NewId("o"), Dice.Pick("upi", "upi", "card", "wallet", "cash"), diner.Home.Near(Dice, 0.3));
+        string id = NewId("o");
+        string method = diner.PaymentMethod ?? Dice.Pick("UPI", "UPI", "CARD", "WALLET", "CASH");
+        var place = diner.Home.Near(Dice, 0.3);
         restaurant ??= Restaurants.Any();
         Send(
             time,
@@ -71,19 +81,19 @@ internal sealed class DeliveryTraffic : Traffic
                 ["user_id"] = diner.Id,
                 ["device_id"] = diner.Device,
                 ["amount"] = Money(amount ?? Dice.Around(diner.UsualAmount, 0.4)),
-                ["event_time"] = time.ToUnixTimeMilliseconds(),
+                ["event_time"] = (time - diner.Backdating).ToUnixTimeMilliseconds(),
                 ["restaurant_id"] = restaurant.Id,
                 ["city"] = place.City,
                 ["payment_method"] = method,
-                ["is_cod"] = method == "cash",
-                ["card_id"] = method == "card" ? diner.Card : null,
+                ["is_cod"] = method == "CASH",
+                ["card_id"] = method == "CARD" ? diner.Card : null,
                 ["address_id"] = diner.Address,
                 ["account_created"] = diner.Created.ToUnixTimeMilliseconds(),
                 ["restaurant_created"] = restaurant.Created.ToUnixTimeMilliseconds(),
                 ["pages_viewed"] = diner.PagesViewed ?? (Dice.Chance(0.06) ? 0 : Dice.Between(1, 25)),
                 ["ip_city"] = diner.IpCity ?? (Dice.Chance(0.04) ? Dice.Pick(Cities).City : place.City),
-                ["latitude"] = place.Latitude,
-                ["longitude"] = place.Longitude,
+                ["latitude"] = diner.HasGpsOff ? null : place.Latitude,
+                ["longitude"] = diner.HasGpsOff ? null : place.Longitude,
             }
         );
         return id;
@@ -135,7 +145,7 @@ internal sealed class DeliveryTraffic : Traffic
     public void Cancel(Diner diner, string order, DateTimeOffset time) =>
         Follow("cancellation", time, new() { ["order_id"] = order, ["user_id"] = diner.Id });
 
-    public void Claim(Diner diner, string order, Restaurant restaurant, DateTimeOffset time, string reason = "not_delivered") =>
+    public void Claim(Diner diner, string order, Restaurant restaurant, DateTimeOffset time, string? reason = null) =>
         Follow(
             "refund",
             time,
@@ -144,7 +154,7 @@ internal sealed class DeliveryTraffic : Traffic
                 ["order_id"] = order,
                 ["user_id"] = diner.Id,
                 ["restaurant_id"] = restaurant.Id,
-                ["reason"] = reason,
+                ["reason"] = reason ?? Dice.Pick("not_delivered", "not received", "Order never arrived"),
             }
         );
 
@@ -159,7 +169,9 @@ internal sealed class DeliveryTraffic : Traffic
 
     protected override void Visit()
     {
-        var (diner, restaurant, time) = (Diners.Any(), Restaurants.Any(), Now);
+        var diner = Diners.Any();
+        var restaurant = Restaurants.Any();
+        var time = Now;
         diner.Orders++;
         diner.Device = Dice.Chance(0.003) ? NewId("d") : diner.Device;
         for (int failures = Dice.Weighted(950, 38, 9, 3); failures > 0; failures--, time += Dice.Seconds(15, 90))

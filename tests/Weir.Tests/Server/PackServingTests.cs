@@ -9,6 +9,7 @@ public class PackServingTests
 
     [Theory]
     [InlineData("cards")]
+    [InlineData("delivery")]
     [InlineData("gambling")]
     [InlineData("fintech")]
     public async Task A_server_that_is_killed_midway_ends_with_the_rows_and_views_of_an_uninterrupted_run(string name)
