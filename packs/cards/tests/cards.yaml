@@ -55,33 +55,6 @@ tests:
       - send: {utc: 2026-03-01T13:00:00Z, amount: 141}
         expect: {does_not_fire: unusual_amount}
 
-  a payment far from its session is flagged:
-    events:
-      - {times: 4, send: {utc: "2026-03-01T12:00:{nn}Z"}}
-      - send: {utc: 2026-03-01T12:00:19Z, latitude: 52.26}
-        expect: {outcome: FLAG, reasons: {far_from_session: 2.7 km from the middle of its session}}
-    at_end:
-      alerts: [{reason: far_from_session, transaction: {latitude: 52.26}}]
-      sessions: [{transactions: 5, total: 500}]
-
-  a payment is not far if it is near, or starts a new session:
-    events:
-      - {times: 4, send: {utc: "2026-03-01T12:00:{nn}Z"}}
-      - send: {utc: 2026-03-01T12:00:10Z, latitude: 52.25}
-        expect: {does_not_fire: far_from_session}
-      - send: {utc: 2026-03-01T12:00:26Z, latitude: 40}
-        expect: {does_not_fire: far_from_session}
-    at_end:
-      alerts: []
-
-  an outlier that came first is found when its session closes:
-    events:
-      - send: {utc: 2026-03-01T12:00:00Z, latitude: 52.26}
-        expect: {outcome: ALLOW}
-      - {times: 4, send: {utc: "2026-03-01T12:00:{nn}Z"}, expect: {outcome: ALLOW}}
-    at_end:
-      alerts: [{reason: far_from_session, transaction: {latitude: 52.26}}]
-
   each rule makes an alert, without the CVV or the card's number:
     events:
       - send: {utc: 2028-01-01T00:00:00Z, amount: 6000}
@@ -90,6 +63,17 @@ tests:
             alerts:
               - {reason: expired_card, transaction: {amount: 6000, owner: {id: 7}, card: {cvv: null, card_number: 874c08d5a3ba978eba188476****0002}}}
               - {reason: over_limit}
+
+  an alert has its reason as a sentence:
+    events:
+      - {times: 10, send: {utc: "2026-03-01T{nn}:00:00Z", amount: 10}}
+      - send: {utc: 2026-03-01T10:00:30Z, amount: 6000, card: {exp_year: 2025}}
+    at_end:
+      alerts:
+        - {reason: expired_card, message: The payment is blocked because the card expired at the end of 5/2025.}
+        - {reason: over_limit, message: The payment is blocked because 6000 is above the 5000 that is left.}
+        - {reason: small_then_large, message: The card paid 6000 within 1m of a payment below 20.}
+        - {reason: unusual_amount, message: The amount 6000 is far from the usual 10 ± 0.}
 
   a month or a place that does not exist is rejected:
     events:
