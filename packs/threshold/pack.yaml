@@ -1,8 +1,11 @@
 # The smallest useful pack: flag any transaction above one amount.
 name: threshold
+lateness: max_delay
 
 params:
   threshold: ${FRAUD_THRESHOLD:-5000}
+  # The report leaves out a transaction that is stamped further behind the others than this. It is decided all the same.
+  max_delay: 5m
 
 events:
   transaction:

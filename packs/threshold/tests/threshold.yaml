@@ -28,3 +28,12 @@ tests:
         expect: {duplicate: true, emits: {fraud-alerts: []}}
       - send: {transaction_id: t2, amount: -9000}
         expect: {outcome: ALLOW, emits: {fraud-alerts: []}}
+
+  max_delay says how late a transaction may be:
+    params: {max_delay: 1h}
+    events:
+      - {times: 5, send: {transaction_id: "t{n}", amount: 10, timestamp: "2026-03-01T12:00:{nn}"}}
+      - send: {transaction_id: t6, amount: 10, timestamp: 2026-03-01T11:30:00}
+        expect: {late: false}
+      - send: {transaction_id: t7, amount: 9000, timestamp: 2026-03-01T10:30:00}
+        expect: {late: true, outcome: FLAG}
