@@ -45,3 +45,11 @@ groups:
         expr: weir_connector_set_aside_total > 0 unless weir_connector_set_aside_total == weir_connector_set_aside_total offset 1h
         labels: {severity: warning}
         annotations: {summary: "The sink {{ $labels.connector }} has refused documents. GET /v1/set-aside has them."}
+
+      - alert: WeirReportsLeaveEventsOut
+        expr: increase(weir_report_late_events_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            The report {{ $labels.report }} has left out events that came too late. Raise the pack's `lateness`, which in a built-in
+            pack is `--set max_delay=DURATION`.

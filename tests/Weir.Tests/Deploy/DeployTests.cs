@@ -38,7 +38,7 @@ public class DeployTests
             )
         );
         Assert.Contains(
-            "8 rules found",
+            "9 rules found",
             WeirProcess.Tool("promtool", ["check", "config", Repository.PathOf("deploy/prometheus/prometheus.yml")]),
             StringComparison.Ordinal
         );
@@ -47,6 +47,26 @@ public class DeployTests
             WeirProcess.Tool("promtool", ["test", "rules", Repository.PathOf("tests/Weir.Tests/Deploy/alerts.test.yml")]),
             StringComparison.Ordinal
         );
+    }
+
+    [Fact]
+    public void Every_99th_percentile_has_the_95th_beside_it()
+    {
+        List<string> expressions = [.. Queries.Select(query => $"{query["expr"]}")];
+        var slowest = expressions.FindAll(expression => expression.Contains("(0.99,", StringComparison.Ordinal));
+        Assert.Equal(4, slowest.Count);
+        Assert.All(slowest, expression => Assert.Contains(expression.Replace("(0.99,", "(0.95,", StringComparison.Ordinal), expressions));
+    }
+
+    [Fact]
+    public void The_panel_of_late_events_names_the_setting_to_change()
+    {
+        var dashboard = JsonNode.Parse(File.ReadAllText(Repository.PathOf("deploy/grafana/dashboards/operations.json")))!;
+        var panel = Assert.Single(
+            dashboard["panels"]!.AsArray(),
+            panel => $"{panel!["targets"]}".Contains("weir_report_late_events_total", StringComparison.Ordinal)
+        );
+        Assert.Matches("`lateness`.*`--set max_delay=", $"{panel!["description"]}");
     }
 
     [Fact]
@@ -113,12 +133,12 @@ public class DeployTests
         await server.Post(events.Split('\n')[0].Replace("\"id\":\"", "\"id\":\"new", StringComparison.Ordinal));
         string used =
             string.Join(' ', Queries.Select(query => query["expr"])) + File.ReadAllText(Repository.PathOf("deploy/prometheus/alerts.yml"));
-        // A pack without models has no errors of theirs.
+        // A pack without models has no metrics of theirs.
         var names = Regex
             .Matches(used, @"\b(weir|process)_\w+")
             .Select(match => match.Value)
             .Distinct()
-            .Where(name => name != "weir_model_errors_total")
+            .Where(name => !name.StartsWith("weir_model_", StringComparison.Ordinal))
             .ToList();
         string metrics = "";
         await server.Until(async () =>

@@ -20,7 +20,9 @@ tests:
       - {series: 'weir_connector_gaps_total{instance="good"}', values: 0x20}
       - {series: 'weir_connector_set_aside_total{instance="bad"}', values: 0x18 1 1}
       - {series: 'weir_connector_set_aside_total{instance="good"}', values: 0x20}
+      - {series: 'weir_report_late_events_total{instance="bad"}', values: 7x18 8 8}
+      - {series: 'weir_report_late_events_total{instance="good"}', values: 7x20}
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 10m
-        exp_samples: [{labels: '{instance="bad"}', value: 8}]
+        exp_samples: [{labels: '{instance="bad"}', value: 9}]
