@@ -1,4 +1,5 @@
-# A bank's simulated traffic, from PostgreSQL through Weir to Kafka, MongoDB and Grafana: docker compose -f deploy/compose.yaml up
+# A built-in pack's simulated traffic, through Weir to Kafka, PostgreSQL, MongoDB and Grafana: docker compose -f deploy/compose.yaml up
+# WEIR_PACK chooses cards, delivery, gambling or threshold in place of fintech. What differs between them is in compose/PACK.yaml.
 # The passwords are for trying it out, and every port is open to this machine only.
 name: weir
 
@@ -8,43 +9,40 @@ x-weir: &weir
   build: {context: .., dockerfile: deploy/Dockerfile}
   restart: unless-stopped
 
+x-pack-file: &pack-file compose/${WEIR_PACK:-fintech}.yaml
+
 services:
   weir:
     <<: *weir
-    command: [serve, fintech]
+    extends: {file: *pack-file, service: weir}
     environment:
       WEIR_API_KEY: try-weir-locally
       WEIR_KAFKA: kafka:9092
-      WEIR_CDC: ${WEIR_CDC-postgresql://postgres:weir@postgres/bank}
       WEIR_POSTGRES: postgresql://postgres:weir@postgres/bank
       WEIR_MONGO: mongodb://mongo
     ports: ["127.0.0.1:8080:8080"]
-    volumes: ["weir:/data"]
     stop_grace_period: 1m
     depends_on:
       postgres: {condition: service_healthy}
 
   simulator:
     <<: *weir
-    command: [simulate, fintech, --rate, "40", --customers, "2000", --postgres, "postgresql://postgres:weir@postgres/bank"]
+    extends: {file: *pack-file, service: simulator}
     healthcheck: {disable: true}
-    depends_on:
-      postgres: {condition: service_healthy}
 
   postgres:
+    extends: {file: *pack-file, service: postgres}
     image: postgres:17
     command: [postgres, -c, wal_level=logical, -c, max_slot_wal_keep_size=10GB]
     environment: {POSTGRES_DB: bank, POSTGRES_PASSWORD: weir}
-    volumes:
-      - postgres:/var/lib/postgresql/data
-      - ../packs/fintech/schema.sql:/docker-entrypoint-initdb.d/1-schema.sql:ro
-      - ./compose/grafana.sql:/docker-entrypoint-initdb.d/2-grafana.sql:ro
+    volumes: ["./compose/grafana.sql:/docker-entrypoint-initdb.d/2-grafana.sql:ro"]
     healthcheck:
       test: [CMD, pg_isready, -h, 127.0.0.1, -U, postgres, -d, bank]
       interval: 2s
       retries: 60
 
   kafka:
+    extends: {file: *pack-file, service: kafka}
     image: apache/kafka:4.0.0
     environment:
       KAFKA_NODE_ID: 1
@@ -59,11 +57,10 @@ services:
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1
       KAFKA_NUM_PARTITIONS: 3
       KAFKA_LOG_DIRS: /var/lib/kafka/data
-    volumes: ["kafka:/var/lib/kafka/data"]
 
   mongo:
+    extends: {file: *pack-file, service: mongo}
     image: mongo:8.0
-    volumes: ["mongo:/data/db"]
 
   prometheus:
     image: prom/prometheus:v3.5.0
@@ -81,7 +78,7 @@ services:
       - ./grafana/provisioning:/etc/grafana/provisioning:ro
       - ./grafana/dashboards:/etc/dashboards:ro
 
-  # In place of Weir's own change capture: WEIR_CDC= docker compose -f deploy/compose.yaml --profile debezium up
+  # For fintech, in place of Weir's own change capture: WEIR_CDC= docker compose -f deploy/compose.yaml --profile debezium up
   debezium:
     profiles: [debezium]
     image: quay.io/debezium/connect:3.2
@@ -103,4 +100,26 @@ services:
     volumes: ["./compose/debezium.json:/connector.json:ro"]
     depends_on: [debezium]
 
-volumes: {weir: {}, postgres: {}, kafka: {}, mongo: {}}
+# Each pack has its own, since a data folder belongs to one pack, and packs share the names of topics and tables.
+# The first four are fintech's.
+volumes:
+  weir: {}
+  postgres: {}
+  kafka: {}
+  mongo: {}
+  cards-weir: {}
+  cards-postgres: {}
+  cards-kafka: {}
+  cards-mongo: {}
+  delivery-weir: {}
+  delivery-postgres: {}
+  delivery-kafka: {}
+  delivery-mongo: {}
+  gambling-weir: {}
+  gambling-postgres: {}
+  gambling-kafka: {}
+  gambling-mongo: {}
+  threshold-weir: {}
+  threshold-postgres: {}
+  threshold-kafka: {}
+  threshold-mongo: {}

@@ -2,7 +2,7 @@
 # Sourced by test.sh. It puts the programs that the tests start on the PATH: on Debian it installs what is missing, and elsewhere names it.
 
 tools="$PWD/artifacts/tools"
-PATH="$PATH:$tools/prometheus/usr/bin:$tools/mongodb/bin"
+PATH="$tools/compose/bin:$PATH:$tools/prometheus/usr/bin:$tools/mongodb/bin"
 
 has() { command -v "$1" >/dev/null; }
 has_postgres() { compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || has initdb; }
@@ -31,8 +31,9 @@ if ! has promtool; then
   (cd "$tools/prometheus" && apt-get download -qq "$package" 2>/dev/null && dpkg -x ./*.deb . && rm ./*.deb)
 fi
 
+left_out=()
+
 # Debian has no MongoDB.
-filter=()
 if [ -z "${WEIR_TEST_MONGO:-}" ] && ! has mongod; then
   if has micromamba; then
     micromamba create -y -q -p "$tools/mongodb" -c conda-forge mongodb >/dev/null
@@ -41,6 +42,23 @@ if [ -z "${WEIR_TEST_MONGO:-}" ] && ! has mongod; then
     exit 1
   else
     echo "MongoSinkTests are left out: they need mongod, micromamba to install it, or a server in WEIR_TEST_MONGO." >&2
-    [[ " $* " == *" --filter "* ]] || filter=(--filter 'FullyQualifiedName!~MongoSinkTests')
+    left_out+=('FullyQualifiedName!~MongoSinkTests')
   fi
 fi
+
+# Debian 12's Compose is version 1, which cannot read the files. The tests need no Docker engine.
+if ! docker-compose config --help 2>/dev/null | grep -- --format >/dev/null; then
+  if has micromamba; then
+    micromamba create -y -q -p "$tools/compose" -c conda-forge docker-compose >/dev/null
+    hash -r
+  elif [ -n "${CI:-}" ]; then
+    echo "The tests need docker-compose 2 or later, or micromamba to install it." >&2
+    exit 1
+  else
+    echo "ComposeTests are left out: they need docker-compose 2 or later, or micromamba to install it." >&2
+    left_out+=('FullyQualifiedName!~ComposeTests')
+  fi
+fi
+
+filter=()
+[ "${#left_out[@]}" -eq 0 ] || [[ " $* " == *" --filter "* ]] || filter=(--filter "$(IFS='&' && echo "${left_out[*]}")")
