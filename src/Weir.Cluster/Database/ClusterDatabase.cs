@@ -14,7 +14,7 @@ internal sealed class ClusterDatabase(string address) : IDisposable
     public const string Schema = "weir_cluster";
 
     /// <summary>Raise it whenever nodes of the version before could not work beside this one's.</summary>
-    public const int Protocol = 1;
+    public const int Protocol = 2;
 
     private const string FencedState = "WR001";
     private const long MigrationLock = 0x7765_6972;

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Buffers.Text;
 using Weir.Formats.Fields;
 
@@ -9,6 +10,8 @@ namespace Weir.Formats.Debezium;
 /// </summary>
 internal static class DecimalBytes
 {
+    private static readonly SearchValues<byte> NumberBytes = SearchValues.Create("0123456789+eE "u8);
+
     /// <summary>Whether some field of the record is unmistakably a decimal's bytes.</summary>
     public static bool AreUsedIn(TypePlan type, in Cells cells)
     {
@@ -26,8 +29,5 @@ internal static class DecimalBytes
 
     /// <summary>Base64 that is neither a number nor a word such as <c>null</c>, which has a multiple of four letters too.</summary>
     private static bool AreUnmistakable(ReadOnlySpan<byte> text) =>
-        !text.IsEmpty
-        && Base64.IsValid(text)
-        && text.IndexOfAnyExcept("0123456789+eE "u8) >= 0
-        && !NumberSpelling.IsPlaceholder(text);
+        !text.IsEmpty && Base64.IsValid(text) && text.ContainsAnyExcept(NumberBytes) && !NumberSpelling.IsPlaceholder(text);
 }

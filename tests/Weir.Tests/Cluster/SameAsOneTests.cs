@@ -25,6 +25,7 @@ public sealed class SameAsOneTests
           known: prior seen(hits) of pay per user, device
           device_spent: prior sum(amount) of pay where decision.outcome != "BLOCK" per device over 2m
           shop_total: prior sum(amount) of pay per tier
+          near_on_device: count() of pay per device around 1m
           tier: if amount > 50 then "high" else "low"
         rules:
           cap: {of: pay, when: device_spent + amount > 300 or event.late, outcome: BLOCK}
@@ -74,6 +75,30 @@ public sealed class SameAsOneTests
                 ),
         ];
         await Compare(Tangled, events, singly: 100, hasReports: false);
+    }
+
+    [Fact]
+    public Task Windows_by_arrival_are_exact_on_the_own_key_and_on_others()
+    {
+        const string Pack =
+            Packs.Pay
+            + """
+                features:
+                  own: count() per user over 1m by arrival
+                  other: distinct(user) per device over 1m by arrival
+                  derived: max(own) per device over 1m by arrival
+
+                """;
+        var random = new Random(5);
+        string Pay(int number) =>
+            new JsonObject
+            {
+                ["id"] = $"e{number}",
+                ["at"] = EngineRig.Noon + 2 * number + (random.Next(5) == 0 ? random.Next(-600, 600) : 0),
+                ["user"] = $"u{random.Next(12)}",
+                ["device"] = $"d{random.Next(6)}",
+            }.ToJsonString();
+        return Compare(Pack, [.. Enumerable.Range(0, 500).Select(Pay)], singly: 40, hasReports: false);
     }
 
     [Fact]

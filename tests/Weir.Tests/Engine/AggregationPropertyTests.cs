@@ -27,8 +27,9 @@ public class AggregationPropertyTests
     private static readonly string[] Numbers = ["money", "real", "whole", "always"];
     private static readonly string[] Filters = ["", "", "wanted", "budget"];
 
-    public static TheoryData<string, int> Cases =>
-        new(from kind in "none sliding last session day week month".Split(' ') from seed in Enumerable.Range(1, 12) select (kind, seed));
+    private static readonly string[] Kinds = ["none", "sliding", "around", "arrival", "last", "session", "day", "week", "month"];
+
+    public static TheoryData<string, int> Cases => new(from kind in Kinds from seed in Enumerable.Range(1, 12) select (kind, seed));
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -84,7 +85,8 @@ public class AggregationPropertyTests
             foreach (var (index, model) in models.Index())
             {
                 var got = decision["features"]![$"f{index}"];
-                if (ModelResult.Check(features[index], model.Decide(sample, clock - lateness), model.ValueOf(sample), got) is { } wanted)
+                var window = model.Decide(sample, clock, clock - lateness);
+                if (ModelResult.Check(features[index], window, model.ValueOf(sample), got) is { } wanted)
                     Assert.Fail($"{features[index]} at {sample.ToJson()}: expected {wanted}, got {got?.ToString() ?? "null"}");
             }
         }
@@ -106,8 +108,8 @@ public class AggregationPropertyTests
                     "session" => (wide ? 12 : 2) * step,
                     _ => (wide ? 130 : 9) * step,
                 },
-                Delay: random.Next(3) > 0 ? null : random.Next(3) * 11 * step,
-                Expires: seed % 3 == 1 && random.Next(3) > 0 ? (wide ? 14 : 4) * step : null
+                Delay: kind == "arrival" || random.Next(3) > 0 ? null : random.Next(3) * 11 * step,
+                Expires: kind != "arrival" && seed % 3 == 1 && random.Next(3) > 0 ? (wide ? 14 : 4) * step : null
             );
 
         List<ModelFeature> features = [];

@@ -3,7 +3,7 @@ using NodaTime;
 
 namespace Weir.Tests.Engine;
 
-/// <summary>A window in seconds. <paramref name="Kind"/> is none, sliding, last, session, day, week or month.</summary>
+/// <summary>A window in seconds. <paramref name="Kind"/> is none, sliding, around, arrival, last, session, day, week or month.</summary>
 internal sealed record ModelWindow(string Kind, long Size = 0, long? Delay = null, long? Expires = null)
 {
     public bool IsCalendar => Kind is "day" or "week" or "month";
@@ -13,6 +13,8 @@ internal sealed record ModelWindow(string Kind, long Size = 0, long? Delay = nul
         {
             "none" => "",
             "sliding" => $"over {Size}s",
+            "around" => $"around {Size}s",
+            "arrival" => $"over {Size}s by arrival",
             "last" => $"over last {Size}",
             "session" => $"over session {Size}s",
             _ => $"over calendar {Kind}",
@@ -50,17 +52,18 @@ internal sealed class RescanModel(ModelFeature feature)
     private bool IsRunningTotal => Window is { Kind: "none", Delay: null };
 
     /// <summary>The values in the event's window, by time and then arrival; null where the event has no key. It then records the event.</summary>
-    public List<Row>? Decide(Sample sample, long? horizon)
+    public List<Row>? Decide(Sample sample, long? clock, long? horizon)
     {
         if (sample.Group is null)
             return null;
         if (!_groups.TryGetValue(sample.Group, out var rows))
             _groups[sample.Group] = rows = ([], []);
+        if (Window.Kind == "arrival")
+            return DecideByArrival(sample, rows.All, clock);
         if (horizon is { } earliest)
             Forget(rows.Needed, earliest);
 
-        string? value = ValueOf(sample);
-        var own = value is null || feature.Filter != "" && !sample.Wanted ? null : new Row(sample.Time, _arrived++, value);
+        var own = RowOf(sample, sample.Time);
         bool isLate = sample.Time < horizon;
         _sawLate |= isLate;
         // An event on time must get the answer that keeping everything would give. Only a late event in a gap can change that.
@@ -80,6 +83,24 @@ internal sealed class RescanModel(ModelFeature feature)
             "always" => (sample.Time % 7).ToString(CultureInfo.InvariantCulture),
             _ => sample.Values[feature.Field],
         };
+
+    private Row? RowOf(Sample sample, long time) =>
+        ValueOf(sample) is { } value && (feature.Filter == "" || sample.Wanted) ? new Row(time, _arrived++, value) : null;
+
+    private List<Row> DecideByArrival(Sample sample, List<Row> rows, long? clock)
+    {
+        long filedAt = Math.Max(sample.Time, clock ?? long.MinValue);
+        long now = rows.Count(row => row.Time > clock) >= 2 ? clock!.Value : filedAt;
+        var window = rows.FindAll(row => row.Time > now - Window.Size);
+        if (RowOf(sample, filedAt) is { } own)
+        {
+            rows.Add(own);
+            if (!feature.Prior)
+                window.Add(own);
+        }
+
+        return [.. window.OrderBy(row => row.Time).ThenBy(row => row.Arrival)];
+    }
 
     private LocalDate PeriodOf(long time)
     {
@@ -108,11 +129,11 @@ internal sealed class RescanModel(ModelFeature feature)
         var ahead = rows.Where(row => row.Time > at);
         return Window.Kind switch
         {
-            "sliding" when feature.Filter == "budget" && Window.Delay is null or 0 =>
+            "sliding" or "around" when (feature.Filter == "budget" || Window.Kind == "around") && Window.Delay is null or 0 =>
             [
                 .. past.Concat(ahead).Where(row => Math.Abs(row.Time - at) < Window.Size),
             ],
-            "sliding" => past.FindAll(row => row.Time > at - Window.Size),
+            "sliding" or "around" => past.FindAll(row => row.Time > at - Window.Size),
             "last" => [.. past.TakeLast((int)Window.Size)],
             _ when Window.IsCalendar =>
             [

@@ -39,6 +39,26 @@ public class DebeziumTests
         Assert.Equal($"{value} {value}", new[] { rig.Send(Change("c", Row("a"))), rig.Send(Row("b")) }.Column("paid"));
     }
 
+    [Theory]
+    [InlineData("\"MDk=\"", "\"A+g=\"", "\"ASw=\"", "123.45 10 3")]
+    [InlineData("\"1234\"", "\"Ag==\"", "null", "-26588.24 0.02 -")]
+    [InlineData("\"1234\"", "\"0.02\"", "\"3\"", "1234 0.02 3")]
+    public void Any_number_takes_bytes_and_a_row_s_other_numbers_tell_bytes_from_digits(string money, string real, string whole, string read)
+    {
+        using var rig = new EngineRig(
+            """
+            name: test
+            events:
+              pay:
+                key: user
+                fields: {user: text, money: {type: decimal, scale: 2}, real: {type: float, scale: 2}, whole: {type: "int?", scale: 2}}
+            features: {m: money, r: real, w: whole}
+            """
+        );
+        var decision = rig.Send(Change("c", $$"""{"user":"u","money":{{money}},"real":{{real}},"whole":{{whole}}}"""));
+        Assert.Equal(read, decision.At("features.m features.r features.w"));
+    }
+
     [Fact]
     public void A_schema_says_what_bytes_and_times_mean_even_where_they_look_like_something_else()
     {
