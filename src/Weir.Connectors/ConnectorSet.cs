@@ -19,7 +19,7 @@ internal sealed record ConnectorAddresses(string? Kafka, string? Cdc, string? Mo
 internal sealed class ConnectorSet : IDisposable
 {
     private const int MostSinks = 32;
-    private static readonly string[] SinkTypes = ["webhook", "slack", "pagerduty", "email", "file", "log", "mongo", "postgres"];
+    private static readonly string[] SinkTypes = ["webhook", "slack", "pagerduty", "email", "file", "log", "stdout", "mongo", "postgres"];
     private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(5);
 
     private readonly CancellationTokenSource _stop = new();
@@ -57,6 +57,8 @@ internal sealed class ConnectorSet : IDisposable
     }
 
     public IReadOnlyList<Connector> All => _all;
+
+    public bool UsesStandardOutput => _all.OfType<StdoutSink>().Any();
 
     /// <summary>The Kafka source then only holds the status of those that read.</summary>
     public bool IsKafkaReadElsewhere { get; set; }
@@ -124,6 +126,7 @@ internal sealed class ConnectorSet : IDisposable
             "email" => new EmailSink(status, settings),
             "file" => new FileSink(status, settings),
             "log" => new LogSink(status, settings),
+            "stdout" => new StdoutSink(status, settings),
             "mongo" => new MongoSink(status, settings, Url()),
             "postgres" => new PostgresSink(status, settings, Url()),
             _ => throw settings.Wrong("type", $"is {Wording.List(SinkTypes, "or")}"),

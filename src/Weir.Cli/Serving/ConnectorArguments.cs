@@ -22,9 +22,16 @@ internal sealed class ConnectorArguments
         HelpName = "CONNECTION",
     };
 
+    private readonly Option<string> _print = new("--print")
+    {
+        Description = "Print each decision as a line of JSON, or the documents of the outputs and reports named",
+        HelpName = "STREAM,...",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
     public ConnectorArguments(Command command)
     {
-        foreach (var option in new Option[] { _kafka, _cdc, _mongo, _postgres })
+        foreach (var option in new Option[] { _kafka, _cdc, _mongo, _postgres, _print })
             command.Add(option);
     }
 
@@ -35,7 +42,22 @@ internal sealed class ConnectorArguments
             (NodeArguments.Setting(parsed, option, configuration) ?? fallback)?.Trim() is { Length: > 0 } text ? text : null;
         return new(
             new(Address(_kafka, Environment.GetEnvironmentVariable(KafkaVariable)), Address(_cdc), Address(_mongo), Address(_postgres)),
-            configuration
+            WithPrinting(configuration, Address(_print))
         );
+    }
+
+    /// <summary>The option is short for a sink of the type <c>stdout</c>.</summary>
+    private static IConfiguration WithPrinting(IConfiguration configuration, string? wanted)
+    {
+        string? streams = wanted?.ToUpperInvariant() switch
+        {
+            null or "FALSE" or "0" => null,
+            "TRUE" or "1" => "decisions",
+            _ => wanted,
+        };
+        if (streams is null)
+            return configuration;
+        var sink = new Dictionary<string, string?> { ["Sinks:print:type"] = "stdout", ["Sinks:print:streams"] = streams };
+        return new ConfigurationBuilder().AddConfiguration(configuration).AddInMemoryCollection(sink).Build();
     }
 }

@@ -87,6 +87,9 @@ internal class ServeCommand : Command
             throw new UsageException($"{KeyVariable} must be up to 512 ASCII characters, without spaces");
         PackArguments.Report(launch.Challenger?.Diagnostics ?? []);
         using var connectors = _connectors.Read(parsed, configuration);
+        // A program that reads the printed documents must get nothing else, such as the first key.
+        if (connectors.UsesStandardOutput)
+            Console.SetOut(Console.Error);
         if (launch.Proposal is not null)
             connectors.CheckStreams(launch.Proposal.Pack);
         if (launch.Challenger is { Pack: null })

@@ -1,7 +1,6 @@
 using System.Globalization;
 using Weir.Connectors.Streams;
 using Weir.Language.Packs;
-using Weir.Language.Values;
 
 namespace Weir.Connectors.Sinks;
 
@@ -25,16 +24,7 @@ internal sealed class FileSink(ConnectorStatus status, Settings settings)
 
     private async Task Append(string path, SinkBatch batch)
     {
-        var lines = new ByteBuffer();
-        foreach (var document in batch.Documents)
-        {
-            // A passed record may be indented, and outside its strings these are only white space.
-            lines.Append(document.Json);
-            lines.Written[^document.Json.Length..].Replace((byte)'\n', (byte)' ');
-            lines.Written[^document.Json.Length..].Replace((byte)'\r', (byte)' ');
-            lines.Append((byte)'\n');
-        }
-
+        var lines = BatchLines.Of(batch);
         Directory.CreateDirectory(_folder);
         using var file = File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
         long length = RandomAccess.GetLength(file),
