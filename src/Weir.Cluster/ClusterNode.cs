@@ -54,7 +54,7 @@ internal sealed class ClusterNode(Member member, Guid cluster, WebApplication fr
             return;
         var facts = Shelves.Facts.Get(log, Shelves.Facts.First)!;
         MaskKeys.Of(facts, member.Program.Options.MaskKey);
-        if (member.Refusal(own.Pack.Version, last.Pack, facts.StartPack) is { } refusal)
+        if (member.Refusal(own.Pack.Version, last.Pack, facts) is { } refusal)
         {
             if (isRunning)
                 throw new SettingsException(refusal);

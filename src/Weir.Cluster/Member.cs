@@ -113,8 +113,8 @@ internal sealed class Member : IDisposable
     private bool HasBroughtPack { get; set; }
 
     /// <summary>Why a node with a pack may not join, or null.</summary>
-    public string? Refusal(string pack, string inForce, string? startedWith) =>
-        pack == inForce || pack == startedWith || HasBroughtPack && pack == Program.Pack.Pack.Version
+    public string? Refusal(string pack, string inForce, FolderFacts facts) =>
+        pack == inForce || pack == facts.StartPack || pack == facts.DeclinedPack || HasBroughtPack && pack == Program.Pack.Pack.Version
             ? null
             : $"this node has the pack {pack}, and the cluster runs {inForce}; start it with the same pack and params as the other nodes, or change the cluster's pack first, over the API or in the console";
 

@@ -38,7 +38,7 @@ public sealed class RiskEngine : IAsyncDisposable
                 )
                 .ConfigureAwait(false);
             if (node.Active.Version.Pack != proposal.Pack.Version)
-                await node.Maintenance.Change(proposal with { IsFromStart = true }).ConfigureAwait(false);
+                await node.ImposeStartPack(proposal).ConfigureAwait(false);
             return new(node);
         }
         catch (Exception error)

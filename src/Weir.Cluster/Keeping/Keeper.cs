@@ -47,7 +47,7 @@ internal sealed class Keeper(Member member)
     }
 
     public Task<string?> Admit(string pack) =>
-        Current.Node.Sequencer.Run(ledger => member.Refusal(pack, ledger.Active.Version.Pack, ledger.Journal.Facts.StartPack));
+        Current.Node.Sequencer.Run(ledger => member.Refusal(pack, ledger.Active.Version.Pack, ledger.Journal.Facts));
 
     public async Task<Standing> Ask(long spoilt, NodeReport? report)
     {

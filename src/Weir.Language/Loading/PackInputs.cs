@@ -12,6 +12,7 @@ internal sealed partial class PackInputs(PackSource source, DiagnosticBag diagno
     private readonly List<string> _settings = [];
 
     public string MainFile => source.MainFile;
+    public bool IsBuiltIn => source.IsBuiltIn;
     public SortedDictionary<string, string> Files { get; } = new(StringComparer.Ordinal);
     public SortedDictionary<string, byte[]> Binaries { get; } = new(StringComparer.Ordinal);
     public SortedDictionary<string, string?> Variables { get; } = new(StringComparer.Ordinal);

@@ -33,6 +33,8 @@ internal sealed partial class PackSource
     /// <summary>Null for a pack that is not on disk.</summary>
     public string? Folder { get; private init; }
 
+    public bool IsBuiltIn { get; private init; }
+
     /// <summary>Gives the value of an environment variable, or null.</summary>
     public Func<string, string?> Variables { get; init; } = Environment.GetEnvironmentVariable;
 
@@ -168,12 +170,15 @@ internal sealed partial class PackSource
         var files = Resources()
             .Where(resource => resource.Path.StartsWith(name + "/", StringComparison.Ordinal))
             .ToDictionary(resource => resource.Path[(name.Length + 1)..], resource => resource.Name);
-        return new(
+        return new PackSource(
             name,
             FolderMainFile,
             path => files.TryGetValue(path, out string? resource) ? typeof(PackSource).Assembly.GetManifestResourceStream(resource) : null,
             () => files.Keys.Where(IsTest)
-        );
+        )
+        {
+            IsBuiltIn = true,
+        };
     }
 
     private static IEnumerable<(string Name, string Path)> Resources() =>

@@ -62,6 +62,19 @@ internal static partial class ServerLog
     [LoggerMessage(15, LogLevel.Warning, "A sign-in with the provider failed: {Cause}")]
     public static partial void ProviderFailed(ILogger log, string cause);
 
+    [LoggerMessage(16, LogLevel.Warning, "The built-in pack's new version was taken, although {Gap}")]
+    public static partial void UpgradeLacksHistory(ILogger log, string gap);
+
+    [LoggerMessage(
+        17,
+        LogLevel.Warning,
+        "{Pack} stays in force, since it was edited over the API and the built-in {NewPack} would undo that; to take the new version, restart once with --force and make the edits again"
+    )]
+    public static partial void DeclinesUpgrade(ILogger log, string pack, string newPack);
+
+    [LoggerMessage(18, LogLevel.Warning, "{Notice}")]
+    public static partial void LateEventsLeftOut(ILogger log, string notice);
+
     [LoggerMessage(9, LogLevel.Critical, "No event is acknowledged until this is mended: {Cause}")]
     private static partial void Stopped(ILogger log, Exception? unexpected, string cause);
 

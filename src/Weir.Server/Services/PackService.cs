@@ -113,7 +113,7 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ServerOpti
         if (!adopting.IsCompleted)
             ServerLog.StillFilling(log, proposal.Pack.Version, node.Active.Version.Pack);
         else if (adopting is { IsCompletedSuccessfully: true, Result: null } && proposal.Pack.Version != node.Active.Version.Pack)
-            ServerLog.KeepsLaterPack(log, node.Active.Version.Pack, proposal.Pack.Version);
+            await ExplainKeeping(proposal.Pack.Version);
     }
 
     public void NoteRefusal(string error)
@@ -217,6 +217,14 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ServerOpti
         return new(View(done.Version), done.IsChanged, done.Filled, [.. Warnings(loaded), .. done.Gaps]);
     }
 
+    private async Task ExplainKeeping(string startPack)
+    {
+        if (await node.Sequencer.Run(ledger => ledger.Journal.Facts.DeclinedPack) == startPack)
+            ServerLog.DeclinesUpgrade(log, node.Active.Version.Pack, startPack);
+        else
+            ServerLog.KeepsLaterPack(log, node.Active.Version.Pack, startPack);
+    }
+
     /// <summary>Reports how a change ends, even if nobody waits for it any more.</summary>
     private async Task<PackSwitch?> Observe(Task<PackSwitch?> changing)
     {
@@ -227,8 +235,9 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ServerOpti
                 return done;
             _lastRefusal = null;
             ServerLog.PackChanged(log, done.Version.Pack, done.Version.Number, done.Version.Author);
+            Action<ILogger, string> warn = done.IsUpgrade ? ServerLog.UpgradeLacksHistory : ServerLog.HistoryLost;
             foreach (string gap in done.Gaps)
-                ServerLog.HistoryLost(log, gap);
+                warn(log, gap);
             return done;
         }
         catch (Exception error)

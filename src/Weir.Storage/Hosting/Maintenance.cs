@@ -10,8 +10,12 @@ using Weir.Storage.Stores;
 
 namespace Weir.Storage.Hosting;
 
-/// <summary><paramref name="Gaps"/> say what history a forced change has lost.</summary>
-internal sealed record PackSwitch(PackVersion Version, bool IsChanged, IReadOnlyList<string> Filled, IReadOnlyList<string> Gaps);
+/// <summary><paramref name="Gaps"/> say what history a forced change or an upgrade lacks.</summary>
+internal sealed record PackSwitch(PackVersion Version, bool IsChanged, IReadOnlyList<string> Filled, IReadOnlyList<string> Gaps)
+{
+    /// <summary>See <see cref="PackProposal.IsUpgrade"/>.</summary>
+    public bool IsUpgrade { get; init; }
+}
 
 /// <summary>
 /// The long jobs beside deciding: timed checkpoints, retention, changes of pack, backups and erasures. Each is steered from the deciding
@@ -209,17 +213,22 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
                 .KeepOnly(Ledger.Stores.State, tables)
                 .ForEach(range => Ledger.Stores.State.Reclaim(Family.State, range.From, range.To))
         );
-        return new(Ledger.Active.Version, IsChanged: true, fill.Filled, fill.Gaps);
+        return new PackSwitch(Ledger.Active.Version, IsChanged: true, fill.Filled, fill.Gaps) { IsUpgrade = proposal.IsUpgrade };
     }
 
     private async Task<PackSwitch> Keep(PackProposal proposal)
     {
-        if (proposal.IsFromStart)
-            Ledger.Journal.Facts = Ledger.Journal.Facts with { StartPack = proposal.Pack.Version };
+        NoteStart(proposal);
         // The same params may now be overrides, which later versions keep.
         Shelves.PackFiles.Put(Ledger.Log.Writes, Shelves.PackFiles.KeyOf(Ledger.Active.Version.Number), proposal.Files);
         await sequencer.Sync();
         return new(Ledger.Active.Version, IsChanged: false, [], []);
+    }
+
+    private void NoteStart(PackProposal proposal)
+    {
+        if (proposal.Start is { } start)
+            Ledger.Journal.Facts = start.NotedIn(Ledger.Journal.Facts);
     }
 
     private async Task CatchUp(FeatureFill fill, long endBlock)
@@ -258,13 +267,12 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
         };
         Shelves.Versions.Put(Ledger.Log.Writes, Shelves.Versions.KeyOf(version.Number), version);
         Shelves.PackFiles.Put(Ledger.Log.Writes, Shelves.PackFiles.KeyOf(version.Number), proposal.Files);
-        if (proposal.IsFromStart)
-            Ledger.Journal.Facts = Ledger.Journal.Facts with { StartPack = pack.Version };
+        NoteStart(proposal);
         string?[] details =
         [
             $"version {version.Number}, after {old.Version.Pack}",
             proposal.Comment,
-            .. fill.Gaps.Select(gap => $"forced: {gap}"),
+            .. fill.Gaps.Select(gap => $"{(proposal.IsUpgrade ? "upgraded" : "forced")}: {gap}"),
         ];
         Ledger.Journal.Audit(proposal.Author, "pack.change", pack.Version, string.Join("; ", details.OfType<string>()));
         await sequencer.Sync();

@@ -73,13 +73,18 @@ internal sealed class Node : IAsyncDisposable
     }
 
     /// <summary>
-    /// Puts the pack that a process was started with in force, unless it is the one that it was started with before: then any
-    /// change made since, over the API, stands. Null in that case.
+    /// Puts the pack that a process was started with in force, unless a change made over the API stands. Null in that case.
+    /// See <see cref="StartPacks.Sparing"/>.
     /// </summary>
-    public async Task<PackSwitch?> AdoptStartPack(PackProposal proposal) =>
-        await Sequencer.Run(ledger => ledger.Journal.Facts.StartPack) == proposal.Pack.Version
-            ? null
-            : await Maintenance.Change(proposal with { IsFromStart = true });
+    public async Task<PackSwitch?> AdoptStartPack(PackProposal given) =>
+        await Sequencer.Run(ledger => StartPacks.Sparing(ledger, given)) is { } proposal ? await Maintenance.Change(proposal) : null;
+
+    /// <summary>Puts the pack that a process was started with in force, whatever has been changed since the last start.</summary>
+    public async Task<PackSwitch> ImposeStartPack(PackProposal given)
+    {
+        var proposal = await Sequencer.Run(ledger => StartPacks.Replacing(ledger, given)).ConfigureAwait(false);
+        return await Maintenance.Change(proposal).ConfigureAwait(false);
+    }
 
     public async ValueTask DisposeAsync()
     {

@@ -69,11 +69,9 @@ internal static class Recovery
             ResultTables = setup.ResultTables,
         };
         var writes = new WriteSet();
-        Shelves.Facts.Put(
-            writes,
-            Shelves.Facts.First,
-            new(BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long))), version.Pack, NextRejected: 1)
-        );
+        long hashSeed = BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long)));
+        var facts = new FolderFacts(hashSeed, StartPack: null, NextRejected: 1);
+        Shelves.Facts.Put(writes, Shelves.Facts.First, first.AsStartPack().NotedIn(facts));
         Shelves.Versions.Put(writes, Shelves.Versions.KeyOf(1), version);
         Shelves.PackFiles.Put(writes, Shelves.PackFiles.KeyOf(1), first.Files);
         Shelves.Audit.Put(writes, Shelves.Audit.KeyOf(1), new(1, now, first.Author, "pack.change", version.Pack, "version 1"));

@@ -31,6 +31,7 @@ internal sealed class FeatureFill
     private readonly FillStart _start;
     private readonly long _memoryBytes;
     private readonly FillTargets _targets;
+    private readonly List<DecisionShape> _logged;
     private readonly FillPlan _plan;
     private readonly StateRows _rows;
     private readonly FeatureState _state;
@@ -53,7 +54,7 @@ internal sealed class FeatureFill
         CheckRows(old.Pack);
         CheckLabels(old.Pack);
 
-        var logged = old
+        _logged = old
             .Versions.Where(
                 (_, i) =>
                     i + 1 == old.Versions.Count || old.Versions[i + 1].FirstBlock > Math.Max(logStart.Block, old.Versions[i].FirstBlock)
@@ -61,11 +62,11 @@ internal sealed class FeatureFill
             .SelectMany(version => version.Shapes)
             .ToList();
         _targets = FillTargets.Unknown(proposal.Pack, old.Pack);
-        _plan = new(lists.Pack, _targets, logged);
-        CheckReach(logStart, logged);
+        _plan = new(lists.Pack, _targets, _logged);
+        CheckReach(logStart);
         if (_plan.RemoteModels.Count > 0 && start.HasDecided)
         {
-            Lose(
+            Lack(
                 $"{Wording.List(_targets.Names)} would start with part of its history, since the log lacks the answers of {Wording.List(_plan.RemoteModels)}"
             );
         }
@@ -96,7 +97,7 @@ internal sealed class FeatureFill
     public long NextBlock { get; private set; }
     public IReadOnlyList<string> Filled => _targets.Names;
 
-    /// <summary>What a forced change has lost.</summary>
+    /// <summary>What history a forced change or an upgrade lacks.</summary>
     public List<string> Gaps { get; } = [];
 
     // A session has no longest length, so it takes all that the log has.
@@ -157,7 +158,7 @@ internal sealed class FeatureFill
         }
     }
 
-    private void CheckReach(LogStart logStart, List<DecisionShape> logged)
+    private void CheckReach(LogStart logStart)
     {
         if (logStart.RemovedThrough is not { } removed)
             return;
@@ -165,18 +166,18 @@ internal sealed class FeatureFill
             [
                 .. targets
                     .OneByOne()
-                    .Where(one => _start.Horizon - new FillPlan(pack, one, logged).ReachMicros < removed)
+                    .Where(one => _start.Horizon - new FillPlan(pack, one, _logged).ReachMicros < removed)
                     .Select(one => one.Names[0]),
             ];
         string since = $"the log no longer has the events up to {IsoTime.ToString(removed)}";
         if (Beyond(_proposal.Pack, _targets) is { Count: > 0 } incomplete)
-            Lose($"{Wording.List(incomplete)} would start with part of its history, since {since}");
+            Lack($"{Wording.List(incomplete)} would start with part of its history, since {since}");
         if (
             Beyond(_start.Active.Pack, new(FillTargets.Unknown(_start.Active.Pack, _proposal.Pack).Aggregations, [], [])) is
             { Count: > 0 } dropped
         )
         {
-            Lose($"the history of {Wording.List(dropped)} would be dropped for good, since {since}");
+            Lack($"the history of {Wording.List(dropped)} would be dropped for good, since {since}");
         }
     }
 
@@ -187,7 +188,7 @@ internal sealed class FeatureFill
             .. _proposal.Pack.Types.Where(type => type.Labels is not null && old.TypeNamed(type.Name) is null).Select(type => type.Name),
         ];
         if (added.Length > 0 && Shelves.Labels.Read(_stores.Log, most: 1).Count > 0)
-            Lose($"{Wording.List(added)} would lack the labels given so far, until they are sent again");
+            Lack($"{Wording.List(added)} would lack the labels given so far, until they are sent again");
     }
 
     private void Replay(LogBlock block)
@@ -206,20 +207,33 @@ internal sealed class FeatureFill
             _unsavedEvents++;
             if (_lacking[decision.Shape] is { Length: > 0 } fields)
             {
-                Lose(
-                    $"{Wording.List(Filled)} would start with part of its history, since earlier events were logged without {Wording.List(fields)}, or with another type"
+                Lack(
+                    $"{Wording.List(TargetsLacking(decision.Shape))} would start with part of its history, since earlier events were logged without {Wording.List(fields)}, or with another type"
                 );
                 _lacking[decision.Shape] = [];
             }
 
             if (!_replayer.Replay(bytes))
-                Lose($"{Wording.List(Filled)} overflows on some logged events, which would be left out");
+                Lack($"{Wording.List(Filled)} overflows on some logged events, which would be left out");
         }
     }
 
-    private void Lose(string what)
+    /// <summary>Those of the new features, reports and views that read a field which decisions of a shape did not keep.</summary>
+    private IEnumerable<string> TargetsLacking(int shape) =>
+        _targets
+            .OneByOne()
+            .Where(one => new FillPlan(_proposal.Pack, one, _logged).FieldsLackingIn(_start.Active.Shapes[shape]).Any())
+            .Select(one => one.Names[0]);
+
+    /// <summary>For what would make state or rows wrong.</summary>
+    private void Lose(string what) => AcceptIf(_proposal.IsForced, what);
+
+    /// <summary>For what the log cannot give. Nobody chose an upgrade, and it must not wait for a past that will not come back.</summary>
+    private void Lack(string what) => AcceptIf(_proposal.IsForced || _proposal.IsUpgrade, what);
+
+    private void AcceptIf(bool isAccepted, string what)
     {
-        if (!_proposal.IsForced)
+        if (!isAccepted)
             throw new PackRefusedException($"{what}; force the change to accept that") { CanBeForced = true };
         if (!Gaps.Contains(what))
             Gaps.Add(what);

@@ -4,6 +4,8 @@ using Weir.Language.Loading;
 using Weir.Language.Models;
 using Weir.Language.Packs;
 using Weir.Scoring;
+using Weir.Storage.Records;
+using Weir.Storage.Stores;
 
 namespace Weir.Storage.Packs;
 
@@ -23,6 +25,11 @@ internal sealed record PackFiles(
         {
             Binaries = new(loaded.Inputs.Binaries),
         };
+
+    /// <summary>Those of a version that has served.</summary>
+    public static PackFiles Read(IStore log, int version) =>
+        Shelves.PackFiles.Get(log, Shelves.PackFiles.KeyOf(version))
+        ?? throw new StorageException($"the data is damaged: the files of version {version} of the pack are missing; restore a backup");
 
     public LoadedPack Load(ScorerOpener? open = null) =>
         PackLoader.Load(PackSource.InMemory(MainFile, Files, Variables, Binaries), open ?? Scorers.Open, Overrides);
@@ -82,12 +89,21 @@ internal sealed record PackProposal(Pack Pack, PackFiles Files, string Author, s
     /// <summary>The number of the version that it is meant to replace, if that matters.</summary>
     public int? BasedOn { get; init; }
 
-    /// <summary>It comes from the command line, and is noted as such.</summary>
-    public bool IsFromStart { get; init; }
+    public bool IsBuiltIn { get; init; }
+
+    /// <summary>Set if it comes from the command line, which is noted once it is in force.</summary>
+    public StartPack? Start { get; init; }
+
+    /// <summary>It is a new version of a built-in pack, whose new features start with as much history as the log has.</summary>
+    public bool IsUpgrade { get; init; }
 
     /// <summary>Null if the pack has errors.</summary>
     public static PackProposal? Of(LoadedPack loaded, IReadOnlyDictionary<string, string> overrides, string author, bool isForced) =>
-        loaded.Pack is { } pack ? new(pack, PackFiles.Of(loaded, overrides), author, null, isForced) : null;
+        loaded.Pack is { } pack
+            ? new PackProposal(pack, PackFiles.Of(loaded, overrides), author, null, isForced) { IsBuiltIn = loaded.Inputs.IsBuiltIn }
+            : null;
+
+    public StartPack AsStartPack() => new StartPack(Pack.Version, IsBuiltIn ? BuiltInStart.Of(Files) : null);
 }
 
 /// <summary>A valid pack cannot be put in force. The old one goes on serving.</summary>

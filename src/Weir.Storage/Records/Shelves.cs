@@ -105,6 +105,12 @@ internal sealed record FolderFacts(
 {
     /// <summary>In a cluster, the highest number that an assigned id may have, where that is above the count of events.</summary>
     public long Numbered { get; init; }
+
+    /// <summary>Set if <see cref="StartPack"/> is a built-in pack.</summary>
+    public BuiltInStart? BuiltInStart { get; init; }
+
+    /// <summary>A new version of that pack which was not put in force, since it would undo changes made over the API.</summary>
+    public string? DeclinedPack { get; init; }
 }
 
 /// <summary>A pack in shadow, which is compared with the live one from <paramref name="FirstBlock"/> of the log on.</summary>

@@ -1,0 +1,64 @@
+using System.Formats.Tar;
+using System.IO.Compression;
+using System.Text.Json.Nodes;
+
+namespace Weir.Tests.Server;
+
+/// <summary>The folders that the first release made with each built-in pack. Their README says what they hold.</summary>
+public sealed class BuiltInUpgradeTests
+{
+    [Theory]
+    [InlineData("cards")]
+    [InlineData("delivery")]
+    [InlineData("fintech")]
+    [InlineData("gambling")]
+    [InlineData("threshold")]
+    public async Task A_released_folder_takes_the_pack_s_new_version_unforced_and_with_its_history(string pack)
+    {
+        using ServerRig upgraded = ServerOf(pack),
+            fresh = ServerOf(pack);
+        await Unpack(pack, upgraded.Folder);
+        string[] decided = await File.ReadAllLinesAsync(upgraded.Folder["decided.jsonl"]);
+        string[] next = await File.ReadAllLinesAsync(upgraded.Folder["next.jsonl"]);
+        await Task.WhenAll(upgraded.Start(), fresh.Start());
+
+        string current = (await fresh.PostMany(decided)).Lines[0].At("pack");
+        await upgraded.Until(async () => (await upgraded.Get("/v1/pack/versions")).Rows[0].At("pack") == current);
+        var logged = await upgraded.ReadAll("/v1/decisions?limit=1000");
+        Assert.InRange(logged.Count, 100, decided.Length - 1);
+        Assert.DoesNotContain("would be dropped", upgraded.Log, StringComparison.Ordinal);
+
+        // A new feature may lack what the log has lost. Those of the release go on as if the server had seen it all.
+        HashSet<string> released = [.. logged.SelectMany(decision => decision["features"]!.AsObject().Select(feature => feature.Key))];
+        IEnumerable<string> Features(Answer answer) =>
+            answer.Lines.SelectMany(
+                (decision, line) =>
+                    (decision["features"]?.AsObject() ?? [])
+                        .Where(feature => released.Contains(feature.Key))
+                        .Select(feature => $"{feature.Key} is {feature.Value} on line {line + 1}")
+            );
+        List<string> expected = [.. Features(await fresh.PostMany(next))];
+        Assert.Empty(expected.Except(Features(await upgraded.PostMany(next))));
+        Assert.Equal(pack != "threshold", expected.Count > 0);
+        foreach (var view in (await fresh.Get("/v1/views")).Rows)
+            Assert.Equal(await DocumentsOf(fresh, view), await DocumentsOf(upgraded, view));
+    }
+
+    private static ServerRig ServerOf(string pack)
+    {
+        // However long ago the folder was made, its log must stay.
+        var server = new ServerRig { Launch = $"serve {pack} --data data --retain 36500d" };
+        server.Variables["WEIR_MASK_KEY"] = "the mask key of the tests";
+        return server;
+    }
+
+    private static async Task Unpack(string pack, TempFolder folder)
+    {
+        await using var file = File.OpenRead(Repository.PathOf($"tests/Weir.Tests/Fixtures/format-1/built-in/{pack}.tar.gz"));
+        await using var archive = new GZipStream(file, CompressionMode.Decompress);
+        await TarFile.ExtractToDirectoryAsync(archive, folder.Root, overwriteFiles: false);
+    }
+
+    private static async Task<List<string>> DocumentsOf(ServerRig server, JsonNode view) =>
+        [.. (await server.ReadAll($"/v1/views/{view.At("name")}")).Select(document => document.ToJsonString()).Order(StringComparer.Ordinal)];
+}
