@@ -99,6 +99,7 @@ internal static class WeirServer
             .AddSingleton<CaseService>()
             .AddSingleton<ReviewFollower>()
             .AddHostedService(services => services.GetRequiredService<ReviewFollower>())
+            .AddHostedService<LateEventWatch>()
             .AddSingleton<EventHandling>();
         options.Pages.Register(builder.Services);
         ServerMetrics.Register(builder.Services);

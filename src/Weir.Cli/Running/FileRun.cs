@@ -52,7 +52,7 @@ internal sealed class FileRun : IDisposable
         }
         finally
         {
-            tally.LateInReports = [.. _engine.Results.Reports.Select(runner => (runner.Report.Name, runner.LateEvents))];
+            tally.LateInReports = [.. _engine.Results.Reports.Select(runner => (runner.Report.Name, runner.Late))];
             _decisions.Complete();
             _rejections.Flush();
             _results?.Flush();

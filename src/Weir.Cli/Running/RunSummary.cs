@@ -1,4 +1,5 @@
 using Weir.Cli.Terminal;
+using Weir.Engine.Reports;
 using Weir.Language.Diagnostics;
 using Weir.Language.Packs;
 
@@ -32,8 +33,7 @@ internal static class RunSummary
         Messages.Note(
             $"{tally.Rejected:N0} rejected, {tally.Skipped:N0} skipped, {tally.Late:N0} late, {Wording.Count(tally.Duplicates, "duplicate")}."
         );
-        foreach (var (report, events) in tally.LateInReports.Where(late => late.Events > 0))
-            Messages.Note($"{Wording.Count(events, "event")} came too late for a window of the report {report}.");
+        ShowLateInReports(pack, tally);
         if (tally.Decided > 0)
             return;
         if (tally.Rejected > 0)
@@ -46,5 +46,14 @@ internal static class RunSummary
         {
             Messages.Note("No event type matched any record. To read them all as one type, add --type TYPE.");
         }
+    }
+
+    private static void ShowLateInReports(Pack pack, RunTally tally)
+    {
+        var lacking = tally.LateInReports.Where(report => report.Late.Count > 0).ToList();
+        foreach (var (report, late) in lacking)
+            Messages.Note($"{Wording.Count(late.Count, "event")} came too late for a window of the report {report}.");
+        if (lacking.Count > 0)
+            Messages.Note(LateNotice.Advise(pack, lacking.Max(report => report.Late.MostBehindMicros)));
     }
 }

@@ -1,4 +1,5 @@
 using Weir.Engine.Records;
+using Weir.Engine.Reports;
 using Weir.Language.Packs;
 using Weir.Language.Values;
 
@@ -23,7 +24,7 @@ internal sealed class RunTally(Pack pack, IReadOnlyList<DecisionShape> shapes)
     /// <summary>The first decisions that were not ALLOW.</summary>
     public List<Decision> Flagged { get; } = [];
 
-    public IReadOnlyList<(string Report, long Events)> LateInReports { get; set; } = [];
+    public IReadOnlyList<(string Report, LateEvents Late)> LateInReports { get; set; } = [];
 
     public long Decided => ByOutcome.Sum();
 

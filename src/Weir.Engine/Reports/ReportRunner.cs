@@ -37,7 +37,8 @@ internal sealed class ReportRunner
         {
             var input = new ByteReader(KeyTable.OnlySection(saved));
             var group = ReportStore.ReadRows(ref input);
-            LateEvents += group.LateEvents;
+            if (group.Late.Count > 0)
+                Late = group.Late;
             foreach (var row in group.Rows.Where(row => row.IsOpen))
                 _due.Add(row.End + _grace, key.ToArray());
         });
@@ -47,8 +48,8 @@ internal sealed class ReportRunner
 
     public KeyTable Table { get; }
 
-    /// <summary>The events that came too late for a window that they belong to.</summary>
-    public long LateEvents { get; private set; }
+    /// <summary>The events that came too late for a window that they belong to. Another thread may read it, for a notice or a metric.</summary>
+    public LateEvents Late { get; private set; } = LateEvents.None;
 
     public long NextDue => _due.Next;
 
@@ -108,7 +109,11 @@ internal sealed class ReportRunner
         return (slot, _store.GroupAt(slot, _horizon));
     }
 
-    private void CountLate() => _store.GroupAt(Table.Change(LateKey), _horizon).LateEvents = ++LateEvents;
+    private void CountLate(Frame frame)
+    {
+        Late = Late.With(frame.Time, Math.Max(frame.Clock, _clock));
+        _store.GroupAt(Table.Change(LateKey), _horizon).Late = Late;
+    }
 
     private void Emit(ReadOnlySpan<byte> key, RowGroup group, int index)
     {
@@ -121,7 +126,7 @@ internal sealed class ReportRunner
     {
         var windows = _grid.WindowsOf(frame.Time);
         if (isLate && IsClosed(windows[0].End))
-            CountLate();
+            CountLate(frame);
         while (isLate && !windows.IsEmpty && IsClosed(windows[0].End))
             windows = windows[1..];
         if (windows.IsEmpty)
@@ -177,7 +182,7 @@ internal sealed class ReportRunner
         Table.SweepAt(slot, _store.ExpiryOf(joined));
         if (isLate && IsClosed(joined.End))
         {
-            CountLate();
+            CountLate(frame);
             return;
         }
 

@@ -15,7 +15,7 @@ internal sealed class RowGroup
     public List<Pane> Panes { get; } = new(1);
 
     /// <summary>Counted under one key of its own, so that it is saved with the rows.</summary>
-    public long LateEvents { get; set; }
+    public LateEvents Late { get; set; } = LateEvents.None;
 }
 
 /// <summary>A report's rows for every key, each until no event on time can revise it.</summary>
@@ -26,13 +26,17 @@ internal sealed class ReportStore(Report report, TextPool pool) : Store(0)
     /// <summary>Reads no more of a saved group than its rows.</summary>
     public static RowGroup ReadRows(ref ByteReader input)
     {
-        var group = new RowGroup { LateEvents = (long)input.ReadVarint() };
+        var group = new RowGroup();
+        long lateEvents = (long)input.ReadVarint();
         for (int left = input.ReadCount(); left > 0; left--)
         {
             long start = input.ReadInt64();
             group.Rows.Add(new(start, start + (long)input.ReadVarint(), input.ReadCount(), input.ReadByte() != 0));
         }
 
+        // The key that counts late events has no panes, and what else is known of them stands in their place, if anything does.
+        if (lateEvents > 0)
+            group.Late = input.AtEnd ? LateEvents.None with { Count = lateEvents } : ReadLate(lateEvents, ref input);
         return group;
     }
 
@@ -61,7 +65,7 @@ internal sealed class ReportStore(Report report, TextPool pool) : Store(0)
     public override long? Expire(int slot, long horizon) =>
         GroupAt(slot, horizon) switch
         {
-            { LateEvents: > 0 } => Never,
+            { Late.Count: > 0 } => Never,
             { Rows: [var first, ..] } => ExpiryOf(first),
             _ => null,
         };
@@ -69,7 +73,7 @@ internal sealed class ReportStore(Report report, TextPool pool) : Store(0)
     public override long LastExpiry(int slot) =>
         _groups[slot] switch
         {
-            { LateEvents: > 0 } => Never,
+            { Late.Count: > 0 } => Never,
             { Rows: [.., var last] } => ExpiryOf(last),
             _ => long.MinValue,
         };
@@ -82,9 +86,9 @@ internal sealed class ReportStore(Report report, TextPool pool) : Store(0)
 
     public override void Save(int slot, ByteBuffer output)
     {
-        if (_groups[slot] is not { } group || group is { LateEvents: 0, Rows: [] })
+        if (_groups[slot] is not { } group || group is { Late.Count: 0, Rows: [] })
             return;
-        output.AppendCount(group.LateEvents);
+        output.AppendCount(group.Late.Count);
         output.AppendCount(group.Rows.Count);
         foreach (var row in group.Rows)
         {
@@ -92,6 +96,12 @@ internal sealed class ReportStore(Report report, TextPool pool) : Store(0)
             output.AppendCount(row.End - row.Start);
             output.AppendCount(row.Emissions);
             output.Append(row.IsOpen ? (byte)1 : (byte)0);
+        }
+
+        if (group.Late.Count > 0)
+        {
+            output.AppendInt64(group.Late.LastClock);
+            output.AppendInt64(group.Late.MostBehindMicros);
         }
 
         group.Panes.ForEach(pane => pane.Save(output));
@@ -106,5 +116,12 @@ internal sealed class ReportStore(Report report, TextPool pool) : Store(0)
             group.Panes.Add(new(report, pool));
             group.Panes[^1].Load(ref input);
         }
+    }
+
+    private static LateEvents ReadLate(long count, ref ByteReader input)
+    {
+        long lastClock = input.ReadInt64();
+        long mostBehind = input.ReadInt64();
+        return new LateEvents(count, lastClock, mostBehind);
     }
 }

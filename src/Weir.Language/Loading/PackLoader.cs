@@ -113,6 +113,7 @@ internal sealed class PackLoader
             Version = $"{name}@{Bound.Sign([.. _inputs.Contents(), .. parameters])[..VersionDigits]}",
             Zone = _zone,
             LatenessMicros = ReadDuration(_root, "lateness", 5 * Micros.Minute),
+            LatenessParam = _scope.Params.Keys.FirstOrDefault(param => param == _root.Scalar("lateness")?.Text),
             RememberMicros = ReadDuration(_root, "remember", 30 * Micros.Day),
             Merge = ReadMerge(),
             Database = _root.Scalar("database")?.Text ?? name.Replace('.', '_').Replace(' ', '_'),

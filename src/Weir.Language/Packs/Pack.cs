@@ -14,6 +14,10 @@ internal sealed record Pack
 
     public required DateTimeZone Zone { get; init; }
     public required long LatenessMicros { get; init; }
+
+    /// <summary>The param that sets the lateness, if one does.</summary>
+    public string? LatenessParam { get; init; }
+
     public required long RememberMicros { get; init; }
     public required MergePolicy Merge { get; init; }
 

@@ -59,7 +59,7 @@ internal sealed class ResultEndpoints(Node node)
             .. ledger.Engine.Results.Reports.Select(runner => new ResultSummary(
                 runner.Report.Name,
                 runner.Report.Columns,
-                runner.LateEvents
+                runner.Late.Count
             )),
         ]));
 

@@ -68,7 +68,7 @@ internal sealed class ServerMetrics : IRequestMetrics
         );
         Count("weir.late.events", "Decisions that were marked late.", () => counts.Late);
         CountBy("weir.report.late.events", "Events that came too late for a window, since the report began.", "report", () =>
-            counts.Reports.Select(runner => (runner.Report.Name, runner.LateEvents))
+            counts.Reports.Select(runner => (runner.Report.Name, runner.Late.Count))
         );
         Count("weir.overloaded.requests", "Requests refused with 429.", () => _overloaded);
         Count("weir.checkpoint.failures", "Checkpoints that could not be written.", () => counts.CheckpointFailures);

@@ -121,7 +121,7 @@ public class ReportPropertyTests
             rig["r"]
                 .Select(row => $"{ReportModel.Show(row)} revision {row["revision"]}")
                 .Order()
-                .Prepend($"seed {seed}: {rig.Engine.Results.Reports[0].LateEvents} late")
+                .Prepend($"seed {seed}: {rig.Engine.Results.Reports[0].Late.Count} late")
         );
     }
 }

@@ -46,7 +46,7 @@ public class ReportTests
         rig.PassTo(1000);
         rig.Pay(5);
         rig.Finish();
-        Assert.Equal(("1", 1), (rig["r"].Column("n"), rig.Engine.Results.Reports[0].LateEvents));
+        Assert.Equal(("1", 1), (rig["r"].Column("n"), rig.Engine.Results.Reports[0].Late.Count));
     }
 
     [Fact]

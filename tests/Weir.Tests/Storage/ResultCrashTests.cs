@@ -149,7 +149,7 @@ public class ResultCrashTests
             .. Stored("answers", false),
             .. Stored("strikes_given", false),
             views.ToString(),
-            $"{results.Reports[0].LateEvents} late",
+            $"{results.Reports[0].Late} late",
         ];
     }
 }
