@@ -1,12 +1,18 @@
 # Fraud, anomalies, compliance and dashboards for a bank's database. Its tables are in schema.sql.
 name: fintech
+lateness: max_delay
 
 params:
   base_currency: USD
-  flag_at: 0.6
+  flag_at: 0.5
+  # The bank writes rows that are stamped anywhere in the last day. Reports keep their windows for this long, so that those count.
+  max_delay: 25h
 
   # Against the customer's own history
   least_history: 10
+  habit_spread: 1.5             # places or devices are a habit while they number at most this times the root of the transactions
+  least_habit_days: 3           # the hours of a day or two are no habit yet
+  hour_habit_strength: 8        # see has_hour_habit; higher asks for more transactions
   high_amount_factor: 5
   high_amount_score: 0.8
   least_frequent: 5
@@ -40,6 +46,7 @@ lists:
   listed_countries: [XX]
   listed_merchants: [listed-example]
 
+# Debezium without schemas sends a NUMERIC as bytes, so each `scale` must be that of its column.
 events:
   customer:
     topic: [fintech.customers, fintech.public.customers]
@@ -49,6 +56,7 @@ events:
     fields:
       customer_id: {type: text, from: id}
       tier: text?
+      risk_score: {type: "float?", scale: 2}
 
   merchant:
     topic: [fintech.merchants, fintech.public.merchants]
@@ -66,20 +74,27 @@ events:
     id: id
     time: created_at
     key: customer_id
-    fields: {id: text, created_at: time, customer_id: text, alert_type: "text?", severity: "text?"}
+    fields:
+      id: text
+      created_at: time
+      customer_id: text
+      alert_type: text?
+      severity: text?
+      confidence_score: {type: "decimal?", scale: 2}
 
   # An outbox row is counted, and never taken for the transaction that it announces.
   # Debezium's outbox router sends only its payload, and the rest is then the message's key and headers.
+  # A payload that comes without those has its own id, time and subject.
   outbox:
-    topic: [fintech.outbox, fintech.public.outbox, fintech.events.*]
+    topic: [fintech.outbox, fintech.public.outbox, fintech.events, fintech.events.*]
     match: {__table: outbox}
     id: id
     time: created_at
     key: aggregate_id
     fields:
-      id: {type: text, from: [__kafka.headers.id, id]}
-      created_at: {type: time, from: [created_at, __kafka.timestamp]}
-      aggregate_id: {type: text, from: [aggregate_id, __kafka.key]}
+      id: {type: text, from: [__kafka.headers.id, id, event_id]}
+      created_at: {type: time, from: [created_at, timestamp, __kafka.timestamp]}
+      aggregate_id: {type: text, from: [aggregate_id, __kafka.key, customer_id, symbol]}
       event_type: {type: "text?", from: [event_type, __kafka.headers.event_type, __kafka.headers.type, __kafka.topic]}
 
   transaction:
@@ -99,15 +114,17 @@ events:
       status: text?
       merchant_id: text?
       network: text?
+      channel: {type: "text?", from: metadata.channel}
       device_fingerprint: text?
       country: {type: "text?", from: transaction_location.country}
       city: {type: "text?", from: transaction_location.city}
-      risk_score: float?
+      risk_score: {type: "float?", scale: 2}
       risk_level: text?
       compliance_flags: list?
 
 features:
   customer_tier: last(tier) of customer per customer_id
+  customer_risk: last(risk_score) of customer per customer_id
   merchant_name: last(name) of merchant per merchant_id
   merchant_type: last(business_type) of merchant per merchant_id
 
@@ -124,26 +141,80 @@ features:
   usual_size: prior avg(size) of transaction per customer_id
   usual_deviation: prior stddev(size) of transaction per customer_id
   z: (size - usual_size) / greatest(usual_deviation, least_deviation_share * usual_size)
-  usual_in_an_hour: earlier / (seconds(greatest(created_at - first_seen, 1d)) / 3600)
-  in_an_hour: count() of transaction per customer_id over 1h
-  in_a_minute: count() of transaction per customer_id over 1m
-  at_night: hour(created_at) >= night_from and hour(created_at) < night_until
-  night_share: prior avg(at_night) of transaction per customer_id
+  known_merchant: prior seen(merchant_id) of transaction per customer_id delayed 10m
+
+  # Pace. Rows come in any order, so a history reaches to its latest stamp, and `around` counts on both sides of this one.
+  last_seen: max(created_at) of transaction per customer_id
+  history_hours: seconds(last_seen - first_seen) / 3600
+  usual_in_an_hour: earlier / greatest(history_hours, 1)
+  # Spread over a day at least, or a new customer's first burst would set their own allowance.
+  usual_in_a_minute: earlier / greatest(history_hours, 24) / 60
+  in_an_hour: count() of transaction per customer_id around 1h
+  in_a_minute: count() of transaction per customer_id around 1m
+
+  # Habits. Something new says nothing about a customer for whom everything is new.
+  # Each habit is judged by the transactions that had such a value.
+  with_country: prior count(country) of transaction per customer_id
   known_countries: prior distinct(country) of transaction per customer_id
   known_country: prior seen(country) of transaction per customer_id
+  known_country_any_case: prior seen(lower(country)) of transaction per customer_id
+  has_country_habit: with_country >= least_history and known_countries <= habit_spread * sqrt(with_country)
+  new_country: has_country_habit and country is not null and not (known_country or known_country_any_case)
+
+  with_city: prior count(city) of transaction per customer_id
+  known_cities: prior distinct(lower(city)) of transaction per customer_id
+  known_city: prior seen(lower(city)) of transaction per customer_id
+  has_city_habit: with_city >= least_history and known_cities <= habit_spread * sqrt(with_city)
+  new_city: has_city_habit and city is not null and not known_city
+
+  with_device: prior count(device_fingerprint) of transaction per customer_id
+  known_devices: prior distinct(device_fingerprint) of transaction per customer_id
   known_device: prior seen(device_fingerprint) of transaction per customer_id
+  has_device_habit: with_device >= least_history and known_devices <= habit_spread * sqrt(with_device)
+  new_device: has_device_habit and device_fingerprint is not null and not known_device
+
+  # How the customer pays. known_channel is about `network`, which holds a card's scheme in some banks and the channel in others.
   known_channel: prior seen(network) of transaction per customer_id
   known_type: prior seen(transaction_type) of transaction per customer_id
-  known_merchant: prior seen(merchant_id) of transaction per customer_id delayed 10m
+  known_type_any_case: prior seen(lower(transaction_type)) of transaction per customer_id
+  with_metadata_channel: prior count(channel) of transaction per customer_id
+  known_metadata_channel: prior seen(lower(channel)) of transaction per customer_id
+  new_manner: >
+    network is not null and not known_channel
+    or transaction_type is not null and not (known_type or known_type_any_case)
+    or channel is not null and with_metadata_channel >= least_history and not known_metadata_channel
+
+  # The day is cut into twelve slots of two hours, once from midnight and once from 23:00.
+  # An hour is in neither of its slots only if the customer has used neither it nor the hour on either side.
+  slot: floor(hour(created_at) / 2)
+  shifted_slot: floor((hour(created_at) + 1) % 24 / 2)
+  with_slot: prior count(slot) of transaction per customer_id
+  known_slots: prior distinct(slot) of transaction per customer_id
+  known_slot: prior seen(slot) of transaction per customer_id
+  known_shifted_slot: prior seen(shifted_slot) of transaction per customer_id
+  known_days: prior distinct(100 * month(created_at) + day(created_at)) of transaction per customer_id
+  has_days: with_slot >= least_history and known_days >= least_habit_days
+  # One who pays at any hour would hardly keep to so few slots for so long: 5 slots take 10 transactions, 7 take 15, and 9 take 28.
+  has_hour_habit: has_days and with_slot * ln(12 / known_slots) >= hour_habit_strength
+  new_hour: has_hour_habit and not (known_slot or known_shifted_slot)
+  at_night: hour(created_at) >= night_from and hour(created_at) < night_until
+  night_share: prior avg(at_night) of transaction per customer_id
+  # A history that is long enough to measure so small a share shows a habit too.
+  rare_night: at_night and night_share < rare_night_share and (has_hour_habit or has_days and earlier * rare_night_share >= 1)
+
+  peak_period: >
+    if hour(created_at) in [9, 10, 11] then "MORNING_PEAK" else if hour(created_at) in [12, 13, 14] then "LUNCH_PEAK"
+    else if hour(created_at) in [17, 18, 19] then "EVENING_PEAK" else null
 
   # Compliance
   just_under: value >= structuring_from and value <= high_value
-  just_under_count: count() of transaction where just_under per customer_id over structuring_window
+  just_under_count: count() of transaction where just_under per customer_id around structuring_window
+  is_listed: upper(country) in @listed_countries or merchant_id in @listed_merchants
   derived_flags: >
     [if size > high_value then "HIGH_VALUE" else null,
      if risk_score > high_risk_above then "HIGH_RISK" else null,
      if just_under and just_under_count >= structuring_count then "STRUCTURING_SUSPECTED" else null,
-     if upper(country) in @listed_countries or merchant_id in @listed_merchants then "SANCTIONS_CHECK_REQUIRED" else null]
+     if is_listed then "SANCTIONS_CHECK_REQUIRED" else null]
   flags: union(compliance_flags, derived_flags)
 
 rules:
@@ -159,12 +230,12 @@ rules:
     reason: "{in_an_hour} transactions in an hour, where {round(usual_in_an_hour, 1)} is usual"
   LOCATION_ANOMALY:
     of: transaction
-    when: has_history and known_countries > 0 and country is not null and not known_country
+    when: new_country or new_city
     score: location_score
-    reason: "the first transaction in {country}"
+    reason: "the first transaction in {if new_country then country else city}"
   TIME_ANOMALY:
     of: transaction
-    when: has_history and at_night and night_share < rare_night_share
+    when: new_hour or rare_night
     score: time_score
     reason: "at {hour(created_at)} o'clock, when this customer hardly ever pays"
 
@@ -175,14 +246,12 @@ rules:
     reason: "{size} is {round(z, 1)} standard deviations from the usual {round(usual_size, 2)}"
   PATTERN_DEVIATION:
     of: transaction
-    when: >
-      has_history and device_fingerprint is not null and not known_device
-      and (network is not null and not known_channel or transaction_type is not null and not known_type)
+    when: new_device and new_manner
     score: pattern_score
     reason: a new device, together with a channel or a type of transaction that the customer has never used
   VELOCITY_ANOMALY:
     of: transaction
-    when: in_a_minute > most_in_a_minute
+    when: in_a_minute > most_in_a_minute + frequency_factor * usual_in_a_minute
     score: velocity_score
     reason: "{in_a_minute} transactions in a minute"
 
@@ -201,11 +270,12 @@ rules:
     when: contains(derived_flags, "STRUCTURING_SUSPECTED")
     outcome: FLAG
     reason: "{just_under_count} amounts just under {high_value} in {structuring_window}"
+  # The bank's lists are not Weir's, so its own flag counts as much as a match here.
   SANCTIONS_CHECK_REQUIRED:
     of: transaction
-    when: contains(derived_flags, "SANCTIONS_CHECK_REQUIRED")
+    when: contains(flags, "SANCTIONS_CHECK_REQUIRED")
     outcome: FLAG
-    reason: the country or the merchant is on a list
+    reason: '{if is_listed then "the country or the merchant is on a list" else "the bank has asked for a sanctions check"}'
   UNKNOWN_CURRENCY:
     of: transaction
     when: rate is null
@@ -227,6 +297,7 @@ outputs:
         if rules.HIGH_AMOUNT.fired then high_amount_score else if rules.FREQUENCY_ANOMALY.fired then frequency_score
         else if rules.LOCATION_ANOMALY.fired then location_score else if rules.TIME_ANOMALY.fired then time_score else normal_score
       customerTier: customer_tier
+      customerRiskScore: customer_risk
       complianceFlags: flags
 
   anomaly_detection:
@@ -263,13 +334,15 @@ reports:
     fields:
       <<: *customer_window
       channelUsage: count_by(network)
+      channelDistribution: count_by(channel)
       spendingByCategory: sum_by(merchant_type ?? "UNKNOWN", value)
-      locationConsistency: round(1 / distinct(country + "/" + (city ?? "")), 4)
+      locationConsistency: round(1 / distinct((country ?? "") + "/" + (city ?? "")), 4) where (country ?? city) is not null
       deviceConsistency: round(1 / distinct(device_fingerprint), 4)
       spendingPattern:
         amountConsistency: round(1 - least(stddev(size) / avg(size) ?? 0, 1), 4)
         frequencyScore: least(count() / 10, 1)
         categoryDiversity: round(distinct(merchant_type ?? "UNKNOWN") / count(), 4)
+      spendingPatternScore: round(1 / distinct(merchant_type ?? "UNKNOWN"), 4)
 
   risk_analytics:
     topic: fintech.analytics.risk_analytics
@@ -280,9 +353,11 @@ reports:
       <<: *customer_window
       riskScore: round(avg(risk_score), 2)
       totalExposure: sum(size)
-      highRiskTransactions: count() where risk_level in ["HIGH", "CRITICAL"]
+      highRiskTransactions: count() where lower(risk_level) in ["high", "critical"]
       complianceViolations: sum(len(flags))
+      complianceViolationList: collect(flags)
       riskFactors: collect_distinct(flags)
+      riskFactorCounts: count_by(flags)
 
   dashboard_metrics:
     topic: fintech.analytics.dashboard_metrics
@@ -296,7 +371,7 @@ reports:
       totalVolume: sum(value)
       avgTransactionValue: round(avg(value), 2)
       totalFees: sum(fee)
-      successRate: avg(status == "COMPLETED")
+      successRate: avg(lower(status) == "completed")
       statusDistribution: count_by(status)
       riskDistribution: count_by(risk_level)
 
@@ -310,7 +385,7 @@ reports:
       <<: *window
       cityDistribution: count_by(city)
       spendingByCity: sum_by(city, value)
-      merchantDistribution: count_by(merchant_type)
+      merchantDistribution: count_by(merchant_type ?? "UNKNOWN") where merchant_id is not null
       currencies: collect_distinct(upper(currency ?? base_currency))
 
   merchant_metrics:
@@ -339,12 +414,12 @@ reports:
     every: 1h
     fields:
       <<: *window
+      hour: hour(window_start)
       transactionTypeDistribution: count_by(transaction_type)
       spendingByType: sum_by(transaction_type, value)
       customerActivity: count_by(customer_id)
-      peakPeriods: >
-        count_by(if hour(created_at) in [9, 10, 11] then "MORNING_PEAK" else if hour(created_at) in [12, 13, 14] then "LUNCH_PEAK"
-        else if hour(created_at) in [17, 18, 19] then "EVENING_PEAK" else null)
+      peakPeriods: count_by(peak_period)
+      peakPeriodList: collect_distinct(peak_period)
 
   compliance_metrics:
     topic: fintech.analytics.compliance_metrics
@@ -375,6 +450,7 @@ reports:
       alerts: count()
       bySeverity: count_by(severity)
       byType: count_by(alert_type)
+      avgConfidence: round(avg(confidence_score), 2)
 
   outbox_counts:
     of: outbox
@@ -404,13 +480,15 @@ dashboards:
     The bank's alerts by severity: {show: bars, report: fraud_alert_counts, value: bySeverity}
   Customers:
     Active customers in 15 minutes: {report: customer_behavior}
-    Channels: {report: customer_behavior, value: channelUsage}
+    Channels: {report: customer_behavior, value: channelDistribution}
+    Card networks: {report: customer_behavior, value: channelUsage}
     Spending by category: {show: bars, report: customer_behavior, value: spendingByCategory}
     Largest spenders: {show: bars, report: customer_behavior, value: spendingByCategory, by: customerId}
   Risk and compliance:
     Exposure: {show: number, report: risk_analytics, value: totalExposure}
     High-risk transactions: {show: number, report: risk_analytics, value: highRiskTransactions}
     Violations: {show: number, report: risk_analytics, value: complianceViolations}
+    Mean risk score: {report: risk_analytics, value: riskScore, total: avg}
     Risk levels: {report: dashboard_metrics, value: riskDistribution}
     Violations by kind: {show: bars, report: compliance_metrics, value: violationTypes}
     Customers to review:

@@ -70,3 +70,26 @@ tests:
     events:
       - send: {id: t1, amount: 11000, currency: USD}
         expect: {fires: [], features: {value: 10000}}
+
+  the bank's own request for a sanctions check counts like a match:
+    events:
+      - send: {id: t1, compliance_flags: [SANCTIONS_CHECK_REQUIRED]}
+        expect: {outcome: FLAG, reasons: {SANCTIONS_CHECK_REQUIRED: the bank has asked for a sanctions check}}
+      - send: {id: t2, compliance_flags: [SANCTIONS_CHECK_REQUIRED], merchant_id: listed-example}
+        expect: {outcome: FLAG, reasons: {SANCTIONS_CHECK_REQUIRED: the country or the merchant is on a list}}
+      - send: {id: t3, compliance_flags: [STRUCTURING_SUSPECTED]}
+        expect: {outcome: ALLOW}
+    at_end:
+      compliance_metrics: [{violationTypes: {SANCTIONS_CHECK_REQUIRED: 2, STRUCTURING_SUSPECTED: 1}}]
+      risk_analytics:
+        - complianceViolations: 3
+          complianceViolationList: [SANCTIONS_CHECK_REQUIRED, SANCTIONS_CHECK_REQUIRED, STRUCTURING_SUSPECTED]
+          riskFactors: [SANCTIONS_CHECK_REQUIRED, STRUCTURING_SUSPECTED]
+          riskFactorCounts: {SANCTIONS_CHECK_REQUIRED: 2, STRUCTURING_SUSPECTED: 1}
+
+  structuring is seen when its rows come newest first:
+    events:
+      - send: {id: t1, amount: 9500}
+      - send: {id: t2, amount: 9500, created_at: 2026-03-20T08:00:00Z}
+      - send: {id: t3, amount: 9500, created_at: 2026-03-20T04:00:00Z}
+        expect: {fires: STRUCTURING_SUSPECTED}

@@ -51,14 +51,6 @@ tests:
       - send: {id: z, transaction_location: null}
         expect: {does_not_fire: LOCATION_ANOMALY}
 
-  the night is an anomaly for one who pays by day:
-    events:
-      - *history
-      - send: {id: x, created_at: 2026-03-20T05:00:00Z}
-        expect: {does_not_fire: TIME_ANOMALY}
-      - send: {id: y, created_at: 2026-03-21T04:59:59Z}
-        expect: {outcome: ALLOW, fires: TIME_ANOMALY, emits: {fraud_detection: [{fraudType: TIME_ANOMALY, fraudScore: 0.5}]}}
-
   the first kind of fraud that applies is reported:
     events:
       - *history
@@ -100,3 +92,42 @@ tests:
       - {times: 10, send: {id: "t{n}", created_at: "2026-03-{nn}T12:00:00Z"}}
       - send: {id: x, amount: 400}
         expect: {fires: STATISTICAL_OUTLIER}
+
+  stamps that run backwards do not hide a burst:
+    events:
+      - send: {id: a, created_at: 2026-03-20T12:00:00.003Z}
+      - send: {id: b, created_at: 2026-03-20T12:00:00.002Z}
+      - send: {id: c, created_at: 2026-03-20T12:00:00.001Z}
+        expect: {does_not_fire: VELOCITY_ANOMALY}
+      - send: {id: d}
+        expect: {outcome: FLAG, fires: VELOCITY_ANOMALY}
+
+  nor do stamps that run backwards by minutes:
+    events:
+      - *history
+      - send: {id: a, created_at: 2026-03-20T12:40:00Z}
+      - send: {id: b, created_at: 2026-03-20T12:30:00Z}
+      - send: {id: c, created_at: 2026-03-20T12:20:00Z}
+      - send: {id: d, created_at: 2026-03-20T12:10:00Z}
+        expect: {does_not_fire: FREQUENCY_ANOMALY}
+      - send: {id: e}
+        expect: {outcome: FLAG, fires: FREQUENCY_ANOMALY}
+
+  a long burst does not become a new customer's usual pace:
+    events:
+      - {times: 59, send: {id: "t{n}", created_at: "2026-03-20T12:00:{nn}Z"}, expect: {fires: VELOCITY_ANOMALY}}
+
+  one who pays all the time may have more in a minute:
+    events:
+      - {times: 240, send: {id: "t{n}", created_at: 2026-03-20T06:00:00Z}}
+      - {times: 4, send: {id: "x{n}"}, expect: {does_not_fire: VELOCITY_ANOMALY}}
+      - send: {id: y}
+        expect: {fires: VELOCITY_ANOMALY}
+
+  the usual pace is that of the hours which a history covers, in any order:
+    events:
+      - {times: 5, send: {id: "a{n}", created_at: "2026-03-20T14:{nn}:00Z"}}
+      - {times: 5, send: {id: "b{n}", created_at: "2026-03-20T10:{nn}:00Z"}}
+      - times: 5
+        send: {id: "c{n}", created_at: "2026-03-20T12:{nn}:00Z"}
+        expect: {fires: [], features: {in_an_hour: 5, usual_in_an_hour: 3.442622951}}

@@ -35,7 +35,7 @@ tests:
       merchant_metrics:
         - {merchantName: Corner Shop, uniqueCustomers: 1, customerRetention: 0, amountDistribution: {0-100: 10, 100-1000: 150.01}}
       time_patterns:
-        - {customerActivity: {c1: 2}, peakPeriods: {LUNCH_PEAK: 2}}
+        - {hour: 12, customerActivity: {c1: 2}, peakPeriods: {LUNCH_PEAK: 2}, peakPeriodList: [LUNCH_PEAK]}
 
   neither a repeat of a row nor its outbox copy is a second transaction:
     events:
@@ -52,3 +52,20 @@ tests:
       transaction_metrics: [{transactionCount: 1}]
       outbox_counts: [{byType: {TransactionCreated: 1}}]
       fraud_alert_counts: [{bySeverity: {HIGH: 1}, byType: {VELOCITY: 1}}]
+
+  a merchant whose row has not come is of an unknown category, and a city needs no country:
+    events:
+      - send: {__table: merchants, id: m1, business_type: Grocery Store}
+      - send: {id: t1, amount: 10}
+      - send: {id: t2, amount: 20, merchant_id: m2}
+      - send: {id: t3, amount: 30, merchant_id: null}
+      - send: {id: t4, amount: 40, transaction_location: {country: null, city: Salem}}
+    at_end:
+      customer_behavior: [{spendingByCategory: {Grocery Store: 50, UNKNOWN: 50}, spendingPatternScore: 0.5, locationConsistency: 0.5}]
+      geographic_metrics: [{merchantDistribution: {Grocery Store: 1, UNKNOWN: 1}}]
+
+  an hour that is no peak has an empty list:
+    events:
+      - send: {id: t1, amount: 10, created_at: 2026-03-20T15:59:59Z}
+    at_end:
+      time_patterns: [{hour: 15, peakPeriodList: []}]
