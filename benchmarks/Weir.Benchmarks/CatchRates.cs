@@ -41,6 +41,10 @@ internal static class CatchRates
 
     private static double Share<T>(List<T> all, Predicate<T> holds) => 100.0 * all.FindAll(holds).Count / all.Count;
 
+    /// <summary>The bank's simulator also writes tables that its pack skips.</summary>
+    private static bool IsDecided(JsonNode record) =>
+        record["__table"]?.ToString() is not ("accounts" or "account_balances" or "customer_sessions" or "market_data");
+
     /// <summary>Decisions are in the order of their events, each followed by those that it fed back.</summary>
     private static IEnumerable<Judged> Judge(string file, string results)
     {
@@ -55,7 +59,7 @@ internal static class CatchRates
             .Select(line => JsonNode.Parse(line)!)
             .GetEnumerator();
         bool hasMore = decisions.MoveNext();
-        foreach (var record in File.ReadLines(file).Select(line => JsonNode.Parse(line)!))
+        foreach (var record in File.ReadLines(file).Select(line => JsonNode.Parse(line)!).Where(IsDecided))
         {
             if (!hasMore)
                 throw new InvalidOperationException("there are fewer decisions than events");

@@ -9,39 +9,31 @@ using Weir.Language;
 using Weir.Language.Diagnostics;
 using Weir.Language.Loading;
 using Weir.Language.Values;
+using Weir.Simulation.Fintech;
 
 namespace Weir.Cli.Simulating;
 
-/// <summary>Inserts simulated rows into their tables. A row is committed together with the outbox row that follows it.</summary>
+/// <summary>Inserts simulated rows into their tables. A transaction is committed together with the outbox rows that follow it.</summary>
 internal static class PostgresFeed
 {
-    private const string SchemaFile = "schema.sql",
-        Announced = "transactions";
+    private const string SchemaFile = "schema.sql";
 
     public static async Task<int> Send(IAsyncEnumerable<ByteBuffer> batches, PackSource source, string address)
     {
         await using var connection = new NpgsqlConnection(PostgresAddress.Parse(address, "--postgres").ConnectionString);
-        var (held, sent) = (new List<(string Table, string Json)>(), 0L);
+        long sent = 0;
         try
         {
             await connection.OpenAsync();
-            if ((await connection.Query("SELECT to_regclass($1) IS NULL", row => row.GetBoolean(0), default, Announced))[0])
+            if ((await connection.Query("SELECT to_regclass($1) IS NULL", row => row.GetBoolean(0), default, BankTables.Transactions))[0])
             {
                 await connection.Execute(source.Read(SchemaFile, Limits.PackFileBytes).Text, default);
                 Messages.Note($"Created the tables of {SchemaFile}.");
             }
-            await foreach (var lines in batches)
+            await foreach (var rows in Commits(batches))
             {
-                foreach (string line in lines.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries))
-                {
-                    held.Add((JsonNode.Parse(line)![Transport.TableMember]!.ToString(), line));
-                    // If the events end here, that transaction is left out, as it has no outbox row.
-                    if (held[^1].Table == Announced)
-                        continue;
-                    await Insert(connection, held);
-                    sent += held.Count;
-                    held.Clear();
-                }
+                await Insert(connection, rows);
+                sent += rows.Count;
             }
         }
         catch (NpgsqlException error)
@@ -52,7 +44,31 @@ internal static class PostgresFeed
         return ExitStatus.Done;
     }
 
-    /// <summary>A batch of statements is one transaction. Customers and merchants of an earlier run are there already.</summary>
+    /// <summary>The rows of each commit, valid until the next.</summary>
+    private static async IAsyncEnumerable<List<(string Table, string Json)>> Commits(IAsyncEnumerable<ByteBuffer> batches)
+    {
+        List<(string Table, string Json)> held = [];
+        await foreach (var lines in batches)
+        {
+            foreach (string line in lines.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries))
+            {
+                held.Add((JsonNode.Parse(line)![Transport.TableMember]!.ToString(), line));
+                if (held[0].Table == BankTables.Transactions && held.Count <= BankTables.OutboxRowsPerTransaction)
+                    continue;
+                yield return held;
+                held.Clear();
+            }
+        }
+
+        // The events may end anywhere. A last transaction that has no outbox row at all is left out.
+        if (held.Count > 1)
+            yield return held;
+    }
+
+    /// <summary>
+    /// A batch of statements is one transaction. Customers, accounts and merchants of an earlier run are there already. A row's
+    /// members that the table has no column for are dropped, so a database with fewer columns works too.
+    /// </summary>
     private static async Task Insert(NpgsqlConnection connection, List<(string Table, string Json)> rows)
     {
         await using var statements = new NpgsqlBatch(connection);

@@ -1,102 +1,110 @@
 namespace Weir.Simulation.Fintech;
 
-/// <summary>The fraud among a bank's transactions. All but card testing, structuring and listed merchants need a customer with a past.</summary>
-internal sealed class BankFraud(BankTraffic world)
+/// <summary>The fraud among a bank's transactions. All but card testing, structuring and listed merchants need a customer's past.</summary>
+internal sealed class BankFraud(BankTraffic world, BankParties parties, BankPayments payments)
 {
-    private const string ListedMerchant = "listed-example";
+    public const string LargeAmount = "Amount threshold exceeded";
+
+    private const string UnusualSpending = "Unusual spending pattern";
+    private const int VisitsOfARegular = 10;
 
     private static readonly Place[] FarPlaces =
     [
-        new("Lagos", "NG", 6.52, 3.38),
-        new("Manila", "PH", 14.6, 120.98),
-        new("Lima", "PE", -12.05, -77.04),
+        new Place("Lagos", "NG", 6.52, 3.38),
+        new Place("Manila", "PH", 14.6, 120.98),
+        new Place("Lima", "PE", -12.05, -77.04),
     ];
 
-    private bool _hasListedMerchant;
+    private Merchant? _listedMerchant;
 
     public Pattern[] Patterns =>
         [
-            OnRegular("large_amount", payer => Spend(payer, "LARGE_AMOUNT", 1, factor: Dice.Between(4.0, 20))),
-            OnRegular("spending_spree", payer =>
-                Spend(payer, "UNUSUAL_SPENDING", Dice.Between(5, 12), Dice.Between(1.0, 3), () => Dice.Minutes(1, 10))
-            ),
-            OnRegular("rapid_payments", payer => Spend(payer, "VELOCITY", Dice.Between(4, 9), gap: () => Dice.Seconds(3, 25))),
-            OnRegular("far_place", payer =>
-                Spend(
-                    payer with
-                    {
-                        Place = Dice.Pick([.. FarPlaces, payer.Place.Other(Dice, BankTraffic.Places)]),
-                    },
-                    "UNUSUAL_LOCATION",
-                    Dice.Between(1, 3)
-                )
-            ),
-            OnRegular("new_device", payer =>
-                Spend(
-                    payer with
-                    {
-                        Device = world.NewId("d"),
-                        Channel = Dice.Pick("ONLINE", "API"),
-                        Type = Dice.Pick("TRANSFER", "WIRE_TRANSFER"),
-                    },
-                    "NEW_DEVICE",
-                    Dice.Between(1, 2)
-                )
-            ),
-            OnRegular("odd_hour", payer =>
-                world.Pay(payer, world.Now.AddHours(25 - world.LocalHour + Dice.Between(0, 3)), payer.Tier.Amount(Dice), "UNUSUAL_TIME")
-            ),
-            new("card_testing", () =>
-                Repeat(
-                    world.Draw() with
-                    {
-                        Device = world.NewId("d"),
-                        Type = "PURCHASE",
-                    },
-                    "CARD_TESTING",
-                    Dice.Between(4, 12),
-                    () => Dice.Between(0.5, 3),
-                    () => Dice.Seconds(2, 25)
-                )
-            ),
-            new("structuring", () =>
-                Repeat(
-                    world.Draw() with
-                    {
-                        Type = "TRANSFER",
-                    },
-                    "UNUSUAL_SPENDING",
-                    Dice.Between(3, 6),
-                    () => Dice.Between(8800.0, 9990),
-                    () => Dice.Hours(0.3, 9)
-                )
-            ),
-            new("listed_merchant", PayListedMerchant),
+            OnRegular("large_amount", payer => Spend(payer, LargeAmount, 1, factor: Dice.Between(4.0, 20))),
+            OnRegular("spending_spree", GoOnSpree),
+            OnRegular("rapid_payments", PayRapidly),
+            OnRegular("far_place", PayFarAway),
+            OnRegular("new_device", TakeOver),
+            OnRegular("odd_hour", PayAtNight),
+            new Pattern("card_testing", TestCard),
+            new Pattern("structuring", Structure),
+            new Pattern("listed_merchant", PayListedMerchant),
         ];
 
     private Dice Dice => world.Dice;
 
-    private Pattern OnRegular(string name, Action<Payer> plant) => new(name, () =>
-        {
-            if (world.Draw() is { Payments: >= 10 } payer)
-                plant(payer);
-        });
-
-    private void Spend(Payer payer, string alert, int payments, double factor = 1, Func<TimeSpan>? gap = null) =>
-        Repeat(payer, alert, payments, () => factor * payer.Tier.Amount(Dice), gap ?? (() => Dice.Minutes(2, 40)));
-
-    private void Repeat(Payer payer, string alert, int payments, Func<double> dollars, Func<TimeSpan> gap)
+    private Pattern OnRegular(string name, Action<Payer> plant)
     {
-        for (var time = world.Now; payments > 0; payments--, time += gap())
-            world.Pay(payer, time, dollars(), alert);
+        void Plant()
+        {
+            if (world.Draw() is { Visits: >= VisitsOfARegular } payer)
+                plant(payer);
+        }
+
+        return new Pattern(name, Plant);
+    }
+
+    private void GoOnSpree(Payer payer) =>
+        Spend(payer, UnusualSpending, Dice.Between(5, 12), Dice.Between(1.0, 3), () => Dice.Minutes(1, 10));
+
+    private void PayRapidly(Payer payer) => Spend(payer, "Velocity check failed", Dice.Between(4, 9), gap: () => Dice.Seconds(3, 25));
+
+    private void PayFarAway(Payer payer)
+    {
+        var place = Dice.Pick([.. FarPlaces, payer.Place.Other(Dice, BankParties.Places)]);
+        Spend(payer with { Place = place }, "Geographic anomaly", Dice.Between(1, 3));
+    }
+
+    private void TakeOver(Payer payer)
+    {
+        var thief = payer with
+        {
+            Device = world.NewId("FP"),
+            Channel = Dice.Pick("mobile", "web"),
+            Type = Dice.Pick("ach_transfer", "wire_transfer"),
+        };
+        Spend(thief, "Device mismatch", Dice.Between(1, 2));
+    }
+
+    private void PayAtNight(Payer payer)
+    {
+        // No hour is odd for one who pays at any.
+        if (payer.Hours is null)
+            return;
+        var night = world.Now.AddHours(25 - world.LocalHour + Dice.Between(0, 3));
+        payments.Write(new Payment(payer, night, payer.Tier.Amount(Dice)) { Fraud = "Time-based anomaly" });
+    }
+
+    private void TestCard()
+    {
+        var thief = world.Draw() with { Device = world.NewId("FP"), Type = "card_payment" };
+        Repeat(thief, "Card testing detected", Dice.Between(4, 12), () => Dice.Between(0.5, 3), () => Dice.Seconds(2, 25));
+    }
+
+    private void Structure()
+    {
+        var payer = world.Draw() with { Type = "ach_transfer" };
+        Repeat(payer, UnusualSpending, Dice.Between(3, 6), () => Dice.Between(8800.0, 9990), () => Dice.Hours(0.3, 9));
     }
 
     private void PayListedMerchant()
     {
-        if (!_hasListedMerchant)
-            world.AddMerchant(ListedMerchant);
-        _hasListedMerchant = true;
-        var payer = world.Draw();
-        world.Pay(payer with { Type = "PAYMENT" }, world.Now, payer.Tier.Amount(Dice), "LISTED_MERCHANT", ListedMerchant);
+        _listedMerchant ??= parties.AddMerchant("listed-example");
+        var payer = world.Draw() with { Type = "card_payment" };
+        payments.Write(
+            new Payment(payer, world.Now, payer.Tier.Amount(Dice)) { Fraud = "Merchant blacklist match", Merchant = _listedMerchant }
+        );
+    }
+
+    private void Spend(Payer payer, string alert, int count, double factor = 1, Func<TimeSpan>? gap = null) =>
+        Repeat(payer, alert, count, () => factor * payer.Tier.Amount(Dice), gap ?? (() => Dice.Minutes(2, 40)));
+
+    private void Repeat(Payer payer, string alert, int count, Func<double> dollars, Func<TimeSpan> gap)
+    {
+        var time = world.Now;
+        for (int made = 0; made < count; made++)
+        {
+            payments.Write(new Payment(payer, time, dollars()) { Fraud = alert });
+            time += gap();
+        }
     }
 }
