@@ -292,7 +292,8 @@ outputs:
     of: transaction
     fields:
       <<: &transaction {transactionId: id, customerId: customer_id, amount: value, timestamp: created_at}
-      fraudType: if decision.rule in ["HIGH_AMOUNT", "FREQUENCY_ANOMALY", "LOCATION_ANOMALY", "TIME_ANOMALY"] then decision.rule else "NORMAL"
+      fraudType: >
+        if decision.rule in ["HIGH_AMOUNT", "FREQUENCY_ANOMALY", "LOCATION_ANOMALY", "TIME_ANOMALY"] then decision.rule else "NORMAL"
       fraudScore: >
         if rules.HIGH_AMOUNT.fired then high_amount_score else if rules.FREQUENCY_ANOMALY.fired then frequency_score
         else if rules.LOCATION_ANOMALY.fired then location_score else if rules.TIME_ANOMALY.fired then time_score else normal_score
