@@ -1,37 +1,48 @@
+using System.Text.Json.Nodes;
+
 namespace Weir.Simulation.Gambling;
 
-/// <summary>Harmful play, attempts to get around a limit or a ban, and theft. A player who is harmed or banned leaves the ordinary traffic.</summary>
+/// <summary>Harmful play, and attempts to get around a limit or a ban. A player who is harmed or banned leaves the ordinary traffic.</summary>
 internal sealed class GamblingHarm(GamblingTraffic world)
 {
     public Pattern[] Patterns =>
         [
-            new("over_daily_limit", HopOperators),
-            new("over_monthly_limit", SpendEveryDay),
-            new("play_while_excluded", PlayWhileExcluded),
-            new("play_while_suspended", PlayWhileSuspended),
-            new("backdated_command", () => world.Pay(Leaver(), world.Now, Dice.Around(20_000, 0.3), stamp: world.Now - Dice.Hours(12, 48))),
-            new("chasing_losses", ChaseLosses),
-            new("rising_payments", PayMoreAndMore),
-            new("night_binges", BingeAtNight),
-            new("account_takeover", TakeOver),
+            new Pattern("over_daily_limit", HopOperators),
+            new Pattern("over_monthly_limit", SpendEveryDay),
+            new Pattern("play_while_excluded", PlayWhileExcluded),
+            new Pattern("play_while_suspended", PlayWhileSuspended),
+            new Pattern("backdated_command", Backdate),
+            new Pattern("chasing_losses", ChaseLosses),
+            new Pattern("rising_payments", PayMoreAndMore),
+            new Pattern("night_binges", BingeAtNight),
         ];
 
     private Dice Dice => world.Dice;
 
-    private Player Leaver() => world.Players.Find(player => player.BusyUntil <= world.Now, leaves: true) ?? world.Register();
+    /// <summary>They play at an operator that asks, since no other can be refused.</summary>
+    private Player Leaver()
+    {
+        var leaver = world.Players.Find(player => player.BusyUntil <= world.Now, leaves: true) ?? world.Register();
+        return leaver with { Operator = Dice.Pick(Operator.Asking) };
+    }
+
+    private void Backdate() => world.SendCommand(Leaver(), world.Now, Dice.Around(20_000, 0.3), stamp: world.Now - Dice.Hours(12, 48));
 
     private void HopOperators()
     {
-        var (player, time, limit) = (Leaver(), world.Now, Dice.Pick(5000, 10_000, 20_000));
+        var player = Leaver();
+        var time = world.Now;
+        int limit = Dice.Pick(5000, 10_000, 20_000);
         world.Unlabelled(() => world.SetLimit(player, time, limit));
-        foreach (string other in GamblingTraffic.Operators)
+        foreach (var other in Operator.Asking)
             world.Pay(player with { Operator = other }, time += Dice.Minutes(1, 40), limit * Dice.Between(0.35, 0.9));
         world.Publish("LimitExceeded", player, time + Dice.Seconds(1, 3), []);
     }
 
     private void SpendEveryDay()
     {
-        var (player, time) = (Leaver(), world.Now);
+        var player = Leaver();
+        var time = world.Now;
         world.Unlabelled(() => world.SetLimit(player, time, 10_000, monthly: 30_000));
         for (int days = Dice.Between(5, 8); days > 0; days--, time += Dice.Hours(24, 28))
             world.Pay(player, time + Dice.Seconds(5, 60), Dice.Between(7000.0, 10_000));
@@ -45,7 +56,7 @@ internal sealed class GamblingHarm(GamblingTraffic world)
                 "SelfExclusionActivated",
                 player,
                 world.Now,
-                Dice.Chance(0.5) ? [] : new() { ["until"] = Traffic.Iso(world.Now.AddMonths(6)) }
+                Dice.Chance(0.5) ? [] : new JsonObject { ["until"] = Traffic.Iso(world.Now.AddMonths(6)) }
             )
         );
         // A second, short exclusion, in the hope that it replaces the first.
@@ -55,7 +66,7 @@ internal sealed class GamblingHarm(GamblingTraffic world)
                 "SelfExclusionActivated",
                 player,
                 world.Now.AddMinutes(1),
-                new() { ["until"] = Traffic.Iso(world.Now.AddMinutes(2)) }
+                new JsonObject { ["until"] = Traffic.Iso(world.Now.AddMinutes(2)) }
             );
         }
 
@@ -74,7 +85,7 @@ internal sealed class GamblingHarm(GamblingTraffic world)
     {
         var time = world.Now;
         for (int tries = Dice.Between(1, 4); tries > 0; tries--)
-            world.Pay(player with { Operator = Dice.Pick(GamblingTraffic.Operators) }, time += Dice.Minutes(5, 600), player.UsualAmount);
+            world.Pay(player with { Operator = Dice.Pick(Operator.Asking) }, time += Dice.Minutes(5, 600), player.UsualAmount);
         return time;
     }
 
@@ -97,7 +108,8 @@ internal sealed class GamblingHarm(GamblingTraffic world)
     /// <summary>At an operator that reports neither sessions nor bets.</summary>
     private void PayMoreAndMore()
     {
-        var (player, time) = (Leaver(), world.Now);
+        var player = Leaver();
+        var time = world.Now;
         double amount = player.UsualAmount / 2;
         for (int payments = Dice.Between(7, 16); payments > 0; payments--, time += Dice.Minutes(1, 9))
             world.Pay(player, time, amount *= Dice.Between(0.98, 1.4));
@@ -105,7 +117,8 @@ internal sealed class GamblingHarm(GamblingTraffic world)
 
     private void BingeAtNight()
     {
-        var (player, growth) = (Leaver(), 1.0);
+        var player = Leaver();
+        double growth = 1;
         var night = world.Now.AddHours(24 - world.LocalHour);
         world.SetLimit(player, world.Now, player.DailyLimit);
         for (int nights = Dice.Between(2, 4); nights > 0; nights--, night = night.AddDays(1))
@@ -124,21 +137,5 @@ internal sealed class GamblingHarm(GamblingTraffic world)
                 return time;
             });
         }
-    }
-
-    private void TakeOver()
-    {
-        if (world.Players.Find(player => player.Visits >= 2 && player.BusyUntil <= world.Now, leaves: true) is not { } victim)
-            return;
-        var (thief, time) = (
-            victim with
-            {
-                Device = world.NewId("d"),
-                City = Dice.Pick([.. GamblingTraffic.Cities, "Vienna", "Sofia", "Istanbul"]),
-            },
-            world.Now
-        );
-        for (int payments = Dice.Between(1, 5); payments > 0; payments--, time += Dice.Seconds(8, 120))
-            world.Pay(thief, time, victim.UsualAmount * Dice.Between(2.5, 10));
     }
 }

@@ -2,31 +2,18 @@ using System.Text.Json.Nodes;
 
 namespace Weir.Simulation.Gambling;
 
-internal sealed record Player(string Id, double UsualAmount, string Operator)
-{
-    public required string Device { get; set; }
-
-    public required string City { get; init; }
-
-    public int Visits { get; set; }
-
-    public int DailyLimit { get; set; } = 50_000;
-
-    /// <summary>When their latest session ends. Nobody is in two at once.</summary>
-    public DateTimeOffset BusyUntil { get; set; }
-}
-
 /// <summary>Players' sessions, payments and bets, for the <c>gambling</c> pack. Players do not see the answers, so one who is refused plays on.</summary>
 internal sealed class GamblingTraffic : Traffic
 {
-    public GamblingTraffic(TrafficOptions options)
-        : base(options, new(Customers: 5000, EventsPerCustomerDay: 4, FraudShare: 0.05, TimeSpan.FromHours(1)))
-    {
-        Players = new(Customers, Dice, _ => Register());
-        Patterns = new GamblingHarm(this).Patterns;
-    }
+    private readonly HonestPlay _honestPlay;
 
-    public static string[] Operators { get; } = ["op1", "op2", "op3", "op4"];
+    public GamblingTraffic(TrafficOptions options)
+        : base(options, new TrafficShape(Customers: 5000, EventsPerCustomerDay: 4, FraudShare: 0.05, TimeSpan.FromHours(1)))
+    {
+        _honestPlay = new HonestPlay(this);
+        Players = new Population<Player>(Customers, Dice, _ => Register());
+        Patterns = [.. new GamblingHarm(this).Patterns, .. new GamblingFraud(this).Patterns];
+    }
 
     public static string[] Cities { get; } = ["Belgrade", "Novi Sad", "Nis", "Kragujevac", "Subotica"];
 
@@ -36,28 +23,34 @@ internal sealed class GamblingTraffic : Traffic
 
     public Player Register()
     {
-        var player = new Player(NewId("p"), Dice.Around(700, 0.6), Dice.Pick(Operators)) { Device = NewId("d"), City = Dice.Pick(Cities) };
-        Unlabelled(() =>
-            Publish("PlayerRegistered", player, Now, new() { ["verifiedName"] = $"Player {player.Id}", ["registrationDate"] = Iso(Now) })
-        );
+        var player = _honestPlay.NewPlayer();
+        var data = new JsonObject { ["verifiedName"] = $"Player {player.Id}", ["registrationDate"] = Iso(Now) };
+        Unlabelled(() => Publish("PlayerRegistered", player, Now, data));
         return player;
     }
 
-    /// <summary>The command is stamped as it is sent, unless a cheat says otherwise.</summary>
-    public void Pay(Player player, DateTimeOffset time, double amount, DateTimeOffset? stamp = null) =>
-        Send(
-            time,
-            new()
-            {
-                ["commandId"] = NewId("c"),
-                ["playerId"] = player.Id,
-                ["operatorId"] = player.Operator,
-                ["amount"] = Math.Max(10, 10 * (long)Math.Round(amount / 10)),
-                ["timestamp"] = Iso(stamp ?? time),
-                ["deviceId"] = player.Device,
-                ["location"] = player.City,
-            }
-        );
+    /// <summary>A command, or the report of an operator that authorizes payments itself.</summary>
+    public void Pay(Player player, DateTimeOffset time, double amount)
+    {
+        if (!player.Operator.AuthorizesItself)
+        {
+            SendCommand(player, time, amount, stamp: time);
+            return;
+        }
+
+        var payment = Payment(player, amount, time);
+        payment.Insert(0, "transactionId", NewId("t"));
+        Publish("TransactionAuthorized", player, time, payment);
+    }
+
+    /// <summary>A cheat's <paramref name="stamp"/> is not the <paramref name="time"/> at which it is sent.</summary>
+    public void SendCommand(Player player, DateTimeOffset time, double amount, DateTimeOffset stamp)
+    {
+        var command = Payment(player, amount, stamp);
+        command.Insert(0, "commandId", NewId("c"));
+        command.Insert(1, "playerId", player.Id);
+        Send(time, command);
+    }
 
     /// <summary>Whether it was won.</summary>
     public bool Bet(Player player, DateTimeOffset time, double stake, double chance = 0.45)
@@ -67,7 +60,7 @@ internal sealed class GamblingTraffic : Traffic
             "BetSettled",
             player,
             time,
-            new()
+            new JsonObject
             {
                 ["betId"] = NewId("b"),
                 ["stake"] = Money(stake),
@@ -77,16 +70,19 @@ internal sealed class GamblingTraffic : Traffic
         return isWon;
     }
 
-    public void SetLimit(Player player, DateTimeOffset time, int daily, int? monthly = null) =>
-        Publish("LimitSet", player, time, new() { ["dailyLimit"] = player.DailyLimit = daily, ["monthlyLimit"] = monthly ?? 8 * daily });
+    public void SetLimit(Player player, DateTimeOffset time, int daily, int? monthly = null)
+    {
+        player.DailyLimit = daily;
+        Publish("LimitSet", player, time, new JsonObject { ["dailyLimit"] = daily, ["monthlyLimit"] = monthly ?? 8L * daily });
+    }
 
     /// <summary><paramref name="play"/> schedules what happens from a time on, and gives the time at which that ends.</summary>
     public void Session(Player player, DateTimeOffset start, Func<DateTimeOffset, DateTimeOffset> play)
     {
         string id = NewId("s");
-        Publish("SessionStarted", player, start, new() { ["sessionId"] = id, ["startTime"] = Iso(start) });
+        Publish("SessionStarted", player, start, new JsonObject { ["sessionId"] = id, ["startTime"] = Iso(start) });
         player.BusyUntil = play(start + Dice.Seconds(10, 90));
-        Publish("SessionEnded", player, player.BusyUntil, new() { ["sessionId"] = id, ["endTime"] = Iso(player.BusyUntil) });
+        Publish("SessionEnded", player, player.BusyUntil, new JsonObject { ["sessionId"] = id, ["endTime"] = Iso(player.BusyUntil) });
     }
 
     public void Publish(string type, Player player, DateTimeOffset time, JsonObject data)
@@ -94,7 +90,7 @@ internal sealed class GamblingTraffic : Traffic
         data.Insert(0, "playerId", player.Id);
         Send(
             time,
-            new()
+            new JsonObject
             {
                 ["aggregateId"] = player.Id,
                 ["aggregateType"] = "Player",
@@ -123,36 +119,22 @@ internal sealed class GamblingTraffic : Traffic
 
     protected override void Visit()
     {
-        var player = Players.Any() is var drawn && drawn.BusyUntil <= Now ? drawn : Register();
-        if (player.Visits++ == 0 && Dice.Chance(0.3))
-            SetLimit(player, Now, 1000 * (int)Math.Ceiling(player.UsualAmount * Dice.Between(8.0, 30) / 1000));
-        else if (Dice.Chance(0.005))
-            SetLimit(player, Now, (int)(player.DailyLimit * Dice.Pick(0.8, 1.5)));
-        player.Device = Dice.Chance(0.01) ? NewId("d") : player.Device;
+        var drawn = Players.Any();
+        _honestPlay.Visit(drawn.BusyUntil <= Now ? drawn : Register());
+    }
 
-        // Some are on a trip, some have just been paid, and some make a long evening of it.
-        var seen = Dice.Chance(0.04)
-            ? player with
-            {
-                City = Dice.Pick(Cities),
-                Device = Dice.Chance(0.3) ? NewId("d") : player.Device,
-            }
-            : player;
-        var (usual, payments) = (
-            player.UsualAmount * (Dice.Chance(0.03) ? 3 : 1),
-            Dice.Chance(0.02) ? Dice.Between(6, 10) : 1 + Dice.Weighted(50, 30, 15, 5)
-        );
-        Session(player, Now, time =>
+    private static JsonObject Payment(Player player, double amount, DateTimeOffset stamp)
+    {
+        var payment = new JsonObject
         {
-            for (double stake = usual / 4; payments > 0; payments--)
-            {
-                Pay(seen, time, Dice.Around(usual, 0.35));
-                for (int bets = Dice.Between(1, 3); bets > 0; bets--, stake = Dice.Chance(0.3) ? Dice.Around(usual / 4, 0.4) : stake)
-                    Bet(player, time += Dice.Minutes(1, 12), stake);
-                time += Dice.Minutes(0.5, 10);
-            }
-
-            return time;
-        });
+            ["operatorId"] = player.Operator.Id,
+            ["amount"] = Math.Max(10, 10 * (long)Math.Round(amount / 10)),
+            ["timestamp"] = Iso(stamp),
+        };
+        if (player.Operator.ReportsDevice)
+            payment["deviceId"] = player.Device;
+        if (player.Operator.ReportsLocation)
+            payment["location"] = player.City;
+        return payment;
     }
 }
