@@ -6,8 +6,10 @@ weir=${WEIR:-weir}
 events=$(mktemp)
 trap 'rm "$events"' EXIT
 
-"$weir" simulate gambling --count 1000000 --seed 7 --fraud-share 0.1 > "$events"
-"$weir" train gambling "$events" --model fraud_score --label fraud_pattern --fraud-when account_takeover
+"$weir" simulate gambling --count 1000000 --seed 7 --fraud-share 0.12 > "$events"
+theft=account_takeover,account_drain,scripted_payments
+"$weir" train gambling "$events" --model takeover_score --label fraud_pattern --fraud-when "$theft"
+"$weir" train gambling "$events" --model fraud_score --label fraud_pattern --fraud-when "$theft"
 "$weir" train gambling "$events" --model harm_model --label fraud_pattern --fraud-when chasing_losses,night_binges,rising_payments
 
 "$weir" simulate delivery --count 1000000 --seed 7 > "$events"

@@ -2,8 +2,12 @@
 name: gambling
 timezone: Europe/Belgrade
 database: eigrac_read_models
+lateness: max_delay
 
 params:
+  # How far behind the others an event may be stamped. A command that is older is refused, and reports leave older events out.
+  max_delay: 5m
+
   # Limits
   default_daily_limit: 50000
   default_monthly_limit: 200000
@@ -33,10 +37,12 @@ params:
   many_excluded_attempts: 1
   excluded_attempts_weight: 0.30
 
-  # Levels of the fraud model's score
+  # The fraud score that raises an alert, and those that name its level
   fraud_alert_above: 0.75
   critical_above: 0.9
+  high_above: 0.75
   medium_above: 0.5
+  use_takeover_model: true
 
   documents_kept: 90d
 
@@ -57,14 +63,16 @@ events:
       deviceId: text?
       location: text?
 
-  # All other events come in an envelope.
+  # All other events come in an envelope, whose aggregate is the player.
   player_registered:
     <<: &envelope {under: eventData, key: playerId, time: timestamp}
     topic: eigrac.events.player
     match: {eventType: PlayerRegistered}
     id: playerId
     fields:
-      <<: &player {playerId: text, timestamp: {type: time, from: metadata.timestamp}}
+      <<: &player
+        playerId: &player_id {type: text, from: [eventData.playerId, aggregateId]}
+        timestamp: {type: time, from: [metadata.timestamp, eventData.timestamp]}
       verifiedName: text?
       registrationDate: text?
 
@@ -88,7 +96,7 @@ events:
     topic: eigrac.events.player
     match: {eventType: SelfExclusionActivated}
     erasable: false
-    fields: {playerId: text, timestamp: {type: "time?", from: metadata.timestamp}, until: "time?"}
+    fields: {playerId: *player_id, timestamp: {type: "time?", from: metadata.timestamp}, until: "time?"}
 
   limit_set:
     <<: *envelope
@@ -110,7 +118,7 @@ events:
     time: startTime
     id: sessionId
     fields:
-      playerId: text
+      playerId: *player_id
       sessionId: text
       startTime: {type: time, from: [eventData.startTime, metadata.timestamp]}
 
@@ -121,7 +129,7 @@ events:
     time: endTime
     id: sessionId
     fields:
-      playerId: text
+      playerId: *player_id
       sessionId: text
       endTime: {type: time, from: [eventData.endTime, metadata.timestamp]}
 
@@ -132,7 +140,7 @@ events:
     id: transactionId
     require: amount > 0
     fields: &transaction
-      playerId: text
+      playerId: *player_id
       transactionId: text
       amount: decimal
       timestamp: {type: time, from: [eventData.timestamp, metadata.timestamp]}
@@ -140,10 +148,11 @@ events:
       deviceId: text?
       location: text?
 
+  # The refusal of a command that could not be decided has a `recordError`. Its echo is no transaction, and is skipped.
   transaction_rejected:
     <<: *envelope
     topic: eigrac.events.transaction
-    match: {eventType: TransactionRejected}
+    match: {eventType: TransactionRejected, eventData.recordError: null}
     id: transactionId
     fields: {<<: *transaction, rejectionReason: "text?"}
 
@@ -174,15 +183,23 @@ features:
     per playerId over calendar month
 
   # The limit in force is the lowest that the player has had or asked for during the cooling-off period.
+  # With a cooling-off, a player who has set no limit has had the default, so a first limit above it waits too.
   daily_asked: prior last(dailyLimit) of limit_set where decision.outcome != "BLOCK" per playerId
   daily_lowest: prior min(dailyLimit) of limit_set where decision.outcome != "BLOCK" per playerId over cooling_off
   daily_before: prior last(dailyLimit) of limit_set where decision.outcome != "BLOCK" per playerId delayed cooling_off
-  daily_limit: least(daily_asked, daily_lowest ?? daily_asked, daily_before ?? daily_asked) ?? default_daily_limit
+  daily_limit: >
+    least(daily_asked, daily_lowest ?? daily_asked, daily_before ?? (if cooling_off > 0s then default_daily_limit else daily_asked))
+    ?? default_daily_limit
   monthly_asked: prior last(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId
   monthly_lowest: prior min(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId over cooling_off
   monthly_before: prior last(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId delayed cooling_off
-  monthly_limit: least(monthly_asked, monthly_lowest ?? monthly_asked, monthly_before ?? monthly_asked) ?? default_monthly_limit
-  raises_limit: dailyLimit > daily_asked or monthlyLimit > monthly_asked
+  monthly_limit: >
+    least(monthly_asked, monthly_lowest ?? monthly_asked, monthly_before ?? (if cooling_off > 0s then default_monthly_limit else monthly_asked))
+    ?? default_monthly_limit
+  raises_limit: >
+    if cooling_off > 0s
+    then dailyLimit > (daily_asked ?? default_daily_limit) or monthlyLimit > (monthly_asked ?? default_monthly_limit)
+    else dailyLimit > daily_asked or monthlyLimit > monthly_asked
   raised_at: max(timestamp) of limit_set where raises_limit and not event.late per playerId
 
   # Standing. The latest end counts, so one exclusion laid over another never shortens it.
@@ -212,24 +229,38 @@ features:
   all_finished: count(session_length) of session_started, session_ended
   all_sessions_1h: count() of session_started over 1h
 
-  # Transactions
+  # Transactions. A window `around` one also holds those stamped after it, so stamps that run backwards hide no burst.
   transactions: count() of transaction_authorized per playerId
   total_spent: sum(amount) of transaction_authorized per playerId
   previous_at: prior max(timestamp) of transaction_authorized per playerId
   previous_amount: prior last(amount) of transaction_authorized per playerId
   previous_device: prior last(deviceId) of transaction_authorized per playerId
   previous_location: prior last(location) of transaction_authorized per playerId
-  earlier_1m: prior count() of transaction_authorized per playerId over 1m
-  earlier_1h: prior count() of transaction_authorized per playerId over 1h
-  earlier_24h: prior count() of transaction_authorized per playerId over 24h
+  earlier_1m: prior count() of transaction_authorized per playerId around 1m
+  earlier_1h: prior count() of transaction_authorized per playerId around 1h
+  earlier_24h: prior count() of transaction_authorized per playerId around 24h
   earlier_7d: prior count() of transaction_authorized per playerId over 7d
-  mean_amount_24h: prior avg(amount) of transaction_authorized per playerId over 24h
+  mean_amount_24h: prior avg(amount) of transaction_authorized per playerId around 24h
   mean_amount_28d: prior avg(amount) of transaction_authorized per playerId over 28d
 
   # Fraud
   device_changed: deviceId != previous_device
   location_changed: location != previous_location
   since_previous: least(greatest(timestamp - previous_at, 0s), 24h) ?? 24h
+  # In time order this is `since_previous`. It stays true when stamps run backwards, or an operator reports a payment late.
+  earliest_nearby: prior min(timestamp) of transaction_authorized per playerId around 1h
+  payment_gap: least(abs(timestamp - previous_at) ?? 24h, abs(timestamp - earliest_nearby) ?? 24h, 24h)
+  # The player's habits leave out the last 24 hours, or a thief's payments would soon be what is usual.
+  # For a new player they leave out the last hour or, failing that, all but the first payment.
+  payments_before: count() of transaction_authorized per playerId delayed 24h
+  largest_before: max(amount) of transaction_authorized per playerId delayed 24h
+  mean_before: avg(amount) of transaction_authorized per playerId delayed 24h
+  mean_before_this_hour: avg(amount) of transaction_authorized per playerId over 24h delayed 1h
+  usual_amount: mean_before ?? mean_before_this_hour ?? first_amount_24h
+  device_changes_24h: count() of transaction_authorized where device_changed per playerId around 24h
+  location_changes_24h: count() of transaction_authorized where location_changed per playerId around 24h
+  # The higher of the two models' scores, or the one that there is.
+  fraud_risk: greatest(fraud_score ?? takeover_score, takeover_score ?? fraud_score)
 
   # Marker: time in session
   played_24h: sum(least(session_length, longest_session)) of session_started, session_ended per playerId over 24h
@@ -246,7 +277,7 @@ features:
   chasing_losses: raises_after_loss >= chasing_raises or rising_payments >= chasing_raises
 
   # Marker: spend rising against the player's own past, which for a new player is the day's first payment.
-  spent_24h: sum(amount) of transaction_authorized per playerId over 24h
+  spent_24h: sum(amount) of transaction_authorized per playerId around 24h
   spent_7d: sum(amount) of transaction_authorized per playerId over 7d
   spent_before: sum(amount) of transaction_authorized per playerId over 28d delayed 24h
   days_played_before: distinct(day(timestamp)) of transaction_authorized per playerId over 28d delayed 24h
@@ -259,9 +290,9 @@ features:
     or days_played_before == 0 and latest_amount / first_amount_24h >= spend_growth_factor
 
   # The other markers
-  transactions_1h: count() of transaction_authorized per playerId over 1h
+  transactions_1h: count() of transaction_authorized per playerId around 1h
   rapid_play: transactions_1h >= rapid_transactions
-  night_plays_24h: count() of transaction_authorized, bet_settled where hour(timestamp) < night_ends per playerId over 24h
+  night_plays_24h: count() of transaction_authorized, bet_settled where hour(timestamp) < night_ends per playerId around 24h
   night_plays_7d: count() of transaction_authorized, bet_settled where hour(timestamp) < night_ends per playerId over 7d
   late_night_play: night_plays_24h >= night_plays_a_day or night_plays_7d >= night_plays_a_week
   limit_increases_7d: distinct(timestamp) of limit_set where raises_limit and not event.late per playerId over 7d
@@ -286,8 +317,9 @@ features:
       + (if "ATTEMPTS_WHILE_EXCLUDED" in harm_markers then excluded_attempts_weight else 0))
   harm_risk: harm_model ?? marker_risk
 
-# Both were trained on simulated traffic. The README says how to train them on yours.
+# All were trained on simulated traffic. The README says how to train them on yours.
 models:
+  # These nine inputs, in this order and scale, are those of the Flink system's network, so its file can take this one's place.
   fraud_score:
     of: transaction_authorized
     file: models/fraud.onnx
@@ -300,8 +332,27 @@ models:
       mean_amount_24h: (mean_amount_24h ?? 0) / 10000
       device_changed: device_changed
       location_changed: location_changed
-      since_previous: ln(seconds(since_previous) * 1000 + 1) / 10
-    train: {trees: 100, leaves: 12, rate: 0.1}
+      since_previous: ln(seconds(payment_gap) * 1000 + 1) / 10
+    train: {trees: 100, leaves: 12, rate: 0.1, least_in_leaf: 200}
+
+  # Those nine look back one day, in which a long theft comes to look like a high roller. This one compares with the player's habits.
+  takeover_score:
+    enabled: use_takeover_model
+    of: transaction_authorized
+    file: models/takeover.onnx
+    inputs:
+      amount: amount
+      times_usual: amount / usual_amount
+      times_largest: amount / largest_before
+      day_in_usual_payments: spent_24h / usual_amount
+      day_mean_times_usual: spent_24h / (earlier_24h + 1) / usual_amount
+      payments_before: least(payments_before, 10)
+      earlier_1m: earlier_1m
+      earlier_1h: earlier_1h
+      payment_gap: payment_gap
+      device_changed_today: device_changes_24h > 0
+      location_changed_today: location_changes_24h > 0
+    train: {trees: 100, leaves: 12, rate: 0.1, least_in_leaf: 200}
 
   harm_model:
     enabled: use_harm_model
@@ -356,16 +407,14 @@ rules:
 
   BACKDATED_LIMIT_INCREASE:
     of: limit_set
-    when: >
-      event.late and cooling_off > 0s
-      and (daily_asked is not null and dailyLimit > daily_limit or monthly_asked is not null and monthlyLimit > monthly_limit)
+    when: event.late and cooling_off > 0s and (dailyLimit > daily_limit or monthlyLimit > monthly_limit)
     outcome: BLOCK
     reason: "an increase stamped {timestamp} came late, and must be asked for again"
   SUSPECTED_FRAUD:
     of: transaction_authorized
-    when: fraud_score > fraud_alert_above
+    when: fraud_score > fraud_alert_above or takeover_score > fraud_alert_above
     outcome: FLAG
-    reason: "a fraud score of {round(fraud_score, 3)}"
+    reason: "a fraud score of {round(fraud_risk, 3)}"
   PROBLEM_GAMBLING:
     of: [transaction_authorized, transaction_rejected, bet_settled]
     when: harm_risk >= harm_alert_at and not is_on_break
@@ -400,27 +449,51 @@ reports:
       sessionsPerHour: last(all_sessions_1h)
 
 outputs:
-  # The answer to each command. It is fed back, so its echo from Kafka is a duplicate.
   authorizations:
     topic: eigrac.events.transaction
-    of: authorize
-    id: commandId
-    feed_back: [transaction_authorized, transaction_rejected]
-    fixed: {aggregateType: Transaction, eventVersion: 1, schemaVersion: 1}
-    fields:
-      aggregateId: commandId
-      eventType: if decision.outcome == "BLOCK" then "TransactionRejected" else "TransactionAuthorized"
-      eventData:
-        transactionId: commandId
-        playerId: playerId
-        amount: amount
-        authorized: decision.outcome != "BLOCK"
-        rejectionReason: decision.rule
-        processedAt: timestamp
-        operatorId: operatorId
-        deviceId: deviceId
-        location: location
-      metadata: {timestamp: timestamp, correlationId: commandId, userId: playerId}
+    from:
+      # The answer to each command. It is fed back, so its echo from Kafka is a duplicate.
+      - of: authorize
+        id: commandId
+        feed_back: [transaction_authorized, transaction_rejected]
+        fixed: {aggregateType: Player, eventVersion: 1, schemaVersion: 1}
+        fields:
+          aggregateId: playerId
+          eventType: if decision.outcome == "BLOCK" then "TransactionRejected" else "TransactionAuthorized"
+          eventData:
+            transactionId: commandId
+            playerId: playerId
+            amount: amount
+            authorized: decision.outcome != "BLOCK"
+            rejectionReason: decision.rule
+            processedAt: timestamp
+            operatorId: operatorId
+            deviceId: deviceId
+            location: location
+          metadata: {timestamp: timestamp, correlationId: commandId, userId: playerId}
+
+      # A command that cannot be decided is refused, so that its caller does not wait for ever.
+      # Where its id was used before, that transaction has its answer, so the refusal gets an id of its own.
+      - of: authorize
+        each: rejection
+        when: commandId is not null and playerId is not null
+        fixed: {aggregateType: Player, eventVersion: 1, schemaVersion: 1}
+        fields:
+          aggregateId: playerId
+          eventType: '"TransactionRejected"'
+          eventData:
+            transactionId: if rejection.cause == "conflict" then document.id else commandId
+            playerId: playerId
+            amount: amount
+            authorized: false
+            rejectionReason: if rejection.cause == "conflict" then "COMMAND_ID_REUSED" else "INVALID_COMMAND"
+            processedAt: event.time
+            operatorId: operatorId
+            deviceId: deviceId
+            location: location
+            recordError: rejection.cause
+            recordErrorMessage: rejection.error
+          metadata: {timestamp: event.time, correlationId: commandId, userId: playerId}
 
   fraud_alerts:
     topic: eigrac.events.alert
@@ -432,13 +505,16 @@ outputs:
       alertId: document.id
       playerId: playerId
       transactionId: transactionId
-      fraudScore: fraud_score
+      fraudScore: fraud_risk
       detectedAt: timestamp
       riskLevel: >
-        if fraud_score > critical_above then "CRITICAL" else if fraud_score > fraud_alert_above then "HIGH"
-        else if fraud_score > medium_above then "MEDIUM" else "LOW"
+        if fraud_risk > critical_above then "CRITICAL" else if fraud_risk > high_above then "HIGH"
+        else if fraud_risk > medium_above then "MEDIUM" else "LOW"
       features:
+        playerId: playerId
+        transactionId: transactionId
         amount: amount
+        timestamp: timestamp
         hourOfDay: hour(timestamp)
         dayOfWeek: weekday(timestamp)
         transactionCountLast1h: earlier_1h
@@ -465,8 +541,10 @@ outputs:
       detectedAt: timestamp
       breakUntil: timestamp + break_length
 
+  # In MongoDB, a revised window replaces its earlier document.
   analytics_metrics:
     topic: analytics_metrics
+    collection: [type, windowEnd]
     from:
       - {report: transaction_metrics, record: true, fixed: {type: transaction_metrics}, fields: {windowEnd: window_end}}
       - {report: player_metrics, record: true, fixed: {type: player_metrics}, fields: {windowEnd: window_end}}

@@ -74,12 +74,12 @@ tests:
           outcome: BLOCK
           emits: {authorizations: [{eventType: TransactionRejected, eventData: {authorized: false, rejectionReason: STALE_COMMAND}}]}
 
-  a first limit and a decrease apply at once, and an increase after the cooling-off:
+  a first limit below the default and a decrease apply at once, and an increase after the cooling-off:
     params: {cooling_off: 24h}
     events:
-      - send: {eventType: LimitSet, eventData: {dailyLimit: 90000}}
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 40000}}
       - send: {commandId: c1}
-        expect: {features: {daily_limit: 90000, monthly_limit: 200000}}
+        expect: {features: {daily_limit: 40000, monthly_limit: 200000}}
       - send: {eventType: LimitSet, eventData: {dailyLimit: 500}, metadata: {timestamp: 2026-03-03T09:00:00Z}}
       - send: {eventType: LimitSet, eventData: {dailyLimit: 9000}, metadata: {timestamp: 2026-03-03T10:00:00Z}}
       - send: {commandId: c2, amount: 501, timestamp: 2026-03-04T09:59:59Z}
@@ -179,3 +179,68 @@ tests:
       - send: {eventType: SelfExclusionActivated, eventData: {until: 180}, metadata: null}
       - send: {commandId: c1}
         expect: {reasons: {SELF_EXCLUDED: self-excluded for good}}
+
+  a first limit above the default is an increase:
+    params: {cooling_off: 24h}
+    events:
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 900000, monthlyLimit: 900000}, metadata: {timestamp: 2026-03-10T12:00:00Z}}
+        expect: {outcome: ALLOW, features: {raises_limit: true}}
+      - send: {commandId: a, amount: 60000, timestamp: 2026-03-10T12:00:01Z}
+        expect: {outcome: BLOCK, features: {daily_limit: 50000, monthly_limit: 200000}}
+      - send: {commandId: b, amount: 60000, timestamp: 2026-03-11T11:59:59Z}
+        expect: {outcome: BLOCK}
+      - send: {commandId: c, amount: 60000, timestamp: 2026-03-11T12:00:01Z}
+        expect: {outcome: ALLOW, features: {daily_limit: 900000, monthly_limit: 900000}}
+
+  of two first limits, the lower applies at once and the higher is pending:
+    params: {cooling_off: 24h}
+    events:
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 1000, monthlyLimit: 300000}}
+    at_end:
+      limits_read_model:
+        - {dailyLimit: 1000, monthlyLimit: 200000, pendingDailyLimit: null, pendingMonthlyLimit: 300000, pendingUntil: 2026-03-03T09:00:00Z}
+
+  a first monthly limit waits though the daily one was set long ago:
+    params: {cooling_off: 24h}
+    events:
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 1000}, metadata: {timestamp: 2026-02-01T09:00:00Z}}
+        expect: {features: {raises_limit: false}}
+      - send: {eventType: LimitSet, eventData: {monthlyLimit: 200001}}
+        expect: {features: {raises_limit: true}}
+      - send: {commandId: c1}
+        expect: {features: {daily_limit: 1000, monthly_limit: 200000}}
+
+  asking for a vast first limit and then for less skips no wait:
+    params: {cooling_off: 24h}
+    events:
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 900000}}
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 80000}, metadata: {timestamp: 2026-03-02T10:00:00Z}}
+      - send: {commandId: c1}
+        expect: {features: {daily_limit: 50000}}
+      - send: {commandId: c2, timestamp: 2026-03-03T09:00:00Z}
+        expect: {features: {daily_limit: 80000}}
+
+  a first limit above the default cannot be backdated past the cooling-off:
+    params: {cooling_off: 24h}
+    events:
+      - {times: 5, send: {commandId: "c{n}", playerId: "other{n}"}}
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 900000}, metadata: {timestamp: 2026-02-27T09:00:00Z}}
+        expect: {outcome: BLOCK, fires: BACKDATED_LIMIT_INCREASE}
+      - send: {commandId: x, amount: 50001}
+        expect: {fires: DAILY_LIMIT_EXCEEDED}
+
+  without a cooling-off, a first limit above the default applies at once, and is no marker:
+    events:
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 90000}}
+        expect: {features: {raises_limit: false}}
+      - send: {commandId: c1, amount: 90000}
+        expect: {outcome: ALLOW, features: {limit_increases_7d: 0}}
+
+  max_delay says how old a command may be:
+    params: {max_delay: 1h}
+    events:
+      - {times: 5, send: {commandId: "c{n}", playerId: "other{n}"}}
+      - send: {commandId: x, timestamp: 2026-03-02T11:00:00Z}
+        expect: {outcome: ALLOW}
+      - send: {commandId: y, timestamp: 2026-03-02T10:59:59Z}
+        expect: {fires: STALE_COMMAND}

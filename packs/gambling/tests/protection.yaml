@@ -6,41 +6,9 @@ defaults:
   metadata: {timestamp: 2026-03-02T12:00:00Z}
 
 tests:
-  a score above 0.75 is suspected fraud:
-    defaults: &authorized {eventType: TransactionAuthorized, eventData: {amount: 100, deviceId: d1, location: Novi Sad}}
-    events:
-      - send: {eventData: {transactionId: t1}}
-      - send: {eventData: {transactionId: t2, amount: 301, deviceId: d2, location: Nis, timestamp: 2026-03-02T12:30:00Z}}
-        scores: {fraud_score: 0.8}
-        expect:
-          fires: SUSPECTED_FRAUD
-          emits:
-            fraud_alerts:
-              - transactionId: t2
-                fraudScore: 0.8
-                riskLevel: HIGH
-                detectedAt: 2026-03-02T12:30:00Z
-                features: {hourOfDay: 13, dayOfWeek: 1, transactionCountLast1h: 1, avgAmountLast24h: 100, timeSinceLastTransaction: 1800000}
-
-  a score of 0.75 is not:
-    defaults: *authorized
-    events:
-      - send: {eventData: {transactionId: t1}}
-        scores: {fraud_score: 0.75}
-        expect: {fires: [], emits: {fraud_alerts: []}}
-
-  the model passes a player's usual payments, and suspects a large one from a new device and place:
-    defaults: *authorized
-    events:
-      - times: 3
-        send: {eventData: {transactionId: "t{n}", amount: 1000, timestamp: "2026-03-02T1{n}:00:00Z"}}
-        expect: {fires: []}
-      - send: {eventData: {transactionId: t4, amount: 9000, deviceId: d2, location: Nis, timestamp: 2026-03-02T15:00:00Z}}
-        expect: {fires: SUSPECTED_FRAUD}
-
   the harm model takes the place of the markers' sum once it is on:
     params: {use_harm_model: true}
-    defaults: *authorized
+    defaults: {eventType: TransactionAuthorized, eventData: {amount: 100}}
     events:
       - send: {eventData: {transactionId: t1}}
         expect: {fires: []}

@@ -95,6 +95,40 @@ public sealed class MongoSinkTests : IDisposable
         Assert.Contains("ok    mongo", _server.Command("check pack.yaml --connect").Output, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task The_gambling_pack_s_metrics_are_one_collection_in_which_a_revised_window_replaces_its_document()
+    {
+        static string Command(string id, string time, int amount) =>
+            $$"""{"commandId":"{{id}}","playerId":"{{id}}","operatorId":"op1","amount":{{amount}},"timestamp":"2026-03-10T{{time}}Z"}""";
+        const string Session = """
+            {"aggregateId":"a","eventType":"SessionStarted","eventData":{"sessionId":"s","startTime":"2026-03-10T12:04:10Z"}}
+            """;
+        // All three kinds of metric have a window that ends at 12:05.
+        var windowEnd = new BsonDocument("windowEnd", new DateTime(2026, 3, 10, 12, 5, 0, DateTimeKind.Utc));
+        async Task<string> Metrics()
+        {
+            var found = await _database.GetCollection<BsonDocument>("analytics_metrics").Find(windowEnd).ToListAsync();
+            var figures = found.Select(row =>
+                $"{row["type"]} {row.GetValue("totalAmount", null) ?? row.GetValue("activePlayers", null) ?? row["activeSessions"]}"
+            );
+            return string.Join(", ", figures.Order(StringComparer.Ordinal));
+        }
+
+        StartMongo();
+        _server.Folder.CopyPack("gambling");
+        await _server.Start();
+        var later = Enumerable.Range(0, 5).Select(number => Command($"later{number}", "12:06:00", 1));
+        await _server.PostMany([Session, Command("a", "12:04:20", 100), .. later]);
+        await _server.Until(async () => await Metrics() == "player_metrics 1, session_metrics 1, transaction_metrics 100");
+
+        await _server.PostMany([Command("b", "12:04:30", 20), Command("c", "12:04:40", 3)]);
+        await _server.Until(async () => await Metrics() == "player_metrics 3, session_metrics 1, transaction_metrics 123");
+
+        await _server.Restart();
+        await _server.Delivered("mongo");
+        Assert.Equal("player_metrics 3, session_metrics 1, transaction_metrics 123", await Metrics());
+    }
+
     private Task<List<BsonDocument>> Find(string collection, string user) =>
         _database.GetCollection<BsonDocument>(collection).Find(new BsonDocument("user", user)).ToListAsync();
 
