@@ -188,14 +188,14 @@ features:
   daily_lowest: prior min(dailyLimit) of limit_set where decision.outcome != "BLOCK" per playerId over cooling_off
   daily_before: prior last(dailyLimit) of limit_set where decision.outcome != "BLOCK" per playerId delayed cooling_off
   daily_limit: >
-    least(daily_asked, daily_lowest ?? daily_asked, daily_before ?? (if cooling_off > 0s then default_daily_limit else daily_asked))
-    ?? default_daily_limit
+    least(daily_asked, daily_lowest ?? daily_asked,
+      daily_before ?? (if cooling_off > 0s then default_daily_limit else daily_asked)) ?? default_daily_limit
   monthly_asked: prior last(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId
   monthly_lowest: prior min(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId over cooling_off
   monthly_before: prior last(monthlyLimit) of limit_set where decision.outcome != "BLOCK" per playerId delayed cooling_off
   monthly_limit: >
-    least(monthly_asked, monthly_lowest ?? monthly_asked, monthly_before ?? (if cooling_off > 0s then default_monthly_limit else monthly_asked))
-    ?? default_monthly_limit
+    least(monthly_asked, monthly_lowest ?? monthly_asked,
+      monthly_before ?? (if cooling_off > 0s then default_monthly_limit else monthly_asked)) ?? default_monthly_limit
   raises_limit: >
     if cooling_off > 0s
     then dailyLimit > (daily_asked ?? default_daily_limit) or monthlyLimit > (monthly_asked ?? default_monthly_limit)
@@ -270,7 +270,9 @@ features:
   # Marker: raising stakes after losses. Where no bets are reported, paying in more and more, and soon, stands for it.
   previous_stake: prior last(stake) of bet_settled per playerId expires 24h
   previous_bet_lost: prior last(payout < stake) of bet_settled per playerId expires 24h
-  raises_after_loss: sum(stake > previous_stake) of bet_settled where previous_bet_lost per playerId over last (chasing_raises + 1) expires 24h
+  raises_after_loss: >
+    sum(stake > previous_stake) of bet_settled where previous_bet_lost
+    per playerId over last (chasing_raises + 1) expires 24h
   rising_payments: >
     sum(amount > previous_amount and since_previous <= chasing_gap) of transaction_authorized
     per playerId over last (chasing_raises + 1) expires 24h
@@ -552,7 +554,8 @@ outputs:
 
 views:
   players_read_model:
-    of: [player_registered, player_suspended, player_reinstated, self_exclusion, limit_set, session_started, session_ended, transaction_authorized]
+    of: [player_registered, player_suspended, player_reinstated, self_exclusion, limit_set,
+      session_started, session_ended, transaction_authorized]
     per: playerId
     fields:
       _id: playerId

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Weir.Simulation.Gambling;
 
-/// <summary>Harmful play, and attempts to get around a limit or a ban. A player who is harmed or banned leaves the ordinary traffic.</summary>
+/// <summary>
+/// Harmful play, and attempts to get around a limit or a ban. A player who is harmed or banned leaves the ordinary traffic.
+/// </summary>
 internal sealed class GamblingHarm(GamblingTraffic world)
 {
     public Pattern[] Patterns =>

@@ -2,7 +2,10 @@ using System.Text.Json.Nodes;
 
 namespace Weir.Simulation.Gambling;
 
-/// <summary>Players' sessions, payments and bets, for the <c>gambling</c> pack. Players do not see the answers, so one who is refused plays on.</summary>
+/// <summary>
+/// Players' sessions, payments and bets, for the <c>gambling</c> pack. Players do not see the answers, so one who is refused
+/// plays on.
+/// </summary>
 internal sealed class GamblingTraffic : Traffic
 {
     private readonly HonestPlay _honestPlay;

@@ -11,7 +11,9 @@ internal sealed record Player(string Id, double UsualAmount, Operator Operator)
 
     public required string City { get; init; }
 
-    /// <summary>How far their payments stray from the usual amount, as the deviation of the logarithm. At 0 they are all the same.</summary>
+    /// <summary>
+    /// How far their payments stray from the usual amount, as the deviation of the logarithm. At 0 they are all the same.
+    /// </summary>
     public double Spread { get; init; }
 
     /// <summary>They pay for each round of a fast game, where others pay in now and then.</summary>
