@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using Weir.Language.Loading;
+using Weir.Scoring;
 
 namespace Weir.Tests.Server;
 
@@ -43,10 +45,15 @@ public class PackServingTests
             rows.Where(row => row["window_end"]!.GetValue<DateTimeOffset>() < cutoff && row.AsObject().Remove("revision"))
                 .Select(row => row.ToJsonString())
                 .Order();
-        foreach (string report in (await server.Get("/v1/reports")).Rows.Select(row => row["name"]!.ToString()))
+        foreach (var report in PackLoader.Load(PackSource.Find(name), Scorers.None).Pack!.Reports)
         {
-            Assert.NotEmpty(Settled(Written(report)));
-            Assert.Equal(Settled(Written(report)), Settled(await server.ReadAll($"/v1/reports/{report}?limit=1000")));
+            // A file has every revision of a row, and the server only the latest.
+            var latest = Written(report.Name)
+                .GroupBy(row => $"{row["window_start"]} {string.Join('|', report.Per.Select(per => row[per.Name]))}")
+                .Select(revisions => revisions.Last());
+            List<string> expected = [.. Settled(latest)];
+            Assert.NotEmpty(expected);
+            Assert.Equal(expected, Settled(await server.ReadAll($"/v1/reports/{report.Name}?limit=1000")));
         }
         foreach (string view in (await server.Get("/v1/views")).Rows.Select(row => row["name"]!.ToString()))
         {
