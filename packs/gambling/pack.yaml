@@ -196,11 +196,15 @@ features:
   monthly_limit: >
     least(monthly_asked, monthly_lowest ?? monthly_asked,
       monthly_before ?? (if cooling_off > 0s then default_monthly_limit else monthly_asked)) ?? default_monthly_limit
-  raises_limit: >
-    if cooling_off > 0s
-    then dailyLimit > (daily_asked ?? default_daily_limit) or monthlyLimit > (monthly_asked ?? default_monthly_limit)
-    else dailyLimit > daily_asked or monthlyLimit > monthly_asked
-  raised_at: max(timestamp) of limit_set where raises_limit and not event.late per playerId
+  raises_own_limit: dailyLimit > daily_asked or monthlyLimit > monthly_asked
+  raises_default_limit: >
+    cooling_off > 0s
+    and (daily_asked is null and dailyLimit > default_daily_limit or monthly_asked is null and monthlyLimit > default_monthly_limit)
+  raises_limit: raises_own_limit or raises_default_limit
+  # Two features, so that another default or cooling-off leaves the history of the first as it is.
+  own_raised_at: max(timestamp) of limit_set where raises_own_limit and not event.late per playerId
+  default_raised_at: max(timestamp) of limit_set where raises_default_limit and not event.late per playerId
+  raised_at: greatest(own_raised_at ?? default_raised_at, default_raised_at ?? own_raised_at)
 
   # Standing. The latest end counts, so one exclusion laid over another never shortens it.
   # An end before the year 2000 is a misread number, such as a count of days, and counts as none.

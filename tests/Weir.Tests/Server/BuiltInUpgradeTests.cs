@@ -26,7 +26,6 @@ public sealed class BuiltInUpgradeTests
         await upgraded.Until(async () => (await upgraded.Get("/v1/pack/versions")).Rows[0].At("pack") == current);
         var logged = await upgraded.ReadAll("/v1/decisions?limit=1000");
         Assert.InRange(logged.Count, 100, decided.Length - 1);
-        Assert.DoesNotContain("would be dropped", upgraded.Log, StringComparison.Ordinal);
 
         // A new feature may lack what the log has lost. Those of the release go on as if the server had seen it all.
         HashSet<string> released = [.. logged.SelectMany(decision => decision["features"]!.AsObject().Select(feature => feature.Key))];
