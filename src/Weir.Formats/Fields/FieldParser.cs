@@ -26,8 +26,11 @@ internal sealed class FieldParser(LocalCalendar calendar)
     /// <summary>In a change event, text where a number should be is most likely a decimal's bytes.</summary>
     public bool IsReadingChange { get; set; }
 
-    /// <summary>The record sends its decimals as bytes, so text in this field is bytes even if it looks like digits.</summary>
-    public bool HasDecimalBytes { get; set; }
+    /// <summary>What the record shows of its decimals, if the field being read has a <c>scale</c>.</summary>
+    public DecimalForm DecimalForm { get; set; }
+
+    /// <summary>Text in this field is bytes even if it looks like digits.</summary>
+    public bool HasDecimalBytes => DecimalForm == DecimalForm.Bytes;
 
     public string? Parse(Field field, CellKind kind, ReadOnlySpan<byte> text, TextHeap heap, out Value value)
     {
@@ -100,7 +103,7 @@ internal sealed class FieldParser(LocalCalendar calendar)
             DataType.Decimal => NumberText.ParseDecimal(plain, out value),
             _ => NumberText.ParseFloat(plain, out value),
         };
-        if (field.Scale is { } scale && IsBytes(kind, text, isNumber: problem != NumberProblem.NotANumber))
+        if (field.Scale is { } scale && IsBytes(field, kind, text, isNumber: problem != NumberProblem.NotANumber))
             problem = ParseBytes(field.Type, text, scale, out value);
         return problem == NumberProblem.None
             ? null
@@ -118,10 +121,14 @@ internal sealed class FieldParser(LocalCalendar calendar)
                 };
     }
 
-    private bool IsBytes(CellKind kind, ReadOnlySpan<byte> text, bool isNumber) =>
-        isNumber
-            ? HasDecimalBytes && kind == CellKind.Text && Base64.IsValid(text)
-            : IsReadingChange || !NumberSpelling.IsPlaceholder(text);
+    private bool IsBytes(Field field, CellKind kind, ReadOnlySpan<byte> text, bool isNumber)
+    {
+        if (isNumber)
+            return HasDecimalBytes && kind == CellKind.Text && Base64.IsValid(text);
+        if (DecimalForm == DecimalForm.Digits && field.Type != DataType.Decimal)
+            return false;
+        return IsReadingChange || !NumberSpelling.IsPlaceholder(text);
+    }
 
     private static NumberProblem ParseBytes(DataType type, ReadOnlySpan<byte> text, int scale, out Value value)
     {

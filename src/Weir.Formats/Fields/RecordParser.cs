@@ -171,7 +171,7 @@ internal abstract class RecordParser(ReadPlan plan)
             var field = type.Fields[slot];
             if (TryWritePlainText(field, cells, output))
                 continue;
-            _fields.HasDecimalBytes = field.Field.Scale is not null && DecimalBytes.AreUsedIn(type, cells);
+            _fields.DecimalForm = field.Field.Scale is null ? DecimalForm.Unknown : DecimalBytes.FormIn(type, cells);
             if (!TryReadPlainNumber(field, cells, out var value) && Read(field, cells, out value) is { } problem)
             {
                 if (!IsLenient)
