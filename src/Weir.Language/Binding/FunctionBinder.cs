@@ -25,6 +25,9 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
         ["sqrt"] = ("x", 1, 1),
         ["lower"] = ("text", 1, 1),
         ["upper"] = ("text", 1, 1),
+        ["trim"] = ("text", 1, 1),
+        ["replace"] = ("text, old, new", 3, 3),
+        ["split_part"] = ("text, separator, n", 3, 3),
         ["len"] = ("text", 1, 1),
         ["text"] = ("x", 1, 1),
         ["join"] = ("list, separator", 2, 2),
@@ -47,6 +50,8 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
     private delegate Value Function(Value argument, Frame frame);
 
     private delegate bool Test(Value first, Value second, TextHeap heap);
+
+    private delegate Value TextEdit(Value text, Value second, Value third, TextHeap heap);
 
     public Bound Bind()
     {
@@ -76,6 +81,9 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
             "sqrt" => Apply(Number(0), DataType.Float, (x, _) => Value.Of(Math.Sqrt(Numbers.ToDouble(x)))),
             "lower" => Apply(Text(0), DataType.Text, (x, frame) => TextFunctions.ChangeCase(x, frame.Text, upper: false)),
             "upper" => Apply(Text(0), DataType.Text, (x, frame) => TextFunctions.ChangeCase(x, frame.Text, upper: true)),
+            "trim" => Apply(Text(0), DataType.Text, (x, frame) => TextCleaning.Trim(x, frame.Text)),
+            "replace" => Edit(Text(0), Text(1), Text(2), TextCleaning.Replace),
+            "split_part" => Edit(Text(0), Text(1), Argument(2, "a whole number", DataType.Int), TextCleaning.SplitPart),
             "len" => Apply(TextOrList(), DataType.Int, (x, frame) => TextFunctions.Length(x, frame.Text)),
             "text" => Apply(binder.Bind(call.Operands[0]), DataType.Text, (x, frame) => ValueText.AsText(x, frame.Text)),
             "join" => BindJoin(),
@@ -148,6 +156,20 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
             frame => evaluate(frame) is { IsNull: false } value ? function(value, frame) : Value.Null,
             argument
         );
+    }
+
+    /// <summary>Null if any argument is.</summary>
+    private Bound Edit(Bound text, Bound second, Bound third, TextEdit edit)
+    {
+        Value Edited(Frame frame)
+        {
+            var a = text.Evaluate(frame);
+            var b = second.Evaluate(frame);
+            var c = third.Evaluate(frame);
+            return a.IsNull || b.IsNull || c.IsNull ? Value.Null : edit(a, b, c, frame.Text);
+        }
+
+        return binder.Combine(call, DataType.Text, Edited, text, second, third);
     }
 
     /// <summary>False for null, as a comparison is.</summary>
