@@ -52,14 +52,7 @@ internal sealed class DistantUse(Feature feature, int store)
         var key = KeyOf(frame, scratch);
         scratch.Clear();
         ValueCodec.Write(scratch, value, frame.Text);
-        return new Errand(
-            Aggregation.Index,
-            adds,
-            frame.Text.Bytes(in key).ToArray(),
-            Aggregation.Window.FilingTime(frame.Time, frame.Clock),
-            horizon,
-            scratch.Written.ToArray(),
-            frame.Clock
-        );
+        byte[] keyBytes = frame.Text.Bytes(in key).ToArray();
+        return new Errand(Aggregation.Index, adds, keyBytes, frame.Time, horizon, scratch.Written.ToArray(), frame.Clock);
     }
 }

@@ -2,6 +2,7 @@ using Weir.Cluster.Database;
 using Weir.Cluster.Deciding;
 using Weir.Cluster.Keeping;
 using Weir.Engine.State;
+using Weir.Language.Packs;
 using Weir.Language.Values;
 using Weir.Storage.Checkpoints;
 
@@ -18,6 +19,7 @@ internal sealed class GroupState
     private readonly HomeDecider _home;
     private readonly FeatureState _state;
     private readonly (KeyTable Table, AggregationStore Store, AggregationReader Read)[] _places;
+    private readonly bool[] _isByArrival;
     private readonly long _memoryBytes;
     private readonly TextHeap _heap = new();
     private readonly ByteBuffer _result = new();
@@ -29,6 +31,7 @@ internal sealed class GroupState
         (_store, _rows, _memoryBytes) = (store, new(store), memoryBytes);
         _home = new(view, _rows);
         _state = _home.State;
+        _isByArrival = [.. view.Active.Pack.Aggregations.Select(aggregation => aggregation.Window.Reach == WindowReach.ByArrival)];
         _places =
         [
             .. view.Active.Pack.Aggregations.Select(aggregation =>
@@ -72,7 +75,8 @@ internal sealed class GroupState
             int slot = table.FindOrLoad(key);
             if (errand.Adds)
             {
-                table.Add(slot < 0 ? table.FindOrAdd(key) : slot, store, errand.Time, value, errand.Horizon);
+                long time = _isByArrival[errand.Aggregation] ? store.ArrivalTime(slot, errand.Time, errand.Clock) : errand.Time;
+                table.Add(slot < 0 ? table.FindOrAdd(key) : slot, store, time, value, errand.Horizon);
                 _state.Sweep(errand.Horizon);
                 return null;
             }

@@ -35,7 +35,7 @@ internal sealed class FeatureRunner
             var feed = use.Feeds ? feeds.Find(known => known.Store == store) : null;
             // Features that share a store compute the same value, and the first one's inputs are ready first.
             if (use.Feeds && feed is null)
-                feeds.Add(feed = new Feed(feature.Name, store, key, use.Where, use.Aggregation.Window));
+                feeds.Add(feed = new Feed(feature.Name, store, key, use.Where, use.Aggregation.Window.Reach));
             feed?.Argument ??= use.Argument;
             return new(feature, store.ReaderOf(use.Aggregation), key, feed);
         }
@@ -121,8 +121,10 @@ internal sealed class FeatureRunner
     {
         foreach (var feed in _feeds)
         {
-            if (!feed.Value.IsNull)
-                feed.Key.Add(feed.Store, feed.Window.FilingTime(frame.Time, frame.Clock), feed.Value, horizon);
+            if (feed.Value.IsNull)
+                continue;
+            long time = feed.Reach == WindowReach.ByArrival ? feed.Store.ArrivalTime(feed.Key.Slot, frame.Time, frame.Clock) : frame.Time;
+            feed.Key.Add(feed.Store, time, feed.Value, horizon);
         }
     }
 
@@ -185,7 +187,7 @@ internal sealed class FeatureRunner
     }
 
     /// <summary>What this type adds to one store, and the value that the current event adds: null for none.</summary>
-    private sealed record Feed(string Name, AggregationStore Store, KeyLookup Key, Evaluator? Where, Window Window)
+    private sealed record Feed(string Name, AggregationStore Store, KeyLookup Key, Evaluator? Where, WindowReach Reach)
     {
         public Evaluator? Argument { get; set; }
         public bool IsKnown { get; set; }

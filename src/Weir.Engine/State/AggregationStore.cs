@@ -15,6 +15,9 @@ internal abstract class AggregationStore(int id) : Store(id)
 {
     public abstract AggregationReader ReaderOf(Aggregation aggregation);
 
+    /// <summary>The time under which to add an event, for windows <c>by arrival</c>. The slot is -1 for a new key.</summary>
+    public virtual long ArrivalTime(int slot, long time, long clock) => time;
+
     /// <summary>Gives the horizon from which the value may be of no more use.</summary>
     public abstract long Add(int slot, long time, Value value, long horizon);
 }

@@ -50,9 +50,6 @@ internal enum WindowReach
 internal sealed record Window(WindowKind Kind, long Size, CalendarUnit Unit, long? DelayMicros, long? ExpiresMicros)
 {
     public WindowReach Reach { get; init; }
-
-    /// <summary>The time under which an event is stored, given the stream clock at its arrival.</summary>
-    public long FilingTime(long time, long clock) => Reach == WindowReach.ByArrival ? Math.Max(time, clock) : time;
 }
 
 /// <summary>An aggregating feature or a total of a report, apart from the event types that read and feed it.</summary>

@@ -131,7 +131,8 @@ internal static class FeatureParser
             parser.Current.Kind != TokenKind.Name
                 ? "an aggregation stands alone, so compute with it in another feature or in a rule"
                 : Wording.DidYouMean(parser.Current.Text, Clauses.Where(_ => !Clauses.Any(parser.Current.Is)))
-                    ?? "the clauses are `of`, `where`, `per`, `over` or `around`, `delayed` and `expires`, in that order, and a duration is written like `5m`";
+                    ?? "the clauses are `of`, `where`, `per`, `over` or `around`, `delayed` and `expires`, in that order, "
+                        + "and a duration is written like `5m`";
         throw parser.Unexpected("a clause or the end", fix);
     }
 

@@ -34,6 +34,20 @@ public class FalseClockTests
     }
 
     [Fact]
+    public void A_phone_whose_clock_is_fast_counts_no_more_than_two_too_many()
+    {
+        using var rig = new EngineRig(Pack);
+        List<JsonNode> orders = [];
+        for (int seconds = 0; orders.Count < 6; seconds += 300)
+        {
+            rig.PassTo(seconds);
+            orders.Add(rig.Pay(seconds + 1800));
+        }
+
+        Assert.Equal("1 1 3 3 3 3", orders.Column("arrived"));
+    }
+
+    [Fact]
     public void In_time_order_the_three_windows_hold_the_same()
     {
         var random = new Random(1);
@@ -51,7 +65,11 @@ public class FalseClockTests
     public void The_new_words_still_serve_as_names()
     {
         using var rig = new EngineRig(
-            Packs.Pay + "params: {last: 1m, arrival: 1m}\nfeatures: {around: user, by: count() per around around last, n: count() over arrival}"
+            Packs.Pay
+                + """
+                params: {last: 1m, arrival: 1m}
+                features: {around: user, by: count() per around around last, n: count() over arrival}
+                """
         );
         JsonNode[] decisions = [rig.Pay(1), rig.Pay(0)];
         Assert.Equal(("1 2", "1 1"), (decisions.Column("by"), decisions.Column("n")));

@@ -89,9 +89,9 @@ internal sealed class RescanModel(ModelFeature feature)
 
     private List<Row> DecideByArrival(Sample sample, List<Row> rows, long? clock)
     {
-        long filedAt = Math.Max(sample.Time, clock ?? long.MinValue);
-        long now = rows.Count(row => row.Time > clock) >= 2 ? clock!.Value : filedAt;
-        var window = rows.FindAll(row => row.Time > now - Window.Size);
+        bool isBelieved = clock is null || sample.Time > clock && rows.Count(row => row.Time > clock) < 2;
+        long filedAt = isBelieved ? sample.Time : clock!.Value;
+        var window = rows.FindAll(row => row.Time > filedAt - Window.Size);
         if (RowOf(sample, filedAt) is { } own)
         {
             rows.Add(own);

@@ -1,19 +1,20 @@
 namespace Weir.Engine.Features.Timelines;
 
 /// <summary>
-/// Finds the rows of a window <c>by arrival</c>. A row that was stamped behind the stream clock is filed at the clock, so stamps
-/// cannot spread a burst into the past. The window has no end, and the clock shows where they have spread one into the future.
+/// Places the rows of a window <c>by arrival</c>. An event is filed at the stream clock unless its stamp is ahead of that and can be
+/// believed. The window has no end, so it also holds the few rows that were believed before the key's stamps turned out to run ahead.
 /// </summary>
 internal static class ArrivalWindow
 {
     /// <summary>The clock is a median of five, so in time order only the one event before this can be ahead of it.</summary>
     private const int MostAheadInTimeOrder = 1;
 
-    /// <summary>The first row of the window, which goes on to the last.</summary>
-    public static int StartOf(Rows rows, long sizeMicros, long filedAt, long clock)
+    /// <summary>The time under which an event is stored among a key's rows, and from which its window reaches back.</summary>
+    public static long FilingTime(Rows rows, long time, long clock)
     {
-        int ahead = clock == StreamClock.Unset ? 0 : rows.Count - rows.After(clock, rows.Count);
-        long now = ahead > MostAheadInTimeOrder ? clock : filedAt;
-        return rows.After(now - sizeMicros, rows.Count);
+        if (clock == StreamClock.Unset)
+            return time;
+        int ahead = rows.Count - rows.After(clock, rows.Count);
+        return ahead > MostAheadInTimeOrder ? clock : Math.Max(time, clock);
     }
 }

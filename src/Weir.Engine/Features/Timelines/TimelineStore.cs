@@ -95,6 +95,9 @@ internal sealed class TimelineStore : AggregationStore
         };
     }
 
+    public override long ArrivalTime(int slot, long time, long clock) =>
+        slot < 0 ? Math.Max(time, clock) : ArrivalWindow.FilingTime(RowsOf(_timelines[slot]), time, clock);
+
     public override void Resize(int slots)
     {
         Array.Resize(ref _timelines, slots);
@@ -219,12 +222,12 @@ internal sealed class TimelineStore : AggregationStore
     private Value ReadByArrival(WindowReader reader, int slot, long time, Value own, long clock)
     {
         var window = reader.Aggregation.Window;
-        long filedAt = window.FilingTime(time, clock);
+        long filedAt = ArrivalTime(slot, time, clock);
         if (slot < 0 || window.Size == 0)
             return reader.Read(ref _none, default, 0, 0, filedAt, own);
         ref var timeline = ref _timelines[slot];
         var rows = RowsOf(timeline);
-        return reader.Read(ref timeline, rows, ArrivalWindow.StartOf(rows, window.Size, filedAt, clock), rows.Count, filedAt, own);
+        return reader.Read(ref timeline, rows, rows.After(filedAt - window.Size, rows.Count), rows.Count, filedAt, own);
     }
 
     private Span<Hint> HintsOf(int slot) => _hints.AsSpan(slot * _windows.Length, _windows.Length);

@@ -3,7 +3,7 @@ using Weir.Language.Values;
 
 namespace Weir.Language.Binding.Results;
 
-/// <summary>The names of an output with <c>each: rejection</c>. A rejected record has fields, and neither features nor a decision.</summary>
+/// <summary>The names of an output with <c>each: rejection</c>. A rejected record has fields, but no features or decision.</summary>
 internal sealed class RejectionNames(PackScope pack, TypeScope type)
 {
     public Bound? TryBind(ExpressionSyntax syntax)
