@@ -19,39 +19,25 @@ internal enum DecimalForm
 /// </summary>
 internal static class DecimalBytes
 {
-    private static readonly SearchValues<byte> NumberBytes = SearchValues.Create("0123456789+eE "u8);
-    private static readonly SearchValues<byte> Letters = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"u8);
+    private static readonly SearchValues<byte> NumberBytes = SearchValues.Create("0123456789+-.,eE "u8);
 
     public static DecimalForm FormIn(TypePlan type, in Cells cells)
     {
-        bool hasDigits = false;
-        bool hasWord = false;
+        var form = DecimalForm.Unknown;
         foreach (var field in type.Fields)
         {
             if (field.Field.Scale is null)
                 continue;
             int path = RecordParser.PathOf(field, cells);
-            var kind = cells.KindAt(path);
             var text = cells.BytesAt(path);
-            bool isDecimal = field.Field.Type == DataType.Decimal;
-            if (kind != CellKind.Text || !IsBase64(text))
-            {
-                // A float's column may be a float in the database too, so its digits say nothing of the decimals.
-                hasDigits |= isDecimal && (kind == CellKind.Literal || text.Contains((byte)'.'));
-                continue;
-            }
-
-            if (isDecimal || text.ContainsAnyExcept(Letters))
+            // Only padding is in no word and no number.
+            if (cells.KindAt(path) == CellKind.Text && text.EndsWith((byte)'=') && Base64.IsValid(text))
                 return DecimalForm.Bytes;
-            hasWord = true;
+            // A float's column may be a float in the database too, so its digits say nothing of the decimals.
+            if (field.Field.Type == DataType.Decimal && !text.IsEmpty && !text.ContainsAnyExcept(NumberBytes))
+                form = DecimalForm.Digits;
         }
 
-        if (hasDigits)
-            return DecimalForm.Digits;
-        return hasWord ? DecimalForm.Bytes : DecimalForm.Unknown;
+        return form;
     }
-
-    /// <summary>Base64 that is neither a number nor a placeholder such as <c>null</c>, which has a multiple of four letters too.</summary>
-    private static bool IsBase64(ReadOnlySpan<byte> text) =>
-        !text.IsEmpty && Base64.IsValid(text) && text.ContainsAnyExcept(NumberBytes) && !NumberSpelling.IsPlaceholder(text);
 }

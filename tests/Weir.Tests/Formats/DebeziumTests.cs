@@ -45,7 +45,8 @@ public class DebeziumTests
     [InlineData("\"1234\"", "\"0.02\"", "\"3\"", "1234 0.02 3")]
     [InlineData("\"MDk=\"", "\"AJxA\"", "null", "123.45 400 -")]
     [InlineData("123.45", "\"high\"", "null", "- - -")]
-    public void Any_number_takes_bytes_and_a_row_s_other_numbers_tell_bytes_from_digits(string money, string real, string whole, string read)
+    [InlineData("\"5000\"", "\"high\"", "null", "- - -")]
+    public void Any_number_takes_bytes_and_the_row_s_others_tell_them_from_digits(string money, string real, string whole, string read)
     {
         using var rig = new EngineRig(
             """
