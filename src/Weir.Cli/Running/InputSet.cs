@@ -67,7 +67,7 @@ internal sealed class InputSet
         reading.GetAwaiter().GetResult();
     }
 
-    /// <summary>For the rejected records of a file that has been reached, in a pack whose outputs follow those. One thread may use it.</summary>
+    /// <summary>For the rejected records of a file that has been reached, if outputs follow those. One thread may use it.</summary>
     public RecordParser LenientParserOf(int file) => _lenientParsers[file];
 
     /// <summary>The text of a record that was left in its file.</summary>

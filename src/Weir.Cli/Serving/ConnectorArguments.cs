@@ -22,16 +22,16 @@ internal sealed class ConnectorArguments
         HelpName = "CONNECTION",
     };
 
-    private readonly Option<string> _print = new("--print")
+    private readonly Option<bool> _print = new("--print") { Description = "Print each decision as a line of JSON" };
+    private readonly Option<string> _printStreams = new("--print-streams")
     {
-        Description = "Print each decision as a line of JSON, or the documents of the outputs and reports named",
-        HelpName = "STREAM,...",
-        Arity = ArgumentArity.ZeroOrOne,
+        Description = "Print the documents of these outputs and reports instead",
+        HelpName = "NAME,...",
     };
 
     public ConnectorArguments(Command command)
     {
-        foreach (var option in new Option[] { _kafka, _cdc, _mongo, _postgres, _print })
+        foreach (var option in new Option[] { _kafka, _cdc, _mongo, _postgres, _print, _printStreams })
             command.Add(option);
     }
 
@@ -40,21 +40,16 @@ internal sealed class ConnectorArguments
     {
         string? Address(Option option, string? fallback = null) =>
             (NodeArguments.Setting(parsed, option, configuration) ?? fallback)?.Trim() is { Length: > 0 } text ? text : null;
+        string? printed = Address(_printStreams) ?? (NodeArguments.Flag(parsed, _print, configuration) ? "decisions" : null);
         return new(
             new(Address(_kafka, Environment.GetEnvironmentVariable(KafkaVariable)), Address(_cdc), Address(_mongo), Address(_postgres)),
-            WithPrinting(configuration, Address(_print))
+            WithPrinting(configuration, printed)
         );
     }
 
-    /// <summary>The option is short for a sink of the type <c>stdout</c>.</summary>
-    private static IConfiguration WithPrinting(IConfiguration configuration, string? wanted)
+    /// <summary>Printing is short for a sink of the type <c>stdout</c>.</summary>
+    private static IConfiguration WithPrinting(IConfiguration configuration, string? streams)
     {
-        string? streams = wanted?.ToUpperInvariant() switch
-        {
-            null or "FALSE" or "0" => null,
-            "TRUE" or "1" => "decisions",
-            _ => wanted,
-        };
         if (streams is null)
             return configuration;
         var sink = new Dictionary<string, string?> { ["Sinks:print:type"] = "stdout", ["Sinks:print:streams"] = streams };

@@ -6,7 +6,7 @@ public sealed class PrintTests
 
     [Theory]
     [InlineData("--print", "small large")]
-    [InlineData("--print large", "large")]
+    [InlineData("--print-streams large", "large")]
     public async Task A_server_prints_a_line_for_each_new_document_and_nothing_else(string option, string ids)
     {
         using var server = new ServerRig(Pack);
@@ -23,6 +23,6 @@ public sealed class PrintTests
     public void A_stream_that_the_pack_lacks_is_refused()
     {
         using var server = new ServerRig(Pack);
-        server.Command("serve pack.yaml --print larg").Ends(2, "cannot follow `larg`; did you mean `large`");
+        server.Command("serve pack.yaml --print-streams larg").Ends(2, "cannot follow `larg`; did you mean `large`");
     }
 }
