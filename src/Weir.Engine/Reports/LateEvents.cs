@@ -4,9 +4,9 @@ namespace Weir.Engine.Reports;
 
 /// <summary>
 /// What a report knows of the events that came too late for it: their <paramref name="Count"/>, the stream clock at the last one, and
-/// how far behind the clock the furthest was since they began to come.
+/// how far behind the clock the furthest was since they began to come. It is replaced whole, so any thread may read it.
 /// </summary>
-internal readonly record struct LateEvents(long Count, long LastClock, long MostBehindMicros)
+internal sealed record LateEvents(long Count, long LastClock, long MostBehindMicros)
 {
     /// <summary>After this long without a late event, the next ones are taken to have another cause.</summary>
     private const long QuietMicros = Micros.Hour;

@@ -48,7 +48,7 @@ internal sealed class ReportRunner
 
     public KeyTable Table { get; }
 
-    /// <summary>The events that came too late for a window that they belong to. Another thread may read it, for a notice or a metric.</summary>
+    /// <summary>The events that came too late for a window that they belong to.</summary>
     public LateEvents Late { get; private set; } = LateEvents.None;
 
     public long NextDue => _due.Next;

@@ -42,7 +42,7 @@ internal static partial class ServerLog
     [LoggerMessage(
         7,
         LogLevel.Warning,
-        "{Pack} stays in force, since it replaced {StartPack} over the API and the pack on the command line has not changed"
+        "{Pack} stays in force, since it is {StartPack} with changes made over the API, and the command line has not changed"
     )]
     public static partial void KeepsLaterPack(ILogger log, string pack, string startPack);
 
@@ -62,15 +62,24 @@ internal static partial class ServerLog
     [LoggerMessage(15, LogLevel.Warning, "A sign-in with the provider failed: {Cause}")]
     public static partial void ProviderFailed(ILogger log, string cause);
 
-    [LoggerMessage(16, LogLevel.Warning, "The built-in pack's new version was taken, although {Gap}")]
+    [LoggerMessage(16, LogLevel.Warning, "In the built-in pack's new version, {Gap}")]
     public static partial void UpgradeLacksHistory(ILogger log, string gap);
 
     [LoggerMessage(
         17,
         LogLevel.Warning,
-        "{Pack} stays in force, since it was edited over the API and the built-in {NewPack} would undo that; to take the new version, restart once with --force and make the edits again"
+        "{Pack} stays in force, since it was edited over the API and the built-in {NewPack} would undo that; "
+            + "to take the new version, restart once with --force and make the edits again"
     )]
     public static partial void DeclinesUpgrade(ILogger log, string pack, string newPack);
+
+    [LoggerMessage(
+        19,
+        LogLevel.Warning,
+        "The command line has changed, so its pack has undone what was changed over the API: {Changes}; "
+            + "set that again, or go back with POST /v1/pack/versions/{Version}/restore"
+    )]
+    public static partial void UndoesApiChanges(ILogger log, string changes, int version);
 
     [LoggerMessage(18, LogLevel.Warning, "{Notice}")]
     public static partial void LateEventsLeftOut(ILogger log, string notice);

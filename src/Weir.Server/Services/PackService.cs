@@ -238,6 +238,8 @@ internal sealed class PackService(Node node, ConnectorSet connectors, ServerOpti
             Action<ILogger, string> warn = done.IsUpgrade ? ServerLog.UpgradeLacksHistory : ServerLog.HistoryLost;
             foreach (string gap in done.Gaps)
                 warn(log, gap);
+            if (done.Undoes is { } changes)
+                ServerLog.UndoesApiChanges(log, changes, done.Version.Number - 1);
             return done;
         }
         catch (Exception error)

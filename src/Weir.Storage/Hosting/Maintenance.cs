@@ -15,6 +15,9 @@ internal sealed record PackSwitch(PackVersion Version, bool IsChanged, IReadOnly
 {
     /// <summary>See <see cref="PackProposal.IsUpgrade"/>.</summary>
     public bool IsUpgrade { get; init; }
+
+    /// <summary>See <see cref="PackProposal.Undoes"/>.</summary>
+    public string? Undoes { get; init; }
 }
 
 /// <summary>
@@ -213,7 +216,11 @@ internal sealed class Maintenance(Sequencer sequencer, NodeOptions options)
                 .KeepOnly(Ledger.Stores.State, tables)
                 .ForEach(range => Ledger.Stores.State.Reclaim(Family.State, range.From, range.To))
         );
-        return new PackSwitch(Ledger.Active.Version, IsChanged: true, fill.Filled, fill.Gaps) { IsUpgrade = proposal.IsUpgrade };
+        return new PackSwitch(Ledger.Active.Version, IsChanged: true, fill.Filled, fill.Gaps)
+        {
+            IsUpgrade = proposal.IsUpgrade,
+            Undoes = proposal.Undoes,
+        };
     }
 
     private async Task<PackSwitch> Keep(PackProposal proposal)

@@ -115,7 +115,8 @@ internal sealed class Submission
     {
         byte[] text = (isProtected ? Events.Written[record.Redacted] : Text.Written[record.Text]).ToArray();
         var origin = record.Offset is { } offset ? record.Origin?.At(offset) : record.Origin;
-        return new RejectedRecord(0, now, Author, record.Line, record.Fate.Name(), record.Error!, text, PinnedType, record.FallbackId, origin)
+        string cause = record.Fate.Name();
+        return new RejectedRecord(0, now, Author, record.Line, cause, record.Error!, text, PinnedType, record.FallbackId, origin)
         {
             IsLive = !IsImport,
         };

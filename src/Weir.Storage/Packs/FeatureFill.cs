@@ -66,9 +66,7 @@ internal sealed class FeatureFill
         CheckReach(logStart);
         if (_plan.RemoteModels.Count > 0 && start.HasDecided)
         {
-            Lack(
-                $"{Wording.List(_targets.Names)} would start with part of its history, since the log lacks the answers of {Wording.List(_plan.RemoteModels)}"
-            );
+            Lack($"{StartShort(_targets.Names)}, since the log lacks the answers of {Wording.List(_plan.RemoteModels)}");
         }
 
         var added = StateLayout.Of(_targets.Aggregations, old.Version.NextTable);
@@ -167,18 +165,29 @@ internal sealed class FeatureFill
                 .. targets
                     .OneByOne()
                     .Where(one => _start.Horizon - new FillPlan(pack, one, _logged).ReachMicros < removed)
+                    .Where(one => !(_proposal.IsUpgrade && one.Aggregations.Any(found => EndsSoon(found.Window))))
                     .Select(one => one.Names[0]),
             ];
         string since = $"the log no longer has the events up to {IsoTime.ToString(removed)}";
         if (Beyond(_proposal.Pack, _targets) is { Count: > 0 } incomplete)
-            Lack($"{Wording.List(incomplete)} would start with part of its history, since {since}");
+            Lack($"{StartShort(incomplete)}, since {since}");
         if (
             Beyond(_start.Active.Pack, new(FillTargets.Unknown(_start.Active.Pack, _proposal.Pack).Aggregations, [], [])) is
             { Count: > 0 } dropped
         )
         {
-            Lack($"the history of {Wording.List(dropped)} would be dropped for good, since {since}");
+            Lack($"the history of {Wording.List(dropped)} {(_proposal.IsUpgrade ? "is" : "would be")} dropped for good, since {since}");
         }
+    }
+
+    /// <summary>Such a history has no longest length, but seldom outlasts the log. Naming it would bury the gaps that matter.</summary>
+    private static bool EndsSoon(Window window) => window.Kind == WindowKind.Session || window.ExpiresMicros <= Micros.Day;
+
+    private string StartShort(IReadOnlyList<string> names)
+    {
+        bool isOne = names.Count == 1;
+        string verb = _proposal.IsUpgrade ? (isOne ? "starts" : "start") : "would start";
+        return $"{Wording.List(names)} {verb} with part of {(isOne ? "its" : "their")} history";
     }
 
     private void CheckLabels(Pack old)
@@ -207,9 +216,8 @@ internal sealed class FeatureFill
             _unsavedEvents++;
             if (_lacking[decision.Shape] is { Length: > 0 } fields)
             {
-                Lack(
-                    $"{Wording.List(TargetsLacking(decision.Shape))} would start with part of its history, since earlier events were logged without {Wording.List(fields)}, or with another type"
-                );
+                string cause = $"earlier events were logged without {Wording.List(fields)}, or with another type";
+                Lack($"{StartShort([.. TargetsLacking(decision.Shape)])}, since {cause}");
                 _lacking[decision.Shape] = [];
             }
 

@@ -97,6 +97,9 @@ internal sealed record PackProposal(Pack Pack, PackFiles Files, string Author, s
     /// <summary>It is a new version of a built-in pack, whose new features start with as much history as the log has.</summary>
     public bool IsUpgrade { get; init; }
 
+    /// <summary>The changes made over the API that it replaces, in words, if it comes from the command line.</summary>
+    public string? Undoes { get; init; }
+
     /// <summary>Null if the pack has errors.</summary>
     public static PackProposal? Of(LoadedPack loaded, IReadOnlyDictionary<string, string> overrides, string author, bool isForced) =>
         loaded.Pack is { } pack

@@ -3,7 +3,7 @@ using Weir.Storage.Records;
 
 namespace Weir.Storage.Packs;
 
-/// <summary>What a folder notes of the pack that a process was started with. <paramref name="BuiltIn"/> is null for one from a file.</summary>
+/// <summary>What a folder notes of the pack that a process was started with.</summary>
 internal sealed record StartPack(string Version, BuiltInStart? BuiltIn)
 {
     public FolderFacts NotedIn(FolderFacts facts) => facts with { StartPack = Version, BuiltInStart = BuiltIn, DeclinedPack = null };
@@ -17,9 +17,8 @@ internal static class StartPacks
     {
         var start = given.AsStartPack();
         var last = LastBuiltIn(ledger);
-        bool isUpgrade =
-            start.BuiltIn is not null && last is not null && start.BuiltIn.Files != last.Files && given.Pack.Name == ledger.Active.Pack.Name;
-        return given with { Start = start, IsUpgrade = isUpgrade };
+        bool hasOtherFiles = start.BuiltIn is not null && last is not null && start.BuiltIn.Files != last.Files;
+        return given with { Start = start, IsUpgrade = hasOtherFiles && given.Pack.Name == ledger.Active.Pack.Name };
     }
 
     /// <summary>
@@ -33,14 +32,13 @@ internal static class StartPacks
             return null;
 
         var proposal = Replacing(ledger, given);
-        bool isChangedOverApi = ledger.Active.Version.Pack != facts.StartPack && ledger.Active.Version.Pack != given.Pack.Version;
-        if (!proposal.IsUpgrade || !isChangedOverApi || given.IsForced)
-            return proposal;
-        var last = LastBuiltIn(ledger)!;
-        if (last.Settings != proposal.Start!.BuiltIn!.Settings)
+        if (ledger.Active.Version.Pack == facts.StartPack || ledger.Active.Version.Pack == given.Pack.Version)
             return proposal;
 
         var inForce = PackFiles.Read(ledger.Stores.Log, ledger.Active.Version.Number);
+        var last = LastBuiltIn(ledger);
+        if (!proposal.IsUpgrade || given.IsForced || last!.Settings != proposal.Start!.BuiltIn!.Settings)
+            return proposal with { Undoes = DescribeUndone(inForce, given.Files) };
         if (BuiltInStart.Of(inForce).Files == last.Files && WithParamsOf(inForce, proposal) is { } merged)
             return merged;
         ledger.Journal.Facts = facts with { DeclinedPack = given.Pack.Version };
@@ -48,6 +46,15 @@ internal static class StartPacks
     }
 
     private static BuiltInStart? LastBuiltIn(Ledger ledger) => BuiltInStart.Last(ledger.Journal.Facts, ledger.Active, ledger.Stores.Log);
+
+    /// <summary>Null if the given pack has it all, as when the changes have been copied into its file.</summary>
+    private static string? DescribeUndone(PackFiles inForce, PackFiles given)
+    {
+        List<string> undone = [.. inForce.Overrides.Except(given.Overrides).Select(pair => $"{pair.Key}={pair.Value}")];
+        if (BuiltInStart.Of(inForce).Files != BuiltInStart.Of(given).Files)
+            undone.Add("any edits of its text and models");
+        return undone.Count == 0 ? null : string.Join(", ", undone);
+    }
 
     /// <summary>Null if the new version does not take those values.</summary>
     private static PackProposal? WithParamsOf(PackFiles inForce, PackProposal upgrade)

@@ -25,7 +25,7 @@ public sealed class StartPackTests : IAsyncLifetime
         await Serve(BuiltIn(First));
         var taken = await _node.AdoptStartPack(BuiltIn(Second));
         Assert.Equal(
-            ["`cities` would start with part of its history, since earlier events were logged without `city`, or with another type"],
+            ["`cities` starts with part of its history, since earlier events were logged without `city`, or with another type"],
             taken!.Gaps
         );
         Assert.Null(await _node.AdoptStartPack(BuiltIn(Second)));
@@ -67,12 +67,12 @@ public sealed class StartPackTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Other_params_on_the_command_line_replace_what_was_set_over_the_API()
+    public async Task Other_params_on_the_command_line_replace_what_was_set_over_the_API_and_say_so()
     {
         await Serve(BuiltIn(First));
         await _node.Maintenance.Change(Proposal(First, most: "7"));
-        await _node.AdoptStartPack(BuiltIn(Second, most: "9"));
-        Assert.Equal(Proposal(Second, most: "9").Pack.Version, _node.Active.Version.Pack);
+        var taken = await _node.AdoptStartPack(BuiltIn(First, most: "9"));
+        Assert.Equal((Proposal(First, most: "9").Pack.Version, "most=7"), (_node.Active.Version.Pack, taken!.Undoes));
     }
 
     private static PackProposal Proposal(string yaml, string? most = null)
