@@ -17,6 +17,7 @@ params:
   high_amount_score: 0.8
   least_frequent: 5
   frequency_factor: 6
+  most_in_an_hour: 30           # whatever pace a customer's first hours have set
   frequency_score: 0.7
   location_score: 0.6
   night_from: 1
@@ -29,6 +30,7 @@ params:
   outlier_score: 0.9
   pattern_score: 0.8
   most_in_a_minute: 3
+  least_alone_share: 0.9        # see has_arrival_habit; above 1, arrivals are not judged
   velocity_score: 0.7
 
   # Compliance
@@ -56,7 +58,6 @@ events:
     fields:
       customer_id: {type: text, from: id}
       tier: text?
-      risk_score: {type: "float?", scale: 2}
 
   merchant:
     topic: [fintech.merchants, fintech.public.merchants]
@@ -74,17 +75,11 @@ events:
     id: id
     time: created_at
     key: customer_id
-    fields:
-      id: text
-      created_at: time
-      customer_id: text
-      alert_type: text?
-      severity: text?
-      confidence_score: {type: "decimal?", scale: 2}
+    fields: {id: text, created_at: time, customer_id: text, alert_type: "text?", severity: "text?"}
 
   # An outbox row is counted, and never taken for the transaction that it announces.
   # Debezium's outbox router sends only its payload, and the rest is then the message's key and headers.
-  # A payload that comes without those has its own id, time and subject.
+  # Only a payload that comes without those is read for its own id, time and subject, since it may hold anything.
   outbox:
     topic: [fintech.outbox, fintech.public.outbox, fintech.events, fintech.events.*]
     match: {__table: outbox}
@@ -93,7 +88,7 @@ events:
     key: aggregate_id
     fields:
       id: {type: text, from: [__kafka.headers.id, id, event_id]}
-      created_at: {type: time, from: [created_at, timestamp, __kafka.timestamp]}
+      created_at: {type: time, from: [created_at, __kafka.timestamp, timestamp]}
       aggregate_id: {type: text, from: [aggregate_id, __kafka.key, customer_id, symbol]}
       event_type: {type: "text?", from: [event_type, __kafka.headers.event_type, __kafka.headers.type, __kafka.topic]}
 
@@ -124,7 +119,6 @@ events:
 
 features:
   customer_tier: last(tier) of customer per customer_id
-  customer_risk: last(risk_score) of customer per customer_id
   merchant_name: last(name) of merchant per merchant_id
   merchant_type: last(business_type) of merchant per merchant_id
 
@@ -143,42 +137,60 @@ features:
   z: (size - usual_size) / greatest(usual_deviation, least_deviation_share * usual_size)
   known_merchant: prior seen(merchant_id) of transaction per customer_id delayed 10m
 
+  # `earlier` reaches back through an upgrade. This is the part of it that the habits of cities, hours and arrivals have seen.
+  # Every transaction has a slot; a plain count() would share the history of `earlier`.
+  observed: prior count(slot) of transaction per customer_id
+
   # Pace. Rows come in any order, so a history reaches to its latest stamp, and `around` counts on both sides of this one.
   last_seen: max(created_at) of transaction per customer_id
   history_hours: seconds(last_seen - first_seen) / 3600
-  usual_in_an_hour: earlier / greatest(history_hours, 1)
-  # Spread over a day at least, or a new customer's first burst would set their own allowance.
-  usual_in_a_minute: earlier / greatest(history_hours, 24) / 60
   in_an_hour: count() of transaction per customer_id around 1h
   in_a_minute: count() of transaction per customer_id around 1m
+  # Spread over a day at least, or a new customer's first burst would set their own allowance.
+  usual_in_an_hour: earlier / greatest(history_hours, 24)
+  # That understates the pace of a busy customer's first day, so the pace of their other hours counts too, up to most_in_an_hour.
+  # Under three hours of history, the two hours around this row leave too little to go by.
+  in_other_hours: if history_hours >= 3 then greatest(earlier + 1 - in_an_hour, least_history) / (history_hours - 1) else null
+  allowed_in_an_hour: >
+    greatest(frequency_factor * usual_in_an_hour, least(frequency_factor * in_other_hours, most_in_an_hour) ?? most_in_an_hour)
+
+  # Stamps can spread a burst out, but not its arrival. That tells only for a customer whose rows came one at a time until this minute.
+  arrived: count() of transaction per customer_id over 1m by arrival
+  arrived_alone: prior count() of transaction where arrived == 1 per customer_id
+  has_arrival_habit: arrived_alone >= least_history and arrived_alone >= least_alone_share * (observed - greatest(arrived - 2, 0))
+  # Rows that are older than max_delay are history being loaded.
+  at_once: if has_arrival_habit and not event.late then greatest(arrived, in_a_minute) else in_a_minute
 
   # Habits. Something new says nothing about a customer for whom everything is new.
-  # Each habit is judged by the transactions that had such a value.
-  with_country: prior count(country) of transaction per customer_id
+  # Each habit is judged by the transactions that had such a value. Where the values reach back through an upgrade, so must that number,
+  # so it is `earlier` less those without one.
+  without_country: prior count() of transaction where trim(country ?? "") == "" per customer_id
   known_countries: prior distinct(country) of transaction per customer_id
   known_country: prior seen(country) of transaction per customer_id
-  known_country_any_case: prior seen(lower(country)) of transaction per customer_id
-  has_country_habit: with_country >= least_history and known_countries <= habit_spread * sqrt(with_country)
-  new_country: has_country_habit and country is not null and not (known_country or known_country_any_case)
+  known_country_any_case: prior seen(lower(trim(country))) of transaction per customer_id
+  has_country_habit: >
+    earlier - without_country >= least_history and known_countries > 0
+    and known_countries <= habit_spread * sqrt(earlier - without_country)
+  new_country: has_country_habit and trim(country) != "" and not (known_country or known_country_any_case)
 
-  with_city: prior count(city) of transaction per customer_id
-  known_cities: prior distinct(lower(city)) of transaction per customer_id
-  known_city: prior seen(lower(city)) of transaction per customer_id
+  with_city: prior count() of transaction where trim(city) != "" per customer_id
+  known_cities: prior distinct(lower(trim(city))) of transaction per customer_id
+  known_city: prior seen(lower(trim(city))) of transaction per customer_id
   has_city_habit: with_city >= least_history and known_cities <= habit_spread * sqrt(with_city)
-  new_city: has_city_habit and city is not null and not known_city
+  new_city: has_city_habit and trim(city) != "" and not known_city
 
-  with_device: prior count(device_fingerprint) of transaction per customer_id
+  without_device: prior count() of transaction where device_fingerprint is null per customer_id
   known_devices: prior distinct(device_fingerprint) of transaction per customer_id
   known_device: prior seen(device_fingerprint) of transaction per customer_id
-  has_device_habit: with_device >= least_history and known_devices <= habit_spread * sqrt(with_device)
+  has_device_habit: earlier - without_device >= least_history and known_devices <= habit_spread * sqrt(earlier - without_device)
   new_device: has_device_habit and device_fingerprint is not null and not known_device
 
   # How the customer pays. known_channel is about `network`, which holds a card's scheme in some banks and the channel in others.
   known_channel: prior seen(network) of transaction per customer_id
   known_type: prior seen(transaction_type) of transaction per customer_id
-  known_type_any_case: prior seen(lower(transaction_type)) of transaction per customer_id
+  known_type_any_case: prior seen(lower(trim(transaction_type))) of transaction per customer_id
   with_metadata_channel: prior count(channel) of transaction per customer_id
-  known_metadata_channel: prior seen(lower(channel)) of transaction per customer_id
+  known_metadata_channel: prior seen(lower(trim(channel))) of transaction per customer_id
   new_manner: >
     network is not null and not known_channel
     or transaction_type is not null and not (known_type or known_type_any_case)
@@ -188,19 +200,22 @@ features:
   # An hour is in neither of its slots only if the customer has used neither it nor the hour on either side.
   slot: floor(hour(created_at) / 2)
   shifted_slot: floor((hour(created_at) + 1) % 24 / 2)
-  with_slot: prior count(slot) of transaction per customer_id
   known_slots: prior distinct(slot) of transaction per customer_id
   known_slot: prior seen(slot) of transaction per customer_id
   known_shifted_slot: prior seen(shifted_slot) of transaction per customer_id
   known_days: prior distinct(100 * month(created_at) + day(created_at)) of transaction per customer_id
-  has_days: with_slot >= least_history and known_days >= least_habit_days
+  has_days: observed >= least_history and known_days >= least_habit_days
   # One who pays at any hour would hardly keep to so few slots for so long: 5 slots take 10 transactions, 7 take 15, and 9 take 28.
-  has_hour_habit: has_days and with_slot * ln(12 / known_slots) >= hour_habit_strength
+  has_hour_habit: has_days and observed * ln(12 / known_slots) >= hour_habit_strength
   new_hour: has_hour_habit and not (known_slot or known_shifted_slot)
   at_night: hour(created_at) >= night_from and hour(created_at) < night_until
   night_share: prior avg(at_night) of transaction per customer_id
-  # A history that is long enough to measure so small a share shows a habit too.
-  rare_night: at_night and night_share < rare_night_share and (has_hour_habit or has_days and earlier * rare_night_share >= 1)
+  # A history that is long enough to measure so small a share as rare_night_share shows a habit too.
+  # So does one of some days whose hours were not all observed, since night_share reaches back through an upgrade.
+  has_night_habit: >
+    has_hour_habit or has_days and earlier * rare_night_share >= 1
+    or has_history and observed < earlier and history_hours >= 24 * (least_habit_days - 1)
+  rare_night: at_night and night_share < rare_night_share and has_night_habit
 
   peak_period: >
     if hour(created_at) in [9, 10, 11] then "MORNING_PEAK" else if hour(created_at) in [12, 13, 14] then "LUNCH_PEAK"
@@ -209,7 +224,7 @@ features:
   # Compliance
   just_under: value >= structuring_from and value <= high_value
   just_under_count: count() of transaction where just_under per customer_id around structuring_window
-  is_listed: upper(country) in @listed_countries or merchant_id in @listed_merchants
+  is_listed: upper(trim(country)) in @listed_countries or merchant_id in @listed_merchants
   derived_flags: >
     [if size > high_value then "HIGH_VALUE" else null,
      if risk_score > high_risk_above then "HIGH_RISK" else null,
@@ -225,7 +240,7 @@ rules:
     reason: "{size} is more than {high_amount_factor} times the usual {round(usual_size, 2)}"
   FREQUENCY_ANOMALY:
     of: transaction
-    when: has_history and in_an_hour >= least_frequent and in_an_hour > frequency_factor * usual_in_an_hour
+    when: has_history and in_an_hour >= least_frequent and in_an_hour > allowed_in_an_hour
     score: frequency_score
     reason: "{in_an_hour} transactions in an hour, where {round(usual_in_an_hour, 1)} is usual"
   LOCATION_ANOMALY:
@@ -251,9 +266,9 @@ rules:
     reason: a new device, together with a channel or a type of transaction that the customer has never used
   VELOCITY_ANOMALY:
     of: transaction
-    when: in_a_minute > most_in_a_minute + frequency_factor * usual_in_a_minute
+    when: at_once > most_in_a_minute + frequency_factor * usual_in_an_hour / 60
     score: velocity_score
-    reason: "{in_a_minute} transactions in a minute"
+    reason: "{at_once} transactions in a minute"
 
   # It goes to the compliance reports, and on its own does not flag the transaction.
   HIGH_VALUE:
@@ -273,7 +288,7 @@ rules:
   # The bank's lists are not Weir's, so its own flag counts as much as a match here.
   SANCTIONS_CHECK_REQUIRED:
     of: transaction
-    when: contains(flags, "SANCTIONS_CHECK_REQUIRED")
+    when: matches(join(flags, ","), "(?i)(^|,) *SANCTIONS_CHECK_REQUIRED *(,|$)")
     outcome: FLAG
     reason: '{if is_listed then "the country or the merchant is on a list" else "the bank has asked for a sanctions check"}'
   UNKNOWN_CURRENCY:
@@ -298,7 +313,6 @@ outputs:
         if rules.HIGH_AMOUNT.fired then high_amount_score else if rules.FREQUENCY_ANOMALY.fired then frequency_score
         else if rules.LOCATION_ANOMALY.fired then location_score else if rules.TIME_ANOMALY.fired then time_score else normal_score
       customerTier: customer_tier
-      customerRiskScore: customer_risk
       complianceFlags: flags
 
   anomaly_detection:
@@ -337,7 +351,8 @@ reports:
       channelUsage: count_by(network)
       channelDistribution: count_by(channel)
       spendingByCategory: sum_by(merchant_type ?? "UNKNOWN", value)
-      locationConsistency: round(1 / distinct((country ?? "") + "/" + (city ?? "")), 4) where (country ?? city) is not null
+      locationConsistency: >
+        round(1 / distinct(lower(trim(country ?? "") + "/" + trim(city ?? ""))), 4) where (country ?? city) is not null
       deviceConsistency: round(1 / distinct(device_fingerprint), 4)
       spendingPattern:
         amountConsistency: round(1 - least(stddev(size) / avg(size) ?? 0, 1), 4)
@@ -354,7 +369,7 @@ reports:
       <<: *customer_window
       riskScore: round(avg(risk_score), 2)
       totalExposure: sum(size)
-      highRiskTransactions: count() where lower(risk_level) in ["high", "critical"]
+      highRiskTransactions: count() where lower(trim(risk_level)) in ["high", "critical"]
       complianceViolations: sum(len(flags))
       complianceViolationList: collect(flags)
       riskFactors: collect_distinct(flags)
@@ -372,7 +387,7 @@ reports:
       totalVolume: sum(value)
       avgTransactionValue: round(avg(value), 2)
       totalFees: sum(fee)
-      successRate: avg(lower(status) == "completed")
+      successRate: avg(lower(trim(status)) == "completed")
       statusDistribution: count_by(status)
       riskDistribution: count_by(risk_level)
 
@@ -451,7 +466,6 @@ reports:
       alerts: count()
       bySeverity: count_by(severity)
       byType: count_by(alert_type)
-      avgConfidence: round(avg(confidence_score), 2)
 
   outbox_counts:
     of: outbox

@@ -87,6 +87,17 @@ tests:
           riskFactors: [SANCTIONS_CHECK_REQUIRED, STRUCTURING_SUSPECTED]
           riskFactorCounts: {SANCTIONS_CHECK_REQUIRED: 2, STRUCTURING_SUSPECTED: 1}
 
+  neither case nor padding hides a need for that check:
+    events:
+      - send: {id: t1, compliance_flags: [sanctions_check_required]}
+        expect: {outcome: FLAG, fires: SANCTIONS_CHECK_REQUIRED}
+      - send: {id: t2, compliance_flags: [pep, " Sanctions_Check_Required ", other]}
+        expect: {fires: SANCTIONS_CHECK_REQUIRED}
+      - send: {id: t3, customer_id: c2, transaction_location: {country: "xx "}}
+        expect: {fires: SANCTIONS_CHECK_REQUIRED}
+      - send: {id: t4, compliance_flags: [NO_SANCTIONS_CHECK_REQUIRED]}
+        expect: {fires: []}
+
   structuring is seen when its rows come newest first:
     events:
       - send: {id: t1, amount: 9500}

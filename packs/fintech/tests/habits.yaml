@@ -32,6 +32,14 @@ tests:
       - send: {id: y, transaction_location: {country: US}}
         expect: {fires: []}
 
+  nor is a padded or a blank one:
+    events:
+      - *history
+      - send: {id: x, transaction_location: {country: " US", city: "New York "}}
+        expect: {fires: []}
+      - send: {id: y, transaction_location: {country: " ", city: " "}}
+        expect: {fires: []}
+
   a city of the same name in another country is new:
     events:
       - *history
@@ -127,6 +135,8 @@ tests:
     events:
       - *history
       - send: {id: x, device_fingerprint: d2, transaction_type: CARD_PAYMENT}
+        expect: {fires: []}
+      - send: {id: y, device_fingerprint: d3, transaction_type: "card_payment ", metadata: {channel: "Web "}}
         expect: {fires: []}
 
   one whose device is always new has no pattern to break:

@@ -10,6 +10,15 @@ tests:
       dashboard_metrics: [{transactionCount: 2, successRate: 0.5, statusDistribution: {completed: 1, failed: 1}}]
       risk_analytics: [{highRiskTransactions: 2}]
 
+  padding changes no status, level or place:
+    events:
+      - send: {id: a, status: "completed ", risk_level: "high  ", transaction_location: {country: FR, city: Lyon}}
+      - send: {id: b, status: completed, transaction_location: {country: "fr ", city: "LYON "}}
+    at_end:
+      dashboard_metrics: [{successRate: 1}]
+      risk_analytics: [{highRiskTransactions: 1}]
+      customer_behavior: [{locationConsistency: 1}]
+
   every numeric column may come as bytes:
     events:
       - send: '{"before":null,"after":{"id":"c1","tier":"vip","risk_score":"BOI="},"source":{"table":"customers"},"op":"c"}'
@@ -18,14 +27,32 @@ tests:
           "risk_score":"G4o=","compliance_flags":"[]","metadata":"{\"channel\": \"atm\"}"},"source":{"table":"transactions"},"op":"c"}
         expect:
           reasons: {HIGH_RISK: "the bank's own risk score is 70.5"}
-          emits: {fraud_detection: [{amount: 123.45, customerTier: vip, customerRiskScore: 12.5}]}
+          emits: {fraud_detection: [{amount: 123.45, customerTier: vip}]}
       - send: >-
           {"before":null,"after":{"id":"f1","customer_id":"c1","created_at":"2026-03-01T12:00:02Z","confidence_score":"Vw=="},
           "source":{"table":"fraud_alerts"},"op":"c"}
     at_end:
       transaction_metrics: [{totalAmount: 123.45, totalFees: 3.5}]
       customer_behavior: [{channelDistribution: {atm: 1}}]
-      fraud_alert_counts: [{avgConfidence: 0.87}]
+      fraud_alert_counts: [{alerts: 1}]
+
+  a column that no result needs may hold anything:
+    events:
+      - send: {__table: customers, id: c1, tier: vip, risk_score: {band: low}}
+      - send: {__table: fraud_alerts, id: f1, confidence_score: very high}
+      - send: {id: t1}
+        expect: {emits: {fraud_detection: [{customerTier: vip}]}}
+    at_end:
+      fraud_alert_counts: [{alerts: 1}]
+
+  so may an outbox payload that has its message's id, time and key:
+    events:
+      - type: outbox
+        send: >-
+          {"__table":"outbox","__kafka":{"headers":{"id":"e1"},"key":"t1","timestamp":"2026-03-01T12:00:01Z"},
+          "timestamp":"yesterday","event_id":{},"customer_id":[1],"symbol":{}}
+    at_end:
+      outbox_counts: [{window_start: 2026-03-01T12:00:00Z, events: 1}]
 
   a row that is stamped a day back counts in every report:
     events:

@@ -114,7 +114,7 @@ public class BankFeedTests
                 """{"id":"e1","aggregate_id":"t1","event_type":"transaction_created","created_at":"2026-03-01T12:00:01Z","payload":{}}""",
                 """{"event_id":"e2","timestamp":"2026-03-01T12:00:02Z","customer_id":"c1","transaction":{"id":"t1","amount":5}}""",
                 """{"id":"t1","customer_id":"c1","amount":5,"created_at":"2026-03-01T12:00:03Z"}""",
-                """{"event_id":"e4","timestamp":"2026-03-01T12:00:04Z","symbol":"ALFA","data":{"price":1}}""",
+                """{"event_id":"e4","timestamp":"just now","symbol":"ALFA","data":{"price":1}}""",
             ]
         );
         await server.Start();
@@ -124,7 +124,6 @@ public class BankFeedTests
         Assert.Equal("outbox outbox outbox outbox", decisions.Column("type"));
         Assert.Equal("e4 t1 e2 e1", decisions.Column("id"));
         Assert.Equal("ALFA c1 c1 t1", decisions.Column("key"));
-        Assert.Equal("2026-03-01T12:00:04Z", $"{decisions[0]["time"]}");
     }
 
     private static ILookup<string, JsonNode> ByTable(string command) =>

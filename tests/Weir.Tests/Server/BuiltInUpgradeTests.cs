@@ -43,6 +43,29 @@ public sealed class BuiltInUpgradeTests
             Assert.Equal(await DocumentsOf(fresh, view), await DocumentsOf(upgraded, view));
     }
 
+    /// <summary>Five of the folder's customers have ten transactions, and two of those have never paid at night.</summary>
+    [Theory]
+    [InlineData("LOCATION_ANOMALY", "1 2 4 5 6", """ "transaction_location":{"country":"BR"} """)]
+    [InlineData("PATTERN_DEVIATION", "1 2 4 5 6", """ "device_fingerprint":"new","network":"PHONE" """)]
+    [InlineData("PATTERN_DEVIATION", "1 2 4 5 6", """ "device_fingerprint":"new","transaction_type":"LOAN" """)]
+    [InlineData("PATTERN_DEVIATION", "", """ "device_fingerprint":"new","network":"POS","transaction_type":"PURCHASE" """)]
+    [InlineData("TIME_ANOMALY", "2 6", """ "status":"COMPLETED" """)]
+    public async Task A_bank_s_customers_keep_their_habits_although_the_log_has_lost_them(string rule, string customers, string members)
+    {
+        using var server = ServerOf("fintech");
+        await Unpack("fintech", server.Folder);
+        await server.Start();
+        await server.Says("is in force as version 2");
+
+        var rows = Enumerable
+            .Range(0, 8)
+            .Select(n => $$"""{"id":"n{{n}}","customer_id":"customer_{{n}}","amount":5,"created_at":"2025-03-04T02:00:00Z",{{members}}}""");
+        var decisions = (await server.PostMany(rows)).Lines;
+        var flagged = decisions.Where(decision => decision["reasons"]!.AsArray().Any(reason => reason!.At("rule") == rule));
+        Assert.Equal(customers, string.Join(' ', flagged.Select(decision => decision.At("id")[1..])));
+        Assert.All(decisions, decision => Assert.True((int)decision["features"]!["observed"]! < (int)decision["features"]!["earlier"]!));
+    }
+
     private static ServerRig ServerOf(string pack)
     {
         // However long ago the folder was made, its log must stay.
