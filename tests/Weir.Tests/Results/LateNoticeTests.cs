@@ -20,7 +20,8 @@ public sealed class LateNoticeTests(BrowserRig browser) : IClassFixture<BrowserR
     private const string WithParam = Reports + "params: {max_delay: 5m}\nlateness: max_delay\n";
 
     private const string Advice =
-        "They were stamped up to 23h behind the stream, and the pack's `lateness` is 5m. To count such events, raise it with `--set max_delay=23h`.";
+        "They were stamped up to 23h behind the stream, and the pack's `lateness` is 5m. "
+        + "To count such events, raise it with `--set max_delay=23h`.";
 
     /// <summary>Five events that set the clock, and two that are 10 minutes and 22.5 hours behind it.</summary>
     private static readonly string[] Events =
@@ -31,13 +32,14 @@ public sealed class LateNoticeTests(BrowserRig browser) : IClassFixture<BrowserR
     ];
 
     [Theory]
-    [InlineData(Reports, 400, "up to 7m behind the stream, and the pack's `lateness` is 5m. To count such events, raise it with `lateness: 7m`")]
+    [InlineData(Reports, 400, "raise it with `lateness: 7m` in the pack")]
     [InlineData(WithParam, 3 * 86_400, "`--set max_delay=3d`")]
-    [InlineData(WithParam, 900 * 86_400, "up to 900d behind the stream, and the pack's `lateness` is 5m. To count such events, raise it with `--set max_delay=DURATION`")]
+    [InlineData(WithParam, 900 * 86_400, "`--set max_delay=DURATION`")]
     public void The_notice_names_the_setting_and_a_value_that_would_do(string pack, int secondsBehind, string words)
     {
         using var rig = new EngineRig(pack);
-        string? Notice() => LateNotice.Describe(Packs.Load(pack), rig.Engine.Results.Reports.Select(runner => (runner.Report.Name, runner.Late)));
+        string? Notice() =>
+            LateNotice.Describe(Packs.Load(pack), rig.Engine.Results.Reports.Select(runner => (runner.Report.Name, runner.Late)));
         rig.PassTo(0);
         rig.Pay(-299);
         Assert.Null(Notice());

@@ -46,7 +46,8 @@ public sealed class RejectionOutputTests
         folder.Write("in.jsonl", string.Join('\n', Records));
         folder.Write(
             "in.csv",
-            "id,at,user,amount,card\na,1772366400,ann,1,\nb,1772366401,ann,much,4111111111111111\nc,1772366402,bob,-1,\na,1772366403,ann,2,\n"
+            "id,at,user,amount,card\na,1772366400,ann,1,\nb,1772366401,ann,much,4111111111111111\n"
+                + "c,1772366402,bob,-1,\na,1772366403,ann,2,\n"
         );
         WeirProcess.Run(folder.Root, $"run pack.yaml {file} --order arrival --out out").Ends(3);
         Check(JsonLines.Parse(File.ReadAllText(folder["out/refusals.jsonl"])));
@@ -101,8 +102,11 @@ public sealed class RejectionOutputTests
     [InlineData("fields: {n: decision.outcome}", "a rejected record has no `decision.outcome`")]
     [InlineData("fields: {n: id}, feed_back: pay", "cannot be fed back")]
     [InlineData("fields: {n: id}, collection: [m]", "not every document has `m`")]
-    public void What_a_rejected_record_does_not_have_is_a_pack_error(string keys, string words) =>
-        Assert.Contains(words, string.Join('\n', Packs.TryLoad($"{Pack}  more: {{each: rejection, {keys}}}").Diagnostics), StringComparison.Ordinal);
+    public void What_a_rejected_record_does_not_have_is_a_pack_error(string keys, string words)
+    {
+        var loaded = Packs.TryLoad($"{Pack}  more: {{each: rejection, {keys}}}");
+        Assert.Contains(words, string.Join('\n', loaded.Diagnostics), StringComparison.Ordinal);
+    }
 
     private static async Task<List<JsonNode>> RefusalsOf(ServerRig server) =>
         [.. (await server.ReadAll("/v1/outputs/refusals")).Select(row => row["document"]!)];
