@@ -109,7 +109,7 @@ events:
       status: text?
       merchant_id: text?
       network: text?
-      channel: {type: "text?", from: metadata.channel}
+      channel: {type: "text?", from: metadata.channel, lenient: true}
       device_fingerprint: text?
       country: {type: "text?", from: transaction_location.country}
       city: {type: "text?", from: transaction_location.city}

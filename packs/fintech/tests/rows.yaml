@@ -36,6 +36,16 @@ tests:
       customer_behavior: [{channelDistribution: {atm: 1}}]
       fraud_alert_counts: [{alerts: 1}]
 
+  a channel that is no single value is missing:
+    events:
+      - send: {id: a, metadata: {channel: {name: web}}}
+      - send: {id: b, metadata: {channel: [web, atm]}}
+      - send: {id: c, metadata: '{"channel": {"name": "web"}}'}
+      - send: {id: d, metadata: {channel: pos}}
+    at_end:
+      customer_behavior: [{channelDistribution: {pos: 1}}]
+      transaction_metrics: [{transactionCount: 4}]
+
   a column that no result needs may hold anything:
     events:
       - send: {__table: customers, id: c1, tier: vip, risk_score: {band: low}}

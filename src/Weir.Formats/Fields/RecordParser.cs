@@ -174,7 +174,7 @@ internal abstract class RecordParser(ReadPlan plan)
             _fields.DecimalForm = field.Field.Scale is null ? DecimalForm.Unknown : DecimalBytes.FormIn(type, cells);
             if (!TryReadPlainNumber(field, cells, out var value) && Read(field, cells, out value) is { } problem)
             {
-                if (!IsLenient)
+                if (!IsLenient && !field.Field.IsLenient)
                     return Reject(field, problem, output, start);
                 value = Value.Null;
             }

@@ -26,7 +26,7 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
         "links",
         LabelTypes.Key,
     ];
-    private static readonly string[] FieldKeys = ["type", "from", "optional", "format", "unit", "scale", "secret", "masked"];
+    private static readonly string[] FieldKeys = ["type", "from", "optional", "format", "unit", "scale", "lenient", "secret", "masked"];
     private static readonly DataType[] FieldTypes =
     [
         DataType.Text,
@@ -218,6 +218,10 @@ internal sealed class EventTypeReader(PackInputs inputs, Namespace names, Diagno
             return fits;
         }
 
+        bool isOptional = section.Flag("optional") ?? field.IsOptional;
+        bool isPlain = section.Flag("secret") != true && section.Flag("masked") != true;
+        if (Applies("lenient", isOptional && isPlain, "optional fields that are neither secret nor masked"))
+            field = field with { IsLenient = section.Flag("lenient") == true };
         if (Applies("unit", field.Type == DataType.Time, "a time") && section.Choice("unit", "s", "ms", "us", "ns") is { } unit)
             field = field with { UnitNanos = UnitNanos[unit] };
         if (Applies("scale", field.Type.IsNumber(), "numbers") && section.Scalar("scale") is { } scale)

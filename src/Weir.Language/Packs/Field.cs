@@ -27,5 +27,8 @@ internal sealed record Field(string Name, DataType Type, bool IsOptional, FieldS
     /// <summary>The places of a decimal that arrives as base64 bytes.</summary>
     public int? Scale { get; init; }
 
+    /// <summary>A value that cannot be read is null, and rejects nothing.</summary>
+    public bool IsLenient { get; init; }
+
     public Protection Protection { get; init; }
 }

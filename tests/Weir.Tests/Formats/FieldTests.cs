@@ -82,6 +82,17 @@ public class FieldTests
         Assert.StartsWith(message, Read("text", json), StringComparison.Ordinal);
 
     [Fact]
+    public void Only_an_optional_field_can_be_lenient_and_then_what_it_cannot_read_is_null()
+    {
+        static string Pack(string type) =>
+            $"name: t\nevents:\n  e: {{key: u, fields: {{u: text, n: {{type: '{type}', lenient: true}}}}}}\nfeatures: {{x: n}}";
+        using var rig = new EngineRig(Pack("int?"));
+        string[] values = ["7", "\"seven\"", "{\"a\":7}"];
+        Assert.Equal("7 null null", values.Select(value => rig.Send($$"""{"u":"u","n":{{value}}}""")).Column("x"));
+        Assert.Contains("optional fields", $"{Packs.TryLoad(Pack("int")).Diagnostics.Single()}", StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Nesting_and_keys_have_limits()
     {
         static string Nested(int depth) => $$"""{"k":1,"v":2,"x":{{new string('[', depth - 1)}}{{new string(']', depth - 1)}}}""";
