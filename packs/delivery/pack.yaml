@@ -25,11 +25,13 @@ params:
 
   # Bursts under false stamps. The score is too low to block, also with no_browsing, since orders that were placed offline look the same.
   false_clock_score: 45   # 0 turns the check off, for history that is not sorted
+  fast_clock_excess: 2    # a phone whose clock is steadily fast counts up to so many too many by arrival
   many_false_stamps: 3    # so many hidden events make a caller distrusted
   distrust_window: 2h
-  lone_run: 6             # so many of the stream's latest stamps from one caller are suspicious,
-  lone_gap: 30m           # if they are less than this apart
-  least_crowd: 5          # and follow so many events of others
+  lone_run: 6             # so many of the stream's latest stamps from one caller are suspicious
+  least_overtaken: 2      # if so many events with earlier stamps arrived between them,
+  lone_gap: 15m           # or if they are less than this apart
+  least_crowd: 9          # and end a stretch with so many events of mixed callers, of which their own first five are some
 
   # The model, which is off until it has a weight
   model_weight: 0
@@ -72,12 +74,19 @@ params:
   bot_score: 70
   no_browsing_score: 20
 
-  # Refund fraud. A reason, in small letters, is a claim if it has the first wording and not the second.
-  claim_wording: "(not|never|nothing|(did|has|have|had|was|were|is)n['’]?t|(^|[^a-z])(no|non|un))[ _-]*((been|yet|was|ever|even)[ _-]*)*\
-    (deliver|receiv|reciev|arriv|reach|c[ao]me|(show|turn)(ed|n)?[ _-]*up|g[eo]t[ _-]*(it|anything|delivered|(my|the)?[ _-]*(order|food)))\
-    |(missing|lost)[ _-]*(order|delivery)|(order|delivery)[ _-]*((is|was|went)[ _-]*)?(missing|lost)"
-  complaint_wording: "(deliver|receiv|arriv|c[ao]me)[a-z]*[ _-]+([oi]n[ _-]time|hot|warm|fresh|sealed|properly|with|as)($|[^a-z])\
-    |(refund|cashback|coupon|discount|invoice)[ _-]*(was[ _-])?(not|never)"
+  # What a claim is made of: regular expressions in small letters, which `is_claim` puts together. A space in them may be left out.
+  clause_start: '(^|[,.;:!?(]|\b(and|but|so|as|because|however|that|says|said)\b) '
+  lead_words: "((i|we|my|our|the|this|any|whole|entire|still|yet) )*"
+  order_words: "(order( #?[0-9]+)?|food|delivery|meal|lunch|dinner|breakfast|parcel|package|item|it|anything)"
+  courier_words: "(driver|rider|courier|delivery (boy|guy|man|person|partner|agent))"
+  not_words: "((is|was|has|have|had|did|still) )*(not|nt|never|un|non|nothing|nobody|no one) ((been|yet|was|has|ever|even) )*"
+  arrival_words: "(deliver(ed|y)?|rec(ei|ie|i|e)ved?|recd|arrived?|reach(ed)?|c[ao]me|show(ed|n)?( up)?|turn(ed)? up|g[eo]t(ten)?)"
+  loss_words: "((is|was|went|got) )?(missing|lost|stolen|failed)"
+  other_claims: "(inr|no (order|food|delivery)( was)?( received| delivered| arrived)?|(got|received|have) nothing|(missing|lost) order)"
+  asking_words: "(where is|waiting for)"
+  clause_end: '( (here|me|us|yet|today))* ($|[,.;:!?()]|\b(and|but|so|at all|as of|after|even|despite|with no|to (me|us|my))\b)'
+
+  # Refund fraud
   claims_window: 30d
   many_claims: 5
   claims_score: 70
@@ -92,7 +101,9 @@ params:
   max_km_an_hour: 900
   least_travel_km: 50      # places that are nearer count as one city
   least_travel_time: 15m   # between two cities whose distance is not known
-  restless_jumps: 2        # after so many impossible journeys in a day, city names alone are no longer believed
+  restless_jumps: 2        # a device is restless from so many impossible journeys in a day
+  many_restless: 10        # a bare `city` is not believed while so many devices are,
+  restless_share: 0.5      # if they are more than this share of those that send one
   travel_score: 45
 
   # Merchant fraud
@@ -193,8 +204,8 @@ features:
   known_device: prior seen(device_id) of order per user_id expires habits_kept
   known_cities: prior distinct(lower(city)) of order per user_id expires habits_kept
   known_city: prior seen(lower(city)) of order per user_id expires habits_kept
-  known_alias: prior seen(lookup(@city_aliases, lower(city)) ?? lower(city)) of order per user_id expires habits_kept
-  new_city: city is not null and known_cities > 0 and not known_city and not known_alias
+  known_place: prior seen(place) of order per user_id expires habits_kept
+  new_city: city is not null and place is not null and known_cities > 0 and not known_city and not known_place
   known_hour: prior seen(floor(hour(event_time) / 6)) of order per user_id expires habits_kept
 
   # Payments
@@ -229,88 +240,93 @@ features:
   arrived_cards: distinct(card_id) of order, payment_failed per user_id over payment_window by arrival
   arrived_card_users: distinct(user_id) of order, payment_failed per card_id over payment_window by arrival
   all_arrived_failures: count() of payment_failed over 1m by arrival
-  arrived_at_restaurant: count() of order where is_new_restaurant per restaurant_id over 1h by arrival
+  arrived_at_restaurant: >
+    count() of order where event_time - restaurant_created < new_restaurant_age per restaurant_id over 1h by arrival
 
-  # A burst is hidden if those counts show it and the stamps do not. One that the stamps show is left to its own rule.
-  hides_orders: arrived_orders > max_orders and recent_orders <= max_orders
-  hides_users: arrived_device_users > max_device_users and device_users <= max_device_users
-  hides_failures: arrived_failures >= many_failures and failed_payments < many_failures
-  hides_cards: arrived_cards >= many_cards and cards_tried < many_cards
+  # A burst is hidden if those counts show it and the stamps do not, by more than a fast clock explains. A late stamp is not from one.
+  excess: if event.late then 0 else fast_clock_excess
+  user_hides_burst: >
+    arrived_orders > greatest(max_orders, recent_orders + excess) and recent_orders <= max_orders
+    or arrived_failures > greatest(many_failures - 1, failed_payments + excess) and failed_payments < many_failures
+    or arrived_cards > greatest(many_cards - 1, cards_tried + excess) and cards_tried < many_cards
+  card_hides_burst: arrived_card_users > greatest(many_card_users - 1, card_users + excess) and card_users < many_card_users
+  device_hides_burst: arrived_device_users > greatest(max_device_users, device_users + excess) and device_users <= max_device_users
 
-  # A single stamp that leaps ahead looks like a pause. So whoever has hidden a long burst is distrusted for a while.
-  user_false_stamps: >
-    prior count() of order, payment_failed where hides_orders or hides_failures or hides_cards per user_id around distrust_window
-  device_false_stamps: prior count() of order where hides_users per device_id around distrust_window
+  # A stamp that leaps ahead looks like a pause. So whoever has hidden a long burst is distrusted for a while.
+  user_hidden: prior count() of order, payment_failed where user_hides_burst per user_id around distrust_window
+  device_hidden: prior count() of order where device_hides_burst per device_id around distrust_window
 
   # A caller who sends half of all events, stamped ahead, takes the stream clock along and so escapes the counts by arrival.
-  # What shows instead is a stream that had other customers, and whose latest stamps are all from one user or device.
-  latest_users: distinct(user_id) of order, payment_failed over last lone_run expires lone_gap
-  latest_devices: distinct(device_id) of order over last lone_run expires lone_gap
-  stream_run: count() of order, payment_failed expires lone_gap
-  user_run: count() of order, payment_failed per user_id expires lone_gap
-  device_run: count() of order per device_id expires lone_gap
-  device_run_users: distinct(user_id) of order per device_id over last lone_run expires lone_gap
+  # What shows instead is that the latest stamps are all that caller's.
+  latest_events: count() of order, payment_failed over last lone_run
+  latest_users: distinct(user_id) of order, payment_failed over last lone_run
+  latest_devices: distinct(device_id) of order over last lone_run
+  position: count() of order, payment_failed
+  latest_from: min(position) of order, payment_failed over last lone_run
+  crowd: sum(latest_users > 1 and latest_devices != 1) of order, payment_failed expires lone_gap
+  # Where more events arrived between those than there are of them, others set the clock, and the caller's may only be fast.
+  may_lead_clock: >
+    latest_events == lone_run and not event.late and position - latest_from < 2 * lone_run
+    and (position - latest_from + 1 >= lone_run + least_overtaken or crowd >= least_crowd)
 
-  # What is wrong with the user's stamps, and with those of the device or restaurant: in words, or null.
-  user_clock_fault: >
-    if hides_orders then text(arrived_orders) + " orders arrived together"
-    else if hides_failures then text(arrived_failures) + " failed payments arrived together"
-    else if hides_cards then text(arrived_cards) + " cards arrived together"
-    else if arrived_card_users >= many_card_users and card_users < many_card_users
-    then text(arrived_card_users) + " users of the card arrived together"
-    else if recent_orders > max_orders or failed_payments >= many_failures or cards_tried >= many_cards then null
-    else if user_false_stamps >= many_false_stamps then "the user has just hidden a burst"
-    else if latest_users == 1 and user_run >= lone_run and stream_run - user_run >= least_crowd and not event.late
-    then "the " + text(lone_run) + " latest stamps are all this user's"
-    else null
-  order_clock_fault: >
-    if hides_users then text(arrived_device_users) + " users of the device arrived together"
-    else if is_new_restaurant and arrived_at_restaurant >= new_restaurant_orders and restaurant_orders_1h < new_restaurant_orders
-    then text(arrived_at_restaurant) + " orders at a new restaurant arrived together"
-    else if device_users > max_device_users then null
-    else if device_false_stamps >= many_false_stamps then "the device has just hidden a burst"
-    else if latest_devices == 1 and device_run >= lone_run and stream_run - device_run >= least_crowd and not event.late
-    and device_run_users > max_device_users
-    then "the " + text(lone_run) + " latest stamps are all this device's"
-    else null
+  # Either sign makes a caller suspect, unless the stamps show a burst, which its own rule scores.
+  user_is_suspect: >
+    (user_hidden >= many_false_stamps or may_lead_clock and latest_users == 1)
+    and not (recent_orders > max_orders or failed_payments >= many_failures or cards_tried >= many_cards)
+  device_is_suspect: >
+    (device_hidden >= many_false_stamps or may_lead_clock and latest_devices == 1 and latest_users > max_device_users)
+    and device_users <= max_device_users
 
-  # Claims that an order never came
-  is_claim: matches(lower(reason), claim_wording) and not matches(lower(reason), complaint_wording)
+  # Claims that an order never came. A whole clause must say so, of the order, of its courier or of nothing else.
+  # The first form is "(my order) never came" or "(I) did not get my food". The second is "the order is missing" and the like.
+  wording: replace(replace(replace(replace(lower(trim(reason)), "_", " "), "-", " "), "'", ""), "’", "")
+  is_claim: >
+    matches(wording, replace(
+    clause_start + lead_words + "(" + order_words + "|" + courier_words + ")? " + not_words + arrival_words
+    + "( " + lead_words + order_words + ")?" + clause_end, " ", " *"))
+    or matches(wording, replace(
+    clause_start + lead_words + "(" + order_words + " " + loss_words + "|" + asking_words + " " + lead_words + order_words
+    + "|" + other_claims + ")" + clause_end, " ", " *"))
   claims: distinct(order_id) of refund where is_claim per user_id around claims_window
   claims_here: distinct(order_id) of refund where is_claim per user_id, restaurant around claims_window
   most_claims_here: max(claims_here) of refund where is_claim per user_id around claims_window
   delivered_at: min(event_time) of delivery per order_id expires claims_window
   false_claims: distinct(order_id) of refund where is_claim and delivered_at is not null per user_id around claims_window
 
-  # Where the order is: at its coordinates, or else in the middle of its city. Phones without a fix send 0, 0.
-  place: lookup(@city_aliases, lower(gps_city)) ?? lower(gps_city)
-  ip_place: lookup(@city_aliases, lower(ip_city)) ?? lower(ip_city)
-  has_coordinates: abs(latitude) + abs(longitude) > 0
-  place_latitude: if has_coordinates then latitude else lookup(@city_latitudes, place)
-  place_longitude: if has_coordinates then longitude else lookup(@city_longitudes, place)
-  km_from_ip: km(place_latitude, place_longitude, lookup(@city_latitudes, ip_place), lookup(@city_longitudes, ip_place))
+  # Cities' names, without a region after a comma. What a failed look-up leaves, such as "Unknown" or "-", is no place.
+  gps_name: trim(replace(split_part(lower(gps_city), ",", 1), "-", " "))
+  ip_name: trim(replace(split_part(lower(ip_city), ",", 1), "-", " "))
+  place: if len(gps_name) < 3 or gps_name in @no_city then null else lookup(@city_aliases, gps_name) ?? gps_name
+  ip_place: if len(ip_name) < 3 or ip_name in @no_city then null else lookup(@city_aliases, ip_name) ?? ip_name
 
-  # The user's travel. It goes by distance where that is known, and otherwise by a change of name.
+  # Where the order is: at its coordinates, or else in the middle of its city. Phones without a fix send 0, 0.
+  place_latitude: if abs(latitude) + abs(longitude) > 0 then latitude else lookup(@city_latitudes, place)
+  place_longitude: if abs(latitude) + abs(longitude) > 0 then longitude else lookup(@city_longitudes, place)
+
+  # The user's travel
   previous_latitude: prior last(place_latitude) of order where place_longitude is not null per user_id expires 1d
   previous_longitude: prior last(place_longitude) of order where place_latitude is not null per user_id expires 1d
   located_at: prior max(event_time) of order where place_latitude + place_longitude is not null per user_id expires 1d
-  previous_place: prior last(place) of order per user_id around least_travel_time
   km_travelled: km(place_latitude, place_longitude, previous_latitude, previous_longitude)
-  user_jumped: >
-    km_travelled > greatest(least_travel_km, max_km_an_hour * seconds(abs(event_time - located_at)) / 3600)
-    or place != previous_place and (km_travelled is null or abs(event_time - located_at) >= least_travel_time)
-  user_jumps: prior count() of order where user_jumped per user_id around 1d
+  user_jumped: km_travelled > greatest(least_travel_km, max_km_an_hour * seconds(abs(event_time - located_at)) / 3600)
 
-  # The device's travel, in the same way
+  # The device's travel, which goes by a change of name where the distance is not known
   device_latitude: prior last(place_latitude) of order where place_longitude is not null per device_id expires 1d
   device_longitude: prior last(place_longitude) of order where place_latitude is not null per device_id expires 1d
   device_located_at: prior max(event_time) of order where place_latitude + place_longitude is not null per device_id expires 1d
-  device_place: prior last(place) of order per device_id around least_travel_time
   device_km: km(place_latitude, place_longitude, device_latitude, device_longitude)
-  device_jumped: >
-    device_km > greatest(least_travel_km, max_km_an_hour * seconds(abs(event_time - device_located_at)) / 3600)
-    or place != device_place and (device_km is null or abs(event_time - device_located_at) >= least_travel_time)
-  device_jumps: prior count() of order where device_jumped per device_id around 1d
+  device_jumped: device_km > greatest(least_travel_km, max_km_an_hour * seconds(abs(event_time - device_located_at)) / 3600)
+  device_place: prior last(place) of order per device_id around least_travel_time
+  changed_town: >
+    not (contains(place, device_place) or contains(device_place, place)) and place != device_place
+    and (device_km is null or abs(event_time - device_located_at) >= least_travel_time)
+
+  # Some senders put any city in an order. That shows in most of their devices, so no single one can pass for it.
+  bare_city: city == gps_city and not (abs(latitude) + abs(longitude) > 0)
+  device_jumps: count() of order where device_jumped or changed_town per device_id around 1d
+  bare_devices: distinct(device_id) of order where bare_city over 1h
+  restless_devices: distinct(device_id) of order where bare_city and device_jumps >= restless_jumps over 1h
+  city_is_noise: bare_city and restless_devices >= many_restless and restless_devices > restless_share * bare_devices
 
   # Restaurants
   orders_due: count() of acceptance per restaurant_id over 1d delayed delivery_time
@@ -319,7 +335,6 @@ features:
   restaurant: restaurant_id ?? accepted_by ?? ordered_from
   orders_delivered: count() of delivery per restaurant over (1d + delivery_time)
   all_deliveries: count(restaurant) of delivery over 1d
-  is_new_restaurant: event_time - restaurant_created < new_restaurant_age
   restaurant_orders_1h: count() of order per restaurant_id around 1h
 
   # Self-dealing. An acceptance names no user, so that is looked up from the order.
@@ -376,21 +391,55 @@ rules:
     score: round(model_score * model_weight, 2)
     reason: "Model score: {round(model_score)} of 100"
 
+  # One burst may hide in several counts. It is scored once, since each of these rules gives way to those above it.
   false_clock:
-    of: order
-    when: false_clock_score > 0 and (user_clock_fault ?? order_clock_fault) is not null
-    score: false_clock_score
-    reason: "Suspicious clock: {user_clock_fault ?? order_clock_fault}"
-  false_payment_clock:
-    of: payment_failed
-    when: >
-      false_clock_score > 0 and (
-      user_clock_fault is not null
-      or all_failures_1m < least_failure_spike and all_arrived_failures >= least_failure_spike
-      and all_arrived_failures > failure_spike_factor * all_failures_hour_before / 60)
+    of: [order, payment_failed]
+    when: false_clock_score > 0 and user_hides_burst
     score: false_clock_score
     reason: >
-      Suspicious clock: {user_clock_fault ?? text(all_arrived_failures) + " failed payments of all users arrived together"}
+      Suspicious clock: {arrived_orders} orders and {arrived_failures} failed payments with {arrived_cards} cards
+      arrived together or are stamped ahead
+  suspect_user_clock:
+    of: [order, payment_failed]
+    when: false_clock_score > 0 and user_is_suspect and not user_hides_burst
+    score: false_clock_score
+    reason: >
+      Suspicious clock: the user has {if user_hidden >= many_false_stamps then "just hidden a burst" else "all of the latest stamps"}
+  false_card_clock:
+    of: [order, payment_failed]
+    when: false_clock_score > 0 and card_hides_burst and not (user_hides_burst or user_is_suspect)
+    score: false_clock_score
+    reason: "Suspicious clock: {arrived_card_users} users of the card arrived together or are stamped ahead"
+  false_device_clock:
+    of: order
+    when: false_clock_score > 0 and device_hides_burst and not (user_hides_burst or user_is_suspect or card_hides_burst)
+    score: false_clock_score
+    reason: "Suspicious clock: {arrived_device_users} users of the device arrived together or are stamped ahead"
+  suspect_device_clock:
+    of: order
+    when: >
+      false_clock_score > 0 and device_is_suspect
+      and not (user_hides_burst or user_is_suspect or card_hides_burst or device_hides_burst)
+    score: false_clock_score
+    reason: >
+      Suspicious clock: the device has {if device_hidden >= many_false_stamps then "just hidden a burst" else "all of the latest stamps"}
+  false_restaurant_clock:
+    of: order
+    when: >
+      false_clock_score > 0 and event_time - restaurant_created < new_restaurant_age and restaurant_orders_1h < new_restaurant_orders
+      and arrived_at_restaurant > greatest(new_restaurant_orders - 1, restaurant_orders_1h + excess)
+      and not (user_hides_burst or user_is_suspect or card_hides_burst or device_hides_burst or device_is_suspect)
+    score: false_clock_score
+    reason: "Suspicious clock: {arrived_at_restaurant} orders at a new restaurant arrived together or are stamped ahead"
+  false_failure_clock:
+    of: payment_failed
+    when: >
+      false_clock_score > 0 and all_failures_1m < least_failure_spike
+      and all_arrived_failures > greatest(least_failure_spike - 1, all_failures_1m + excess)
+      and all_arrived_failures > failure_spike_factor * all_failures_hour_before / 60
+      and not (user_hides_burst or user_is_suspect or card_hides_burst)
+    score: false_clock_score
+    reason: "Suspicious clock: {all_arrived_failures} failed payments of all users arrived together or are stamped ahead"
 
   account_takeover:
     of: order
@@ -486,23 +535,28 @@ rules:
 
   city_mismatch:
     of: order
-    when: if km_from_ip is null then place != ip_place else km_from_ip > least_travel_km
+    # Without a distance the names decide. One that is part of the other, as in "South Delhi", is the same city.
+    when: >
+      if place_latitude is null or lookup(@city_latitudes, ip_place) is null
+      then place != ip_place and not (contains(place, ip_place) or contains(ip_place, place))
+      else km(place_latitude, place_longitude, lookup(@city_latitudes, ip_place), lookup(@city_longitudes, ip_place)) > least_travel_km
     score: city_mismatch_score
     reason: >
-      Location mismatch: GPS says {if place != ip_place then gps_city else text(latitude) + " " + text(longitude)}
-      but the IP address {ip_city}
+      Location mismatch: GPS says {if place != ip_place then trim(split_part(gps_city, ",", 1)) else text(latitude) + " " + text(longitude)}
+      but the IP address {trim(split_part(ip_city, ",", 1))}
   impossible_travel:
     of: order
-    # Some senders put any city in an order. So names alone count only for a user and a device that usually stay put.
-    when: (user_jumped or device_jumped) and (has_coordinates or greatest(user_jumps, device_jumps) < restless_jumps)
+    when: (device_jumped or user_jumped) and not city_is_noise
     score: travel_score
     reason: >
-      Impossible travel: {if device_jumped and device_km > least_travel_km
-      then "the device moved " + text(round(device_km)) + " km in " + text(round(seconds(abs(event_time - device_located_at)) / 60)) + "min"
-      else if device_jumped then "the device moved from " + device_place + " to " + place + " within " + text(least_travel_time)
-      else if km_travelled > least_travel_km
-      then "the user moved " + text(round(km_travelled)) + " km in " + text(round(seconds(abs(event_time - located_at)) / 60)) + "min"
-      else "the user moved from " + previous_place + " to " + place + " within " + text(least_travel_time)}
+      Impossible travel: the {if device_jumped then "device" else "user"}
+      moved {round(if device_jumped then device_km else km_travelled)} km
+      in {round(seconds(abs(event_time - (if device_jumped then device_located_at else located_at))) / 60)}min
+  sudden_change_of_town:
+    of: order
+    when: changed_town and not (device_jumped or user_jumped or city_is_noise)
+    score: travel_score
+    reason: "Impossible travel: the device moved from {device_place} to {place} within {least_travel_time}"
 
   self_dealing:
     of: acceptance
@@ -530,7 +584,7 @@ rules:
     reason: "Undelivered orders: {orders_delivered} of {orders_due} accepted orders were delivered"
   new_restaurant_spike:
     of: order
-    when: is_new_restaurant and restaurant_orders_1h >= new_restaurant_orders
+    when: event_time - restaurant_created < new_restaurant_age and restaurant_orders_1h >= new_restaurant_orders
     score: new_restaurant_score
     reason: "Spike at a new restaurant: {restaurant_orders_1h} orders in an hour"
 
@@ -567,9 +621,8 @@ outputs:
       ml_risk_score: round(model_score ?? 0, 2)
       total_risk_score: decision.score
       fraud_decision: decision.outcome
-      # A model scores every order, so its score alone is no reason to speak of risk in one that is allowed.
-      decision_reason: >
-        if decision.outcome == "ALLOW" and len(decision.rules) == (if rules.model.fired then 1 else 0) then "Normal behavior"
+      decision_reason: &decision_reason >
+        if decision.outcome == "ALLOW" and decision.score == 0 then "Normal behavior"
         else lookup(@risk_levels, decision.outcome) + ": " + join(decision.reasons, ", ")
       route: lookup(@routes, decision.outcome)
       priority: lookup(@priorities, decision.outcome)
@@ -583,9 +636,7 @@ outputs:
     fields: &verdict
       total_risk_score: decision.score
       fraud_decision: decision.outcome
-      decision_reason: >
-        if decision.rule is null then "Normal behavior"
-        else lookup(@risk_levels, decision.outcome) + ": " + join(decision.reasons, ", ")
+      decision_reason: *decision_reason
       route: lookup(@routes, decision.outcome)
       priority: lookup(@priorities, decision.outcome)
       review_needed: decision.outcome == "FLAG"
@@ -599,6 +650,7 @@ lists:
   risk_levels: {ALLOW: Low risk, FLAG: Medium risk, BLOCK: High risk}
   routes: {ALLOW: order_processing, FLAG: fraud_analyst_queue, BLOCK: blocked_transactions_log}
   priorities: {ALLOW: normal, FLAG: high, BLOCK: urgent}
+  no_city: lists/no_city.csv
   city_aliases: lists/city_aliases.csv
   city_latitudes: lists/city_latitudes.csv
   city_longitudes: lists/city_longitudes.csv

@@ -19,9 +19,17 @@ tests:
       - send: {}
         scores: {model_score: 10}
         expect:
-          emits: {fraud_decisions: [{ml_risk_score: 10, total_risk_score: 5, decision_reason: Normal behavior}]}
+          emits: {fraud_decisions: [{ml_risk_score: 10, total_risk_score: 5, decision_reason: "Low risk: Model score: 10 of 100"}]}
 
-  unless it is below the least that is set:
+  only a total of 0 is normal behavior:
+    params: {model_weight: 1}
+    events:
+      - send: {}
+        scores: {model_score: 0}
+        expect:
+          emits: {fraud_decisions: [{total_risk_score: 0, decision_reason: Normal behavior}]}
+
+  a score is left out if it is below the least that is set:
     params: {model_weight: 1, least_model_score: 30}
     events:
       - send: {}

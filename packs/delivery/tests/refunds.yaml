@@ -31,36 +31,6 @@ tests:
       - send: {event_type: refund, order_id: o2, reason: not_delivered}
         expect: {fires: []}
 
-  a claim may be worded in many ways:
-    defaults: {event_type: refund}
-    events:
-      - {send: {order_id: o1, reason: "not received"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o2, reason: "NOT_RECEIVED"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o3, reason: "Not delivered"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o4, reason: "OrderNotReceived"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o5, reason: "never arrived"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o6, reason: "It never came"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o7, reason: "I didn't receive my order"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o8, reason: "hasn’t been delivered"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o9, reason: "did not get my food"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o10, reason: "undelivered"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o11, reason: "non-delivery"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o12, reason: "order missing"}, expect: {features: {is_claim: true}}}
-      - {send: {order_id: o13, reason: "the rider never showed up"}, expect: {features: {is_claim: true}}}
-
-  a complaint about an order that came is none:
-    defaults: {event_type: refund}
-    events:
-      - {send: {order_id: o1, reason: "cold"}, expect: {features: {is_claim: false}}}
-      - {send: {order_id: o2, reason: "wrong_items"}, expect: {features: {is_claim: false}}}
-      - {send: {order_id: o3, reason: "missing items"}, expect: {features: {is_claim: false}}}
-      - {send: {order_id: o4, reason: "late delivery"}, expect: {features: {is_claim: false}}}
-      - {send: {order_id: o5, reason: "not delivered on time"}, expect: {features: {is_claim: false}}}
-      - {send: {order_id: o6, reason: "did not come with cutlery"}, expect: {features: {is_claim: false}}}
-      - {send: {order_id: o7, reason: "did not get extra cheese"}, expect: {features: {is_claim: false}}}
-      - {send: {order_id: o8, reason: "refund not received"}, expect: {features: {is_claim: false}}}
-      - {send: {order_id: o9, reason: "cappuccino delivered cold"}, expect: {features: {is_claim: false}}}
-
   a claim that names no restaurant is about that of its order:
     events:
       - {times: 3, send: {order_id: "o{n}"}}

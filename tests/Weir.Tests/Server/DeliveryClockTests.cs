@@ -8,6 +8,7 @@ public sealed class DeliveryClockTests
     private const int BurstLength = 12;
     private const int LatestCatch = 7;
     private const long Minute = 60_000;
+    private const long Day = 24 * 60 * Minute;
 
     private static readonly string[] Kinds = ["orders", "users", "failures", "cards"];
 
@@ -21,6 +22,9 @@ public sealed class DeliveryClockTests
         ["to and fro"] = n => n % 2 == 0 ? Uneven(4 * n) : -Uneven(4 * n),
     };
 
+    /// <summary>With no other orders between them, a run cannot tell these stamps from those of a lone customer.</summary>
+    private static readonly Func<int, long> FarAhead = n => Uneven(35 * n);
+
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
@@ -31,16 +35,13 @@ public sealed class DeliveryClockTests
         long start = DateTimeOffset.Parse("2026-03-01T12:00:00Z", null).ToUnixTimeMilliseconds();
         foreach (string kind in Kinds)
         {
-            foreach (string clock in Clocks.Keys)
+            foreach (var (clock, offset) in Clocks)
             {
-                sent.AddRange(Scene(kind, clock, start, ordersBetween));
-                start += 24 * 60 * Minute;
+                sent.AddRange(Scene(kind, clock, offset, start, ordersBetween));
+                start += Day;
             }
         }
-
-        string input = string.Join('\n', sent.Select(one => one.Json));
-        var run = WeirProcess.Run(Path.GetTempPath(), "run delivery - --order arrival --set farm_accounts=100", input);
-        AssertBurstsAloneAreStopped(sent, run.Lines);
+        AssertBurstsAloneAreStopped(sent, Decide(sent));
     }
 
     [Fact]
@@ -49,13 +50,50 @@ public sealed class DeliveryClockTests
         using var server = await new ServerRig { Launch = "serve delivery --data data --set farm_accounts=100" }.Start();
         foreach (string kind in Kinds)
         {
-            foreach (string clock in Clocks.Keys)
+            foreach (var (clock, offset) in Clocks.Append(KeyValuePair.Create("far ahead", FarAhead)))
             {
-                var sent = Scene(kind, clock, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), ordersBetween: 0, step: 0);
+                var sent = Scene(kind, clock, offset, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), ordersBetween: 0, step: 0);
                 var answer = await server.PostMany(sent.Select(one => one.Json));
                 AssertBurstsAloneAreStopped(sent, answer.Lines);
             }
         }
+    }
+
+    [Fact]
+    public void Stamps_far_ahead_on_every_other_event_are_flagged()
+    {
+        long start = DateTimeOffset.Parse("2026-03-01T12:00:00Z", null).ToUnixTimeMilliseconds();
+        List<Sent> sent =
+        [
+            .. Kinds.SelectMany((kind, day) => Scene(kind, "far ahead", FarAhead, start + day * Day, ordersBetween: 1)),
+        ];
+        AssertBurstsAloneAreStopped(sent, Decide(sent));
+    }
+
+    /// <summary>Each caller stays just under a limit, so two too many would reach it.</summary>
+    [Theory]
+    [InlineData("orders", new[] { 0, 300, 610, 630, 650, 900, 1220, 1500, 1830, 2100, 2410 })]
+    [InlineData("users", new[] { 0, 400, 800, 850, 900, 1300 })]
+    [InlineData("failures", new[] { 0, 700, 1400, 1450, 2200, 2900 })]
+    [InlineData("cards", new[] { 0, 700, 1400, 1450, 1500, 2300 })]
+    public void A_phone_whose_clock_is_steadily_fast_is_allowed(string kind, int[] seconds)
+    {
+        List<Sent> sent = [];
+        long start = DateTimeOffset.Parse("2026-03-01T12:00:00Z", null).ToUnixTimeMilliseconds();
+        for (int second = -100; second <= seconds[^1]; second += 10)
+        {
+            long now = start + second * 1000L;
+            sent.Add(new Sent(null, Order($"bystander {second}", $"bystander {second}", now).ToJsonString()));
+            if (seconds.Contains(second))
+                sent.Add(new Sent(null, EventOf(kind, $"phone {second}", "phone", now + 30 * Minute).ToJsonString()));
+        }
+        AssertBurstsAloneAreStopped(sent, Decide(sent));
+    }
+
+    private static List<JsonNode> Decide(List<Sent> sent)
+    {
+        string input = string.Join('\n', sent.Select(one => one.Json));
+        return WeirProcess.Run(Path.GetTempPath(), "run delivery - --order arrival --set farm_accounts=100", input).Lines;
     }
 
     private static void AssertBurstsAloneAreStopped(List<Sent> sent, List<JsonNode> decisions)
@@ -75,43 +113,51 @@ public sealed class DeliveryClockTests
     }
 
     /// <summary>Ten honest orders, and then a burst. Each honest order takes the true time on by <paramref name="step"/>.</summary>
-    private static List<Sent> Scene(string kind, string clock, long now, int ordersBetween, long step = 250)
+    private static List<Sent> Scene(string kind, string clock, Func<int, long> offset, long now, int ordersBetween, long step = 250)
     {
         List<Sent> sent = [];
         string burst = $"{kind} {clock}";
-        JsonObject Order(string caller, long time) =>
-            new JsonObject
-            {
-                ["order_id"] = $"{burst} {sent.Count}",
-                ["user_id"] = caller,
-                ["device_id"] = caller,
-                ["amount"] = 300,
-                ["event_time"] = time,
-            };
         void AddHonest(int count)
         {
             for (int i = 0; i < count; i++)
             {
                 now += step;
-                sent.Add(new Sent(null, Order($"{burst} bystander {sent.Count}", now).ToJsonString()));
+                string bystander = $"{burst} bystander {sent.Count}";
+                sent.Add(new Sent(null, Order(bystander, bystander, now).ToJsonString()));
             }
         }
 
         AddHonest(10);
         for (int n = 0; n < BurstLength; n++)
         {
-            var record = Order(burst, now + Clocks[clock](n));
-            if (kind == "users")
-                record["user_id"] = $"{burst} {n}";
-            if (kind == "failures")
-                record["event_type"] = "payment_failed";
-            if (kind == "cards")
-                record["card_id"] = $"{burst} {n}";
-            sent.Add(new Sent(burst, record.ToJsonString()));
+            sent.Add(new Sent(burst, EventOf(kind, $"{burst} {n}", burst, now + offset(n)).ToJsonString()));
             AddHonest(ordersBetween);
         }
         return sent;
     }
+
+    /// <summary>A caller's event that adds one to the count of its kind.</summary>
+    private static JsonObject EventOf(string kind, string id, string caller, long time)
+    {
+        var record = Order(id, caller, time);
+        if (kind == "users")
+            record["user_id"] = id;
+        if (kind == "failures")
+            record["event_type"] = "payment_failed";
+        if (kind == "cards")
+            record["card_id"] = id;
+        return record;
+    }
+
+    private static JsonObject Order(string id, string caller, long time) =>
+        new JsonObject
+        {
+            ["order_id"] = id,
+            ["user_id"] = caller,
+            ["device_id"] = caller,
+            ["amount"] = 300,
+            ["event_time"] = time,
+        };
 
     // Even gaps would give a bot away by themselves.
     private static long Uneven(int minutes) => minutes * Minute + minutes * minutes % 7 * 5000;

@@ -1,0 +1,140 @@
+defaults: {event_type: refund, user_id: u1, event_time: 2026-03-20T12:00:00Z}
+
+tests:
+  a claim may be worded in many ways:
+    events:
+      - {send: {order_id: o1, reason: "order not delivered, refund not received"}, expect: &claim {features: {is_claim: true}}}
+      - {send: {order_id: o2, reason: "Not delivered and refund not given"}, expect: *claim}
+      - {send: {order_id: o3, reason: "never arrived with no explanation"}, expect: *claim}
+      - {send: {order_id: o4, reason: "Not received as of 9pm"}, expect: *claim}
+      - {send: {order_id: o5, reason: "never got here"}, expect: *claim}
+      - {send: {order_id: o6, reason: "food never showed"}, expect: *claim}
+      - {send: {order_id: o7, reason: "I haven't gotten my order"}, expect: *claim}
+      - {send: {order_id: o8, reason: "Order was not received"}, expect: *claim}
+      - {send: {order_id: o9, reason: "didn’t receive my food"}, expect: *claim}
+      - {send: {order_id: o10, reason: "NOT-RECEIVED"}, expect: *claim}
+      - {send: {order_id: o11, reason: "ItemNotReceived"}, expect: *claim}
+      - {send: {order_id: o12, reason: "INR"}, expect: *claim}
+      - {send: {order_id: o13, reason: "no delivery"}, expect: *claim}
+      - {send: {order_id: o14, reason: "non-delivery"}, expect: *claim}
+      - {send: {order_id: o15, reason: "driver did not deliver"}, expect: *claim}
+      - {send: {order_id: o16, reason: "marked delivered but I have nothing"}, expect: *claim}
+      - {send: {order_id: o17, reason: "did not get the parcel"}, expect: *claim}
+      - {send: {order_id: o18, reason: "not recd"}, expect: *claim}
+      - {send: {order_id: o19, reason: "not recived"}, expect: *claim}
+      - {send: {order_id: o20, reason: "undelivered"}, expect: *claim}
+      - {send: {order_id: o21, reason: "OrderNotReceived"}, expect: *claim}
+      - {send: {order_id: o22, reason: "It never came"}, expect: *claim}
+      - {send: {order_id: o23, reason: "hasn’t been delivered"}, expect: *claim}
+      - {send: {order_id: o24, reason: "order missing"}, expect: *claim}
+      - {send: {order_id: o25, reason: "the rider never showed up"}, expect: *claim}
+      - {send: {order_id: o26, reason: "not_delivered"}, expect: *claim}
+      - {send: {order_id: o27, reason: "Order never arrived"}, expect: *claim}
+      - {send: {order_id: o28, reason: "My order never arrived"}, expect: *claim}
+      - {send: {order_id: o29, reason: "The food was not delivered."}, expect: *claim}
+      - {send: {order_id: o30, reason: "food didn't come"}, expect: *claim}
+      - {send: {order_id: o31, reason: "Did not receive the food"}, expect: *claim}
+      - {send: {order_id: o32, reason: "I have not received my order yet"}, expect: *claim}
+      - {send: {order_id: o33, reason: "We never got our dinner"}, expect: *claim}
+      - {send: {order_id: o34, reason: "Nothing was delivered"}, expect: *claim}
+      - {send: {order_id: o35, reason: "nothing arrived"}, expect: *claim}
+      - {send: {order_id: o36, reason: "Got nothing"}, expect: *claim}
+      - {send: {order_id: o37, reason: "I received nothing at all"}, expect: *claim}
+      - {send: {order_id: o38, reason: "App says delivered but it never came"}, expect: *claim}
+      - {send: {order_id: o39, reason: "Waited two hours and the order did not arrive"}, expect: *claim}
+      - {send: {order_id: o40, reason: "Delivery boy never came"}, expect: *claim}
+      - {send: {order_id: o41, reason: "rider didnt turn up"}, expect: *claim}
+      - {send: {order_id: o42, reason: "The parcel hasn't reached me"}, expect: *claim}
+      - {send: {order_id: o43, reason: "ORDER_NOT_DELIVERED"}, expect: *claim}
+      - {send: {order_id: o44, reason: "never-received"}, expect: *claim}
+      - {send: {order_id: o45, reason: "Still not delivered"}, expect: *claim}
+      - {send: {order_id: o46, reason: "still haven't received anything"}, expect: *claim}
+      - {send: {order_id: o47, reason: "Paid but no food received"}, expect: *claim}
+      - {send: {order_id: o48, reason: "no one came"}, expect: *claim}
+      - {send: {order_id: o49, reason: "Nobody delivered my order"}, expect: *claim}
+      - {send: {order_id: o50, reason: "my meal is missing"}, expect: *claim}
+      - {send: {order_id: o51, reason: "Order lost"}, expect: *claim}
+      - {send: {order_id: o52, reason: "Package was stolen"}, expect: *claim}
+      - {send: {order_id: o53, reason: "where is my order?"}, expect: *claim}
+      - {send: {order_id: o54, reason: "Still waiting for my food"}, expect: *claim}
+      - {send: {order_id: o55, reason: "I didn't get it"}, expect: *claim}
+      - {send: {order_id: o56, reason: "Order #4411 was never delivered"}, expect: *claim}
+      - {send: {order_id: o57, reason: "Customer says the order was not received"}, expect: *claim}
+      - {send: {order_id: o58, reason: "Hi, my lunch has not come. Please refund"}, expect: *claim}
+      - {send: {order_id: o59, reason: "It was marked as delivered, however I did not get any food"}, expect: *claim}
+      - {send: {order_id: o60, reason: "delivery failed"}, expect: *claim}
+      - {send: {order_id: o61, reason: "Order not delivered to my address"}, expect: *claim}
+      - {send: {order_id: o62, reason: "the entire order is missing"}, expect: *claim}
+      - {send: {order_id: o63, reason: "Refund please as I never received the order"}, expect: *claim}
+      - {send: {order_id: o64, reason: "not yet delivered after 3 hours"}, expect: *claim}
+      - {send: {order_id: o65, reason: "order wasn't delivered even though I paid"}, expect: *claim}
+      - {send: {order_id: o66, reason: "not received"}, expect: *claim}
+      - {send: {order_id: o67, reason: "NOT_RECEIVED"}, expect: *claim}
+      - {send: {order_id: o68, reason: "Not delivered"}, expect: *claim}
+      - {send: {order_id: o69, reason: "I didn't receive my order"}, expect: *claim}
+      - {send: {order_id: o70, reason: "did not get my food"}, expect: *claim}
+
+  a complaint about anything but the whole order is none:
+    events:
+      - {send: {order_id: o1, reason: "cannot reach support"}, expect: &complaint {features: {is_claim: false}}}
+      - {send: {order_id: o2, reason: "could not reach the driver, food was cold"}, expect: *complaint}
+      - {send: {order_id: o3, reason: "not reachable"}, expect: *complaint}
+      - {send: {order_id: o4, reason: "did not receive invoice"}, expect: *complaint}
+      - {send: {order_id: o5, reason: "The refund hasn't arrived"}, expect: *complaint}
+      - {send: {order_id: o6, reason: "no delivery fee was promised"}, expect: *complaint}
+      - {send: {order_id: o7, reason: "ketchup not received"}, expect: *complaint}
+      - {send: {order_id: o8, reason: "sauce not delivered"}, expect: *complaint}
+      - {send: {order_id: o9, reason: "not delivered on time"}, expect: *complaint}
+      - {send: {order_id: o10, reason: "delivered late"}, expect: *complaint}
+      - {send: {order_id: o11, reason: "napkins were not delivered"}, expect: *complaint}
+      - {send: {order_id: o12, reason: "never got a refund"}, expect: *complaint}
+      - {send: {order_id: o13, reason: "wrong item delivered"}, expect: *complaint}
+      - {send: {order_id: o14, reason: "casino cameo"}, expect: *complaint}
+      - {send: {order_id: o15, reason: "driver did not come to the door"}, expect: *complaint}
+      - {send: {order_id: o16, reason: "missing items"}, expect: *complaint}
+      - {send: {order_id: o17, reason: "late delivery"}, expect: *complaint}
+      - {send: {order_id: o18, reason: "did not come with cutlery"}, expect: *complaint}
+      - {send: {order_id: o19, reason: "did not get extra cheese"}, expect: *complaint}
+      - {send: {order_id: o20, reason: "refund not received"}, expect: *complaint}
+      - {send: {order_id: o21, reason: "cappuccino delivered cold"}, expect: *complaint}
+      - {send: {order_id: o22, reason: "Food was cold"}, expect: *complaint}
+      - {send: {order_id: o23, reason: "Coke not delivered"}, expect: *complaint}
+      - {send: {order_id: o24, reason: "raita was not received"}, expect: *complaint}
+      - {send: {order_id: o25, reason: "did not receive the coke"}, expect: *complaint}
+      - {send: {order_id: o26, reason: "I didn't get my cashback"}, expect: *complaint}
+      - {send: {order_id: o27, reason: "Cashback not received yet"}, expect: *complaint}
+      - {send: {order_id: o28, reason: "OTP never arrived"}, expect: *complaint}
+      - {send: {order_id: o29, reason: "never received the OTP"}, expect: *complaint}
+      - {send: {order_id: o30, reason: "Order did not arrive on time"}, expect: *complaint}
+      - {send: {order_id: o31, reason: "food did not arrive hot"}, expect: *complaint}
+      - {send: {order_id: o32, reason: "The order was not delivered properly"}, expect: *complaint}
+      - {send: {order_id: o33, reason: "not delivered as described"}, expect: *complaint}
+      - {send: {order_id: o34, reason: "It didn't come with a spoon"}, expect: *complaint}
+      - {send: {order_id: o35, reason: "order not received in good condition"}, expect: *complaint}
+      - {send: {order_id: o36, reason: "One item not received"}, expect: *complaint}
+      - {send: {order_id: o37, reason: "two items were missing from my order"}, expect: *complaint}
+      - {send: {order_id: o38, reason: "order missing the fries"}, expect: *complaint}
+      - {send: {order_id: o39, reason: "my order is missing a drink"}, expect: *complaint}
+      - {send: {order_id: o40, reason: "no cutlery"}, expect: *complaint}
+      - {send: {order_id: o41, reason: "no delivery instructions were followed"}, expect: *complaint}
+      - {send: {order_id: o42, reason: "No contact delivery was ignored"}, expect: *complaint}
+      - {send: {order_id: o43, reason: "The driver did not call"}, expect: *complaint}
+      - {send: {order_id: o44, reason: "rider was not reachable"}, expect: *complaint}
+      - {send: {order_id: o45, reason: "I could not reach the restaurant"}, expect: *complaint}
+      - {send: {order_id: o46, reason: "never ordering again"}, expect: *complaint}
+      - {send: {order_id: o47, reason: "Nothing was fresh"}, expect: *complaint}
+      - {send: {order_id: o48, reason: "nothing came with the burger"}, expect: *complaint}
+      - {send: {order_id: o49, reason: "Wrong order delivered"}, expect: *complaint}
+      - {send: {order_id: o50, reason: "I received someone else's order"}, expect: *complaint}
+      - {send: {order_id: o51, reason: "Order arrived late and the discount never came"}, expect: *complaint}
+      - {send: {order_id: o52, reason: "Payment confirmation not received"}, expect: *complaint}
+      - {send: {order_id: o53, reason: "delivery charge not refunded"}, expect: *complaint}
+      - {send: {order_id: o54, reason: "I did not get the order confirmation"}, expect: *complaint}
+      - {send: {order_id: o55, reason: "did not receive the full order"}, expect: *complaint}
+      - {send: {order_id: o56, reason: "Half the order never arrived"}, expect: *complaint}
+      - {send: {order_id: o57, reason: "Food not good"}, expect: *complaint}
+      - {send: {order_id: o58, reason: "driver didn't come upstairs"}, expect: *complaint}
+      - {send: {order_id: o59, reason: "lost my coupon"}, expect: *complaint}
+      - {send: {order_id: o60, reason: "Order was delivered but the bill has not come"}, expect: *complaint}
+      - {send: {order_id: o61, reason: "cold"}, expect: *complaint}
+      - {send: {order_id: o62, reason: "wrong_items"}, expect: *complaint}
