@@ -2,12 +2,11 @@
 name: gambling
 timezone: Europe/Belgrade
 database: eigrac_read_models
-lateness: max_delay
+# Do not raise this for the reports' sake. It is also how far a command or a limit may be backdated, and at 1d a player who has
+# reached today's limit can spend yesterday's.
+lateness: 5m
 
 params:
-  # How far behind the others an event may be stamped. A command that is older is refused, and reports leave older events out.
-  max_delay: 5m
-
   # Limits
   default_daily_limit: 50000
   default_monthly_limit: 200000
@@ -44,19 +43,29 @@ params:
   medium_above: 0.5
   use_takeover_model: true
 
+  # Bursts and drains, which have at least `pattern_score` whatever the models say
+  pattern_score: 0.8
+  burst_payments: 6
+  burst_window: 12s
+  drain_payments: 3
+  drain_factor: 7
+  alerted_drain_factor: 3
+  new_player_amount: 3000
+
   documents_kept: 90d
 
 events:
   authorize:
     topic: eigrac.commands.authorizeTransaction
-    match: {eventType: null}
+    match: {eventType: [null, AuthorizeTransaction, AuthorizeTransactionCommand]}
     id: commandId
     time: timestamp
     key: playerId
     require: amount > 0
-    fields:
-      commandId: text
-      playerId: text
+    fields: &command
+      # Commands come bare. Of one in an envelope, enough is read to refuse it.
+      commandId: {type: text, from: [commandId, eventData.commandId]}
+      playerId: {type: text, from: [playerId, eventData.playerId, aggregateId]}
       operatorId: text
       amount: decimal
       timestamp: time
@@ -173,6 +182,15 @@ events:
     key: playerId
     fields: {alertId: text, playerId: text, detectedAt: time, breakUntil: time}
 
+  # What is left, and is neither an envelope nor a fraud alert, calls itself something else. It is refused, so that it has an answer.
+  unknown_command:
+    topic: eigrac.commands.authorizeTransaction
+    match: {eventData: null, fraudScore: null}
+    time: timestamp
+    key: playerId
+    require: eventType == "AuthorizeTransaction"
+    fields: {<<: *command, eventType: text}
+
 features:
   # Spending: the commands that were allowed here, and transactions that were authorized elsewhere.
   spent_today: >
@@ -233,7 +251,7 @@ features:
   all_finished: count(session_length) of session_started, session_ended
   all_sessions_1h: count() of session_started over 1h
 
-  # Transactions. A window `around` one also holds those stamped after it, so stamps that run backwards hide no burst.
+  # Transactions. A window `around` one also holds those stamped after it, so it sees stamps that run backwards by less than its length.
   transactions: count() of transaction_authorized per playerId
   total_spent: sum(amount) of transaction_authorized per playerId
   previous_at: prior max(timestamp) of transaction_authorized per playerId
@@ -263,8 +281,22 @@ features:
   usual_amount: mean_before ?? mean_before_this_hour ?? first_amount_24h
   device_changes_24h: count() of transaction_authorized where device_changed per playerId around 24h
   location_changes_24h: count() of transaction_authorized where location_changed per playerId around 24h
-  # The higher of the two models' scores, or the one that there is.
-  fraud_risk: greatest(fraud_score ?? takeover_score, takeover_score ?? fraud_score)
+
+  # A burst: payments that arrive faster than anyone plays. The models go by stamps, which a script can set minutes apart.
+  just_arrived: count() of transaction_authorized per playerId over burst_window by arrival
+  is_burst: just_arrived >= burst_payments
+
+  # A drain: several payments in a day, each far above the player's habit. The habit stays as it was until a day passes without an
+  # alert, or a long theft would become the habit. After three alerts, less is needed to keep them coming.
+  known_habit: if payments_before >= 3 then mean_before else new_player_amount
+  habit_when_alerted: >
+    prior min(least(known_habit, usual_amount)) of transaction_authorized where decision.outcome == "FLAG" per playerId expires 24h
+  alerts_24h: prior count() of transaction_authorized where decision.outcome == "FLAG" per playerId over 24h
+  is_outsized: amount >= (habit_when_alerted ?? known_habit) * (if alerts_24h >= 3 then alerted_drain_factor else drain_factor)
+  outsized_24h: count() of transaction_authorized where is_outsized per playerId around 24h
+  is_drain: is_outsized and outsized_24h >= drain_payments
+
+  fraud_risk: greatest(fraud_score ?? 0, takeover_score ?? 0, if is_burst or is_drain then pattern_score else 0)
 
   # Marker: time in session
   played_24h: sum(least(session_length, longest_session)) of session_started, session_ended per playerId over 24h
@@ -418,9 +450,9 @@ rules:
     reason: "an increase stamped {timestamp} came late, and must be asked for again"
   SUSPECTED_FRAUD:
     of: transaction_authorized
-    when: fraud_score > fraud_alert_above or takeover_score > fraud_alert_above
+    when: fraud_risk > fraud_alert_above
     outcome: FLAG
-    reason: "a fraud score of {round(fraud_risk, 3)}"
+    reason: 'a fraud score of {round(fraud_risk, 3)}{if is_burst then ", in a burst" else if is_drain then ", in a drain" else ""}'
   PROBLEM_GAMBLING:
     of: [transaction_authorized, transaction_rejected, bet_settled]
     when: harm_risk >= harm_alert_at and not is_on_break
@@ -439,6 +471,8 @@ reports:
 
   player_metrics:
     of: [authorize, transaction_authorized, bet_settled, session_started, player_registered, self_exclusion, player_suspended]
+    # A stale command was refused for its time. It is not missing from that time's row.
+    where: not rules.STALE_COMMAND.fired
     every: 5m
     fields:
       activePlayers: distinct(playerId) of authorize, transaction_authorized, bet_settled, session_started
@@ -479,8 +513,9 @@ outputs:
           metadata: {timestamp: timestamp, correlationId: commandId, userId: playerId}
 
       # A command that cannot be decided is refused, so that its caller does not wait for ever.
-      # Where its id was used before, that transaction has its answer, so the refusal gets an id of its own.
-      - of: authorize
+      # Where its id was used before, or it did not get as far as that check, the id may be an authorized transaction's. The refusal
+      # then gets an id of its own, and the caller knows it by its `correlationId`.
+      - of: [authorize, unknown_command]
         each: rejection
         when: commandId is not null and playerId is not null
         fixed: {aggregateType: Player, eventVersion: 1, schemaVersion: 1}
@@ -488,7 +523,8 @@ outputs:
           aggregateId: playerId
           eventType: '"TransactionRejected"'
           eventData:
-            transactionId: if rejection.cause == "conflict" then document.id else commandId
+            transactionId: >
+              if rejection.cause in ["conflict", "unreadable"] or event.type == "unknown_command" then document.id else commandId
             playerId: playerId
             amount: amount
             authorized: false

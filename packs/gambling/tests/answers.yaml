@@ -40,11 +40,11 @@ tests:
                   recordError: require
                 metadata: {timestamp: 2026-03-10T12:00:03Z, correlationId: c1, userId: p1}
       - send: {commandId: c2, amount: plenty}
-        expect: {rejected: amount, emits: {authorizations: [{eventData: {transactionId: c2, amount: null, recordError: unreadable}}]}}
+        expect: {rejected: amount, emits: {authorizations: [{eventData: {amount: null}, metadata: {correlationId: c2}}]}}
       - send: {commandId: c3, timestamp: yesterday}
-        expect: {rejected: timestamp, emits: {authorizations: [{eventData: {transactionId: c3, amount: 100}}]}}
+        expect: {rejected: timestamp, emits: {authorizations: [{eventData: {amount: 100}, metadata: {correlationId: c3}}]}}
       - send: '{"commandId": "c4", "playerId": "p1"}'
-        expect: {rejected: true, emits: {authorizations: [{eventData: {transactionId: c4, operatorId: null}}]}}
+        expect: {rejected: true, emits: {authorizations: [{eventData: {operatorId: null}, metadata: {correlationId: c4}}]}}
     at_end:
       players_read_model: []
       transactions_read_model: []
@@ -68,6 +68,31 @@ tests:
                 metadata: {correlationId: c1}
     at_end:
       transactions_read_model: [{transactionId: c1, authorized: true, amount: 100}]
+
+  a command may name its type:
+    events:
+      - send: {commandId: c1, eventType: AuthorizeTransaction}
+        expect: {emits: {authorizations: [{eventType: TransactionAuthorized, eventData: {transactionId: c1}}]}}
+      - send: {commandId: c2, eventType: AuthorizeTransactionCommand}
+        expect: {features: {spent_today: 100}}
+
+  a command of another type, or in an envelope, is refused:
+    events:
+      - send: {commandId: c1, eventType: PlaceBet}
+        expect:
+          rejected: AuthorizeTransaction
+          emits: {authorizations: [{aggregateId: p1, eventData: {rejectionReason: INVALID_COMMAND}, metadata: {correlationId: c1}}]}
+      - send: '{"eventType": "AuthorizeTransaction", "aggregateId": "p2", "eventData": {"commandId": "c2", "amount": 100}}'
+        expect:
+          rejected: true
+          emits: {authorizations: [{aggregateId: p2, eventData: {rejectionReason: INVALID_COMMAND}, metadata: {correlationId: c2}}]}
+
+  the echo of a fraud alert, and an event that the pack does not know, are skipped:
+    events:
+      - send: '{"eventType": "FraudAlert", "alertId": "a1", "playerId": "p1", "fraudScore": 0.8}'
+        expect: {skipped: true}
+      - send: '{"eventType": "PasswordChanged", "aggregateId": "p1", "eventData": {"playerId": "p1"}}'
+        expect: {skipped: true}
 
   without an id or a player there is nobody to answer:
     events:

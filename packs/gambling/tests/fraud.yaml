@@ -89,3 +89,44 @@ tests:
       - send: {eventData: {transactionId: t1, amount: 5000, timestamp: 2026-03-02T12:00:00Z}}
       - send: {eventData: {transactionId: t2, amount: 5000, timestamp: 2026-03-02T09:00:00Z}}
         expect: {fires: [], features: {payment_gap: 3h}}
+
+  payments that arrive together are a burst, though their stamps are minutes apart:
+    events:
+      - {times: 5, send: {eventData: {playerId: "other{n}", transactionId: "o{n}", timestamp: 2026-03-02T13:00:00Z}}}
+      - times: 5
+        send: {eventData: {transactionId: "t{n}", amount: 500, timestamp: "2026-03-02T12:{n}0:00Z"}}
+        expect: {fires: []}
+      - send: {eventData: {transactionId: t6, amount: 500}}
+        expect:
+          reasons: {SUSPECTED_FRAUD: "a fraud score of 0.8, in a burst"}
+          emits: {fraud_alerts: [{fraudScore: 0.8, riskLevel: HIGH}]}
+
+  the third payment in a day at seven times the habit is a drain, and the habit stands until a day has no alert:
+    events:
+      - {times: 3, send: {eventData: {transactionId: "h{n}", amount: 400, timestamp: "2026-03-{nn}T12:00:00Z"}}}
+      - times: 2
+        send: {eventData: {transactionId: "a{n}", amount: 2800, timestamp: "2026-03-09T1{n}:00:00Z"}}
+        expect: {features: {is_drain: false}}
+      - send: {eventData: {transactionId: a3, amount: 2799, timestamp: 2026-03-09T13:00:00Z}}
+        expect: {features: {is_drain: false}}
+      - send: {eventData: {transactionId: a4, amount: 2800, timestamp: 2026-03-09T14:00:00Z}}
+        scores: {fraud_score: 0, takeover_score: 0}
+        expect: {reasons: {SUSPECTED_FRAUD: "a fraud score of 0.8, in a drain"}}
+      - times: 9
+        send: {eventData: {transactionId: "b{n}", amount: 2800, timestamp: "2026-03-10T1{n}:00:00Z"}}
+        expect: {fires: SUSPECTED_FRAUD, features: {habit_when_alerted: 400}}
+      - send: {eventData: {transactionId: c1, amount: 1200, timestamp: 2026-03-10T20:00:00Z}}
+        expect: {features: {is_drain: true}}
+      - send: {eventData: {transactionId: c2, amount: 400, timestamp: 2026-03-10T21:00:00Z}}
+        expect: {fires: []}
+      - times: 5
+        send: {eventData: {transactionId: "d{n}", amount: 2800, timestamp: "2026-03-12T1{n}:00:00Z"}}
+        expect: {fires: [], features: {habit_when_alerted: null}}
+
+  with a pattern score of 0, the models alone decide:
+    params: {pattern_score: 0}
+    events:
+      - times: 6
+        send: {eventData: {transactionId: "t{n}", amount: 45000}}
+        scores: {fraud_score: 0.1, takeover_score: 0.1}
+        expect: {fires: [], features: {is_burst: true, is_drain: true}}

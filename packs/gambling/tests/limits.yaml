@@ -236,11 +236,12 @@ tests:
       - send: {commandId: c1, amount: 90000}
         expect: {outcome: ALLOW, features: {limit_increases_7d: 0}}
 
-  max_delay says how old a command may be:
-    params: {max_delay: 1h}
+  a player at the limit cannot spend yesterday's, and the attempt counts in no report:
     events:
-      - {times: 5, send: {commandId: "c{n}", playerId: "other{n}"}}
-      - send: {commandId: x, timestamp: 2026-03-02T11:00:00Z}
+      - {times: 5, send: {commandId: "c{n}", playerId: "other{n}", timestamp: 2026-03-02T12:02:00Z}}
+      - send: {commandId: x, amount: 50000, timestamp: 2026-03-02T12:02:00Z}
         expect: {outcome: ALLOW}
-      - send: {commandId: y, timestamp: 2026-03-02T10:59:59Z}
-        expect: {fires: STALE_COMMAND}
+      - send: {commandId: y, amount: 50000, timestamp: 2026-03-01T12:02:00Z}
+        expect: {outcome: BLOCK, fires: STALE_COMMAND}
+    at_end:
+      player_metrics: [{activePlayers: 6}]

@@ -39,14 +39,16 @@ public sealed class GamblingRefusalTests : IDisposable
                 Command("undated", 100, timestamp: "yesterday"),
                 Command("ahead", 100, timestamp: "2999-01-01T00:00:00Z"),
                 Command("good", 200),
+                Command("good", "plenty"),
+                Command("good", 100, eventType: "PlaceBet"),
                 Command("nobody's", 100, player: null),
                 Command("", 100),
                 "not JSON",
-                Command("last", 1),
+                Command("last", 1, eventType: "AuthorizeTransaction"),
             ]
         );
         await _server.Start();
-        var replies = await RepliesOnceEchoed(7);
+        var replies = await RepliesOnceEchoed(9);
 
         Assert.Equal(
             [
@@ -56,6 +58,8 @@ public sealed class GamblingRefusalTests : IDisposable
                 "undated TransactionRejected INVALID_COMMAND unreadable",
                 "ahead TransactionRejected INVALID_COMMAND future",
                 "good TransactionRejected COMMAND_ID_REUSED conflict",
+                "good TransactionRejected INVALID_COMMAND unreadable",
+                "good TransactionRejected INVALID_COMMAND require",
                 "last TransactionAuthorized - -",
             ],
             replies.Select(reply => reply.Json.At("metadata.correlationId eventType eventData.rejectionReason eventData.recordError"))
@@ -63,7 +67,7 @@ public sealed class GamblingRefusalTests : IDisposable
         Assert.All(replies, reply => Assert.Equal("p1 p1 Player", $"{reply.Key} {reply.Json.At("aggregateId aggregateType")}"));
         // A consumer that files answers by transaction must not have the first answer to `good` replaced.
         Assert.Distinct(replies.Select(reply => reply.Json.At("eventData.transactionId")));
-        Assert.Equal(8, (await _server.ReadAll("/v1/rejected")).Count);
+        Assert.Equal(10, (await _server.ReadAll("/v1/rejected")).Count);
         Assert.Equal("good last", (await _server.ReadAll("/v1/views/transactions_read_model")).OrderBy(row => row.At("_id")).Column("_id"));
         var player = await _server.Get("/v1/views/players_read_model/p1");
         Assert.Equal("2 101", player.Json.At("transactionStats.count transactionStats.totalSpent"));
@@ -94,7 +98,7 @@ public sealed class GamblingRefusalTests : IDisposable
 
         Assert.Equal(
             Enumerable.Range(0, Rounds * CommandsARound).Select(number => $"c{number} {(number % 3 == 0 ? "true" : "false")}"),
-            replies.Select(reply => reply.Json.At("eventData.transactionId eventData.authorized"))
+            replies.Select(reply => reply.Json.At("metadata.correlationId eventData.authorized"))
         );
         Assert.Equal(400, (await _server.ReadAll("/v1/rejected?limit=1000")).Count);
         Assert.Equal(200, (await _server.ReadAll("/v1/views/transactions_read_model?limit=1000")).Count);
@@ -106,9 +110,10 @@ public sealed class GamblingRefusalTests : IDisposable
         return Command($"c{number}", amounts[number % amounts.Length], player: $"p{number}");
     }
 
-    private static string Command(string id, JsonNode amount, string? player = "p1", string timestamp = Noon) =>
+    private static string Command(string id, JsonNode amount, string? player = "p1", string timestamp = Noon, string? eventType = null) =>
         new JsonObject
         {
+            ["eventType"] = eventType,
             ["commandId"] = id,
             ["playerId"] = player,
             ["operatorId"] = "op1",

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Weir.Tests.Learning;
 
-/// <summary>The gambling pack's shipped fraud models, on payments that do not come from the simulator that trained them.</summary>
+/// <summary>The gambling pack's fraud alerts, on payments that do not come from the simulator that trained its models.</summary>
 public sealed class GamblingModelTests : IDisposable
 {
     private static readonly DateTimeOffset Start = new(2026, 3, 21, 2, 0, 0, TimeSpan.Zero);
@@ -32,7 +32,10 @@ public sealed class GamblingModelTests : IDisposable
             for (int daysAgo = 12; daysAgo > 2; daysAgo--)
                 _payments.Add(new Payment(player, Start.AddDays(-daysAgo), 500, burst.Device is null ? null : "own", Group: null));
             for (int index = 0; index < burst.Length; index++)
-                _payments.Add(new Payment(player, Start.AddSeconds(index * burst.SecondsApart), burst.Amount, burst.Device, player));
+            {
+                var payment = new Payment(player, Start.AddSeconds(index * burst.SecondsApart), burst.Amount, burst.Device, player);
+                _payments.Add(payment with { Arrival = Start.AddSeconds(index * Math.Abs(burst.SecondsApart)) });
+            }
         }
 
         Assert.All(AlertShares(), burst => Assert.InRange(burst.Value, 25 / 30.0, 1));
@@ -49,6 +52,56 @@ public sealed class GamblingModelTests : IDisposable
         }
 
         Assert.All(AlertShares(), burst => Assert.InRange(burst.Value, 25 / 30.0, 1));
+    }
+
+    [Theory]
+    [InlineData(-3600)]
+    [InlineData(-120)]
+    [InlineData(100)]
+    [InlineData(660)]
+    public void A_burst_of_ordinary_payments_alerts_though_each_stamp_is_further_off(int secondsOff)
+    {
+        for (int second = -10; second < 30; second++)
+        {
+            var now = Start.AddSeconds(second);
+            if (second >= 0)
+                _payments.Add(new Payment("script", now.AddSeconds(second * secondsOff), 500, Device: null, "script") { Arrival = now });
+            for (int other = 0; other < 2; other++)
+                _payments.Add(new Payment($"other {second} {other}", now, 500, Device: null, "others"));
+        }
+
+        var shares = AlertShares();
+
+        Assert.InRange(shares["script"], 25 / 30.0, 1);
+        Assert.Equal(0, shares["others"]);
+    }
+
+    [Fact]
+    public void A_drain_alerts_from_its_third_payment_to_its_last_however_slow_and_long()
+    {
+        (int DaysKnown, int Amount, int MinutesApart, int Length)[] drains =
+        [
+            (12, 4000, 5, 900),
+            (12, 4000, 15, 40),
+            (12, 4000, 20, 40),
+            (12, 4000, 30, 40),
+            (3, 4000, 660, 70),
+            (12, 45_000, 60, 40),
+            (0, 45_000, 20, 200),
+        ];
+        foreach (var drain in drains)
+        {
+            string player = drain.ToString();
+            for (int daysAgo = drain.DaysKnown; daysAgo > 0; daysAgo--)
+                _payments.Add(new Payment(player, Start.AddDays(-daysAgo), 400, Device: null, Group: null));
+            for (int index = 0; index < drain.Length; index++)
+            {
+                var time = Start.AddMinutes(index * drain.MinutesApart);
+                _payments.Add(new Payment(player, time, drain.Amount, Device: null, Group: index < 2 ? null : player));
+            }
+        }
+
+        Assert.Equal(drains.ToDictionary(drain => drain.ToString(), _ => 1.0), AlertShares());
     }
 
     [Fact]
@@ -85,11 +138,12 @@ public sealed class GamblingModelTests : IDisposable
         Assert.All(AlertShares(), kind => Assert.InRange(kind.Value, 0, 0.0099));
     }
 
-    /// <summary>By group. Each player's payments arrive in the order in which they were added, and none counts as late.</summary>
+    /// <summary>By group.</summary>
     private Dictionary<string, double> AlertShares()
     {
-        _folder.Write("in.jsonl", string.Join('\n', _payments.Select((payment, index) => payment.ToEvent($"{index}"))));
-        WeirProcess.Run(_folder.Root, "run gambling in.jsonl --order arrival --set max_delay=60d --out out").Ends(0);
+        var arriving = _payments.Index().OrderBy(payment => payment.Item.Arrival);
+        _folder.Write("in.jsonl", string.Join('\n', arriving.Select(payment => payment.Item.ToEvent($"{payment.Index}"))));
+        WeirProcess.Run(_folder.Root, "run gambling in.jsonl --order arrival --out out").Ends(0);
         var alerts = JsonLines.Parse(File.ReadAllText(_folder["out/fraud_alerts.jsonl"]));
         HashSet<string> alerted = [.. alerts.Select(alert => alert.At("transactionId"))];
         return _payments
@@ -102,6 +156,8 @@ public sealed class GamblingModelTests : IDisposable
     /// <summary>One without a <paramref name="Group"/> is only history, and is not counted.</summary>
     private sealed record Payment(string Player, DateTimeOffset Time, int Amount, string? Device, string? Group)
     {
+        public DateTimeOffset Arrival { get; init; } = Time;
+
         public string ToEvent(string id) =>
             new JsonObject
             {
