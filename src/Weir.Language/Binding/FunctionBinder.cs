@@ -265,7 +265,7 @@ internal sealed class FunctionBinder(ExpressionBinder binder, ExpressionSyntax c
             return binder.Fail(syntax, $"a pattern may have at most {Limits.RegexChars:N0} characters", "use a list");
         try
         {
-            var regex = new Regex(source, RegexOptions.NonBacktracking | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture);
+            var regex = Patterns.Compile(source);
             return Ask(text, pattern, (value, _, heap) => TextFunctions.Matches(regex, heap.Bytes(in value)));
         }
         catch (RegexParseException error)
