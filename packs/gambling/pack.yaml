@@ -2,15 +2,15 @@
 name: gambling
 timezone: Europe/Belgrade
 database: eigrac_read_models
-# Do not raise this for the reports' sake. It is also how far a command or a limit may be backdated, and at 1d a player who has
-# reached today's limit can spend yesterday's.
-lateness: 5m
+lateness: max_delay
 
 params:
   # Limits
   default_daily_limit: 50000
   default_monthly_limit: 200000
   cooling_off: 0s
+  max_backdating: 5m   # of a command or a limit. At 1d, a player who has reached today's limit could spend yesterday's.
+  max_delay: 5m        # how long reports wait for late events
 
   # Markers of harm, and what each adds to the risk
   harm_alert_at: 0.80
@@ -439,13 +439,14 @@ rules:
     reason: "on a break until {break_until}"
   STALE_COMMAND:
     of: authorize
-    when: event.late
+    when: event.late or event.delay > max_backdating
     outcome: BLOCK
     reason: "stamped {timestamp}, too long ago to check against the limits"
 
   BACKDATED_LIMIT_INCREASE:
     of: limit_set
-    when: event.late and cooling_off > 0s and (dailyLimit > daily_limit or monthlyLimit > monthly_limit)
+    when: >
+      (event.late or event.delay > max_backdating) and cooling_off > 0s and (dailyLimit > daily_limit or monthlyLimit > monthly_limit)
     outcome: BLOCK
     reason: "an increase stamped {timestamp} came late, and must be asked for again"
   SUSPECTED_FRAUD:
@@ -513,8 +514,8 @@ outputs:
           metadata: {timestamp: timestamp, correlationId: commandId, userId: playerId}
 
       # A command that cannot be decided is refused, so that its caller does not wait for ever.
-      # Where its id was used before, or it did not get as far as that check, the id may be an authorized transaction's. The refusal
-      # then gets an id of its own, and the caller knows it by its `correlationId`.
+      # Where its id was used before, the refusal gets an id of its own, or it would replace the first answer. The caller then knows
+      # it by its `correlationId`.
       - of: [authorize, unknown_command]
         each: rejection
         when: commandId is not null and playerId is not null
@@ -523,8 +524,7 @@ outputs:
           aggregateId: playerId
           eventType: '"TransactionRejected"'
           eventData:
-            transactionId: >
-              if rejection.cause in ["conflict", "unreadable"] or event.type == "unknown_command" then document.id else commandId
+            transactionId: if rejection.id_is_taken or event.type == "unknown_command" then document.id else commandId
             playerId: playerId
             amount: amount
             authorized: false

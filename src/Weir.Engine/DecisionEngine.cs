@@ -59,7 +59,8 @@ internal sealed class DecisionEngine
         _frame.Models = Models = new(pack) { Forecast = _forecast };
         _hasModels = pack.Models.Any(model => model.Scorer is not null);
         LookAhead = new(pack, State, archive, _forecast);
-        Results = new(pack, State, Setup = setup);
+        Setup = setup;
+        Results = new ResultRunner(pack, State, setup) { Archive = archive };
         (_rules, _hidesValues) = (new(pack.Policy), pack.IsProtected);
         (_timelessMovesClock, _firstShape) = (!pack.HasRequiredTime, _shapes.Count - _types.Length);
     }

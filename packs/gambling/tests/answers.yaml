@@ -40,7 +40,7 @@ tests:
                   recordError: require
                 metadata: {timestamp: 2026-03-10T12:00:03Z, correlationId: c1, userId: p1}
       - send: {commandId: c2, amount: plenty}
-        expect: {rejected: amount, emits: {authorizations: [{eventData: {amount: null}, metadata: {correlationId: c2}}]}}
+        expect: {rejected: amount, emits: {authorizations: [{eventData: {transactionId: c2, amount: null}, metadata: {correlationId: c2}}]}}
       - send: {commandId: c3, timestamp: yesterday}
         expect: {rejected: timestamp, emits: {authorizations: [{eventData: {amount: 100}, metadata: {correlationId: c3}}]}}
       - send: '{"commandId": "c4", "playerId": "p1"}'

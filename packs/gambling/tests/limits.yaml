@@ -236,6 +236,17 @@ tests:
       - send: {commandId: c1, amount: 90000}
         expect: {outcome: ALLOW, features: {limit_increases_7d: 0}}
 
+  reports that wait for a day allow no more backdating:
+    params: {max_delay: 25h, cooling_off: 24h}
+    events:
+      - {times: 5, send: {commandId: "c{n}", playerId: "other{n}"}}
+      - send: {commandId: x, timestamp: 2026-03-02T11:55:00Z}
+        expect: {outcome: ALLOW}
+      - send: {commandId: y, timestamp: 2026-03-01T12:02:00Z}
+        expect: {late: false, outcome: BLOCK, fires: STALE_COMMAND}
+      - send: {eventType: LimitSet, eventData: {dailyLimit: 90000, timestamp: 2026-03-01T11:30:00Z}}
+        expect: {late: false, fires: BACKDATED_LIMIT_INCREASE}
+
   a player at the limit cannot spend yesterday's, and the attempt counts in no report:
     events:
       - {times: 5, send: {commandId: "c{n}", playerId: "other{n}", timestamp: 2026-03-02T12:02:00Z}}

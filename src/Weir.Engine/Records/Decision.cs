@@ -13,6 +13,7 @@ internal sealed class Decision
     {
         (Shape, Time, Outcome) = (shape, record.Time, record.Outcome);
         (Id, Key) = (Encoding.UTF8.GetString(record.Id), Encoding.UTF8.GetString(record.Key));
+        DelayMicros = record.KnownSince - record.Time;
         (IsLate, IsDuplicate) = (record.Is(DecisionMarks.Late), record.Is(DecisionMarks.Duplicate));
         for (var input = new ByteReader(record.Reasons); !input.AtEnd;)
         {
@@ -37,6 +38,10 @@ internal sealed class Decision
     public Outcome Outcome { get; }
     public Value Score { get; }
     public bool IsLate { get; }
+
+    /// <summary>How far the event was stamped behind the stream clock.</summary>
+    public long DelayMicros { get; }
+
     public bool IsDuplicate { get; }
     public ModelNotes? Notes { get; }
 

@@ -57,6 +57,7 @@ internal sealed class DecisionFrames(Pack pack, IReadOnlyList<DecisionShape> sha
 
         (frame.EventId, frame.Time, frame.Outcome) = (frame.Text.Add(decision.Id), decision.Time, decision.Outcome);
         (frame.IsLate, frame.IsFedBack) = (decision.Is(DecisionMarks.Late), decision.Is(DecisionMarks.FedBack));
+        frame.Clock = decision.KnownSince;
         FillFired(frame, decision.Reasons, shapes[decision.Shape].Rules);
         return type;
     }

@@ -51,6 +51,9 @@ internal sealed class ResultRunner
         FollowsRejections = pack.HasRejectionOutputs && setup.Sink is not null;
     }
 
+    /// <summary>Where to look for a rejected record's id. A fill from the log meets no such record, and has none.</summary>
+    public IDecisionArchive? Archive { get; init; }
+
     public bool IsNeeded { get; }
 
     public bool FollowsRejections { get; }
@@ -93,7 +96,10 @@ internal sealed class ResultRunner
         readable.Fill(frame, type);
         frame.EventId = type.IdSlot < 0 ? Value.Null : ValueText.AsText(frame.Slots[type.IdSlot], frame.Text);
         frame.Time = readable.IsTimeless ? Now : Math.Min(readable.Time, _progress.WallClock);
-        frame.Rejection = rejection;
+        var id = frame.EventId;
+        bool isIdTaken = !id.IsNull && Archive?.Find(type.Name, frame.Text.Bytes(in id)).IsEmpty == false;
+        frame.Rejection = rejection with { IsIdTaken = isIdTaken };
+        frame.Clock = _progress.Clock;
         _outputs.Mode = ResultMode.Live;
         _outputs.EmitForRejection(type, frame, readable.Fields);
     }

@@ -23,7 +23,7 @@ internal sealed class ExpressionBinder(
 )
 {
     public static string[] BuiltInNames { get; } =
-    ["event.id", "event.type", "event.time", "event.late", "event.fed_back", "decision.outcome", "decision.score"];
+    ["event.id", "event.type", "event.time", "event.late", "event.delay", "event.fed_back", "decision.outcome", "decision.score"];
 
     public PackScope Pack { get; } = pack;
     public TextHeap Heap => Pack.Constants.Text;
@@ -320,6 +320,7 @@ internal sealed class ExpressionBinder(
             "event.type" => Bound.Constant(DataType.Text, Heap.Add(reader.Type.Name), Heap),
             "event.time" => Read(DataType.Time, frame => Value.OfTime(frame.Time)),
             "event.late" => Read(DataType.Bool, frame => Value.Of(frame.IsLate)),
+            "event.delay" => Read(DataType.Duration, frame => Value.OfDuration(Math.Max(frame.Clock, frame.Time) - frame.Time)),
             "event.fed_back" => Read(DataType.Bool, frame => Value.Of(frame.IsFedBack)),
             "decision.outcome" => Read(DataType.Text, frame => Value.OfShortText(frame.Outcome.Utf8())),
             _ => Read(DataType.Decimal, frame => Numbers.Widen(frame.Score, DataType.Decimal)),

@@ -11,7 +11,11 @@ internal delegate Value Evaluator(Frame frame);
 internal readonly record struct RuleHit(RuleName Rule, Value Score, Value Reason);
 
 /// <summary><paramref name="Cause"/> is one word, as in metrics, and <paramref name="Error"/> the message for the sender.</summary>
-internal sealed record Rejection(string Cause, string Error);
+internal sealed record Rejection(string Cause, string Error)
+{
+    /// <summary>An event of the record's type has been decided under its id.</summary>
+    public bool IsIdTaken { get; init; }
+}
 
 /// <summary>All that an expression can reach: one event, a row or a view's values, and the pack's lists and calendar.</summary>
 internal sealed class Frame(int slotCount, LocalCalendar calendar, IReadOnlyList<PackList> lists)
@@ -31,7 +35,7 @@ internal sealed class Frame(int slotCount, LocalCalendar calendar, IReadOnlyList
 
     public long Time { get; set; }
 
-    /// <summary>The stream clock once the event has counted for it. Only windows <c>by arrival</c> read it.</summary>
+    /// <summary>The stream clock once the event has counted for it. Windows <c>by arrival</c> and <c>event.delay</c> read it.</summary>
     public long Clock { get; set; }
 
     public bool IsLate { get; set; }

@@ -85,6 +85,7 @@ internal sealed class Explainer(Node node, PackService packs)
         return name switch
         {
             "event.late" => decision.IsLate ? "true" : "false",
+            "event.delay" => ValueText.Duration(decision.DelayMicros),
             "event.type" => decision.Shape.Type,
             "event.time" => IsoTime.ToString(decision.Time),
             _ => varied is null ? pack.Texts.Params.GetValueOrDefault(name) : PackTexts.Spell(varied),

@@ -48,6 +48,15 @@ public class FalseClockTests
     }
 
     [Fact]
+    public void An_event_s_delay_is_how_far_it_is_behind_the_clock_whatever_the_lateness()
+    {
+        using var rig = new EngineRig(Packs.Pay + "lateness: 1d\nfeatures: {delay: event.delay}");
+        var first = rig.Pay(-50);
+        rig.PassTo(0);
+        Assert.Equal("0 600 0", new[] { first, rig.Pay(-600), rig.Pay(600) }.Column("delay"));
+    }
+
+    [Fact]
     public void In_time_order_the_three_windows_hold_the_same()
     {
         var random = new Random(1);

@@ -19,7 +19,11 @@ public sealed class RejectionOutputTests
           refusals:
             each: rejection
             when: id is not null
-            fields: {id: id, user: user, amount: amount, card: card, cause: rejection.cause, error: rejection.error}
+            fields:
+              <<: {id: id, user: user, amount: amount, card: card}
+              cause: rejection.cause
+              error: rejection.error
+              taken: rejection.id_is_taken
 
         """;
 
@@ -114,6 +118,7 @@ public sealed class RejectionOutputTests
     private static void Check(List<JsonNode> refusals)
     {
         Assert.Equal((Refused, Causes, "null -1 2"), (refusals.Column("id"), refusals.Column("cause"), refusals.Column("amount")));
+        Assert.Equal("false false true", refusals.Column("taken"));
         Assert.Contains("`amount`", refusals[0].At("error"), StringComparison.Ordinal);
         Assert.DoesNotContain("4111111111111111", refusals[0].ToJsonString(), StringComparison.Ordinal);
     }

@@ -15,6 +15,8 @@ internal sealed class RejectionNames(PackScope pack, TypeScope type)
             return new Bound(DataType.Text, frame => frame.Text.Add(frame.Rejection!.Cause), Bound.Sign(name));
         if (name == "rejection.error")
             return new Bound(DataType.Text, frame => frame.Text.Add(frame.Rejection!.Error), Bound.Sign(name));
+        if (name == "rejection.id_is_taken")
+            return new Bound(DataType.Bool, frame => Value.Of(frame.Rejection!.IsIdTaken), Bound.Sign(name));
         if (name == "event.record")
             return new DecisionNames(pack, type).TryBind(syntax);
 
