@@ -243,8 +243,8 @@ features:
   arrived_at_restaurant: >
     count() of order where event_time - restaurant_created < new_restaurant_age per restaurant_id over 1h by arrival
 
-  # A burst is hidden if those counts show it and the stamps do not, by more than a fast clock explains. A late stamp is not from one.
-  excess: if event.late then 0 else fast_clock_excess
+  # A burst is hidden if those counts show it and the stamps do not, by more than a fast clock explains. A stamp that is behind is not from one.
+  excess: if event.delay > 0s then 0 else fast_clock_excess
   user_hides_burst: >
     arrived_orders > greatest(max_orders, recent_orders + excess) and recent_orders <= max_orders
     or arrived_failures > greatest(many_failures - 1, failed_payments + excess) and failed_payments < many_failures

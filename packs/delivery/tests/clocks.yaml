@@ -13,6 +13,16 @@ tests:
       - send: {order_id: o6, event_time: 2026-03-01T12:00:00.004Z}
         expect: {score: 130, reasons: {bot_speed: "Bot speed: 6 orders within 15s of this one"}}
 
+  nor do stamps that step back just far enough to leave the window:
+    events:
+      - {times: 5, send: {order_id: "x{n}", user_id: "x{n}", device_id: "x{n}", event_time: 2026-03-01T12:02:00Z}}
+      - send: {order_id: o1, event_time: 2026-03-01T12:02:00Z}
+      - send: {order_id: o2, event_time: 2026-03-01T12:01:35Z}
+      - send: {order_id: o3, event_time: 2026-03-01T12:01:10Z}
+        expect: {fires: []}
+      - send: {order_id: o4, event_time: 2026-03-01T12:00:45Z}
+        expect: {outcome: FLAG, fires: false_clock}
+
   nor a device's users, or a farm of them:
     events:
       - {times: 3, send: {order_id: "o{n}", user_id: "u{n}", event_time: 2026-03-01T12:00:00.009Z}}
