@@ -94,6 +94,7 @@ public class FalseClockTests
         Assert.Contains(words, $"{Packs.TryLoad($"{Packs.Pay}features:\n  n: {feature}").Diagnostics.Single()}", StringComparison.Ordinal);
 
     [Fact]
+    [StartsProcess]
     public async Task A_burst_is_counted_through_a_crash_and_by_a_feature_that_is_added_later()
     {
         using var server = await new ServerRig(Pack).Start();

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text.Json.Nodes;
 
@@ -8,6 +9,9 @@ internal static class ModelResult
 {
     private static readonly Ratio Zero = Ratio.Of(0L),
         Share = Ratio.Parse("0.3");
+
+    // Each value is in hundreds of windows, and parsing it for every one would take most of the tests' time.
+    private static readonly ConcurrentDictionary<(string Text, bool IsFloat), Ratio> Parsed = [];
 
     /// <summary>Null if they agree, and otherwise what was expected.</summary>
     public static string? Check(ModelFeature feature, List<RescanModel.Row>? rows, string? own, JsonNode? got)
@@ -39,7 +43,7 @@ internal static class ModelResult
 
         bool isFloat = feature.Field == "real";
         Ratio Read(string text) => isFloat ? Ratio.Of(double.Parse(text, CultureInfo.InvariantCulture)) : Ratio.Parse(text);
-        var values = rows.ConvertAll(row => Read(row.Value));
+        var values = rows.ConvertAll(row => Parsed.GetOrAdd((row.Value, isFloat), key => Read(key.Text)));
         if (feature.Function == "distinct")
             return Same(values.Distinct().Count());
         if (feature.Function == "seen")
@@ -58,7 +62,7 @@ internal static class ModelResult
                 : wanted.ToString();
 
         string rounding = isFloat ? "4e-16" : "1e-27";
-        var sum = values.Aggregate(Zero, (total, value) => total + value);
+        var sum = feature.Function is "sum" or "avg" or "stddev" ? Ratio.Sum(values) : Zero;
         switch (feature.Function)
         {
             case "first":
@@ -75,11 +79,8 @@ internal static class ModelResult
                 return Near(sum / values.Count, rounding);
             case "stddev":
                 actual *= actual;
-                return Near(
-                    values.Select(value => value - sum / values.Count).Aggregate(Zero, (total, off) => total + off * off)
-                        / (values.Count - 1),
-                    "1e-14"
-                );
+                var squares = Ratio.Sum(values.Select(value => value.Squared()));
+                return Near((squares - sum * sum / values.Count) / (values.Count - 1), "1e-14");
             case "percentile":
                 values.Sort();
                 int below = 3 * (values.Count - 1) / 10;

@@ -35,6 +35,14 @@ internal readonly record struct Ratio(BigInteger Top, BigInteger Bottom) : IComp
 
     public static Ratio operator /(Ratio a, long b) => Reduce(a.Top, a.Bottom * b);
 
+    /// <summary>Those with one denominator are added first, since reducing is what takes time.</summary>
+    public static Ratio Sum(IEnumerable<Ratio> terms) =>
+        terms
+            .AggregateBy(term => term.Bottom, BigInteger.Zero, (top, term) => top + term.Top)
+            .Aggregate(Of(0L), (sum, part) => sum + new Ratio(part.Value, part.Key));
+
+    public Ratio Squared() => new Ratio(Top * Top, Bottom * Bottom);
+
     public Ratio Abs() => this with { Top = BigInteger.Abs(Top) };
 
     public int CompareTo(Ratio other) => (Top * other.Bottom).CompareTo(other.Top * Bottom);

@@ -6,6 +6,7 @@ public sealed class GamblingLateNoticeTests
     [Theory]
     [InlineData("""{"commandId":"x","playerId":"p","operatorId":"op1","amount":5,"timestamp":"2026-03-01T12:00:00Z"}""", false)]
     [InlineData("""{"eventType":"PlayerRegistered","aggregateId":"p","metadata":{"timestamp":"2026-03-01T12:00:00Z"}}""", true)]
+    [StartsProcess]
     public void A_late_event_is_missing_from_reports_and_a_stale_command_is_not(string late, bool isMissing)
     {
         using var folder = new TempFolder();

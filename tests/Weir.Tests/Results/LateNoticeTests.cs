@@ -3,6 +3,7 @@ using Weir.Engine.Reports;
 namespace Weir.Tests.Results;
 
 /// <summary>Whoever reads a report is told when it has left late events out, and what to change.</summary>
+[StartsProcess]
 public sealed class LateNoticeTests(BrowserRig browser) : IClassFixture<BrowserRig>
 {
     private const string Reports =

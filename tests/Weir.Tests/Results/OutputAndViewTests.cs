@@ -101,6 +101,7 @@ public class OutputAndViewTests
     }
 
     [Fact]
+    [StartsProcess]
     public void Run_writes_a_file_for_each_result_and_passes_records_through_byte_for_byte()
     {
         const string Record = """{ "id":"a", "at":"2026-03-01T12:00:00Z","user":"\u0075","amount":1.50e1, "note":["é",{}] }""";

@@ -43,6 +43,7 @@ public sealed class RejectionOutputTests
     [Theory]
     [InlineData("in.jsonl")]
     [InlineData("in.csv")]
+    [StartsProcess]
     public void A_run_makes_a_document_of_what_can_be_read_of_each_rejected_record(string file)
     {
         using var folder = new TempFolder();
@@ -58,6 +59,7 @@ public sealed class RejectionOutputTests
     }
 
     [Fact]
+    [StartsProcess]
     public void A_pack_s_test_can_expect_one()
     {
         using var folder = new TempFolder();
@@ -77,6 +79,7 @@ public sealed class RejectionOutputTests
     }
 
     [Fact]
+    [StartsProcess]
     public async Task A_server_keeps_them_through_a_crash_makes_none_for_history_and_erases_them_with_their_person()
     {
         using var server = new ServerRig(Pack);
@@ -93,6 +96,7 @@ public sealed class RejectionOutputTests
     }
 
     [Fact]
+    [StartsProcess]
     public async Task A_cluster_makes_each_once()
     {
         using var cluster = await new ClusterRig(Pack).Start(nodes: 2);

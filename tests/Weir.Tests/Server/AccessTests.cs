@@ -29,9 +29,10 @@ public sealed partial class AccessTests : IDisposable
     public void Dispose() => _server.Dispose();
 
     [Fact]
+    [Quick]
     public async Task Every_route_refuses_a_missing_key_and_a_role_that_is_too_low()
     {
-        await _server.Start();
+        await _server.StartInProcess();
         Dictionary<string, string> keys = [];
         foreach (string role in Roles)
             keys[role] = (await _server.Send("POST", "/v1/keys", $$"""{"name":"n","role":"{{role}}"}""")).Json["key"]!.ToString();

@@ -1,5 +1,3 @@
-using System.Formats.Tar;
-using System.IO.Compression;
 using System.Text.Json.Nodes;
 
 namespace Weir.Tests.Server;
@@ -17,7 +15,7 @@ public sealed class BuiltInUpgradeTests
     {
         using ServerRig upgraded = ServerOf(pack),
             fresh = ServerOf(pack);
-        await Unpack(pack, upgraded.Folder);
+        upgraded.Folder.Unpack($"format-1/built-in/{pack}.tar.gz");
         string[] decided = await File.ReadAllLinesAsync(upgraded.Folder["decided.jsonl"]);
         string[] next = await File.ReadAllLinesAsync(upgraded.Folder["next.jsonl"]);
         await Task.WhenAll(upgraded.Start(), fresh.Start());
@@ -53,7 +51,7 @@ public sealed class BuiltInUpgradeTests
     public async Task A_bank_s_customers_keep_their_habits_although_the_log_has_lost_them(string rule, string customers, string members)
     {
         using var server = ServerOf("fintech");
-        await Unpack("fintech", server.Folder);
+        server.Folder.Unpack("format-1/built-in/fintech.tar.gz");
         await server.Start();
         await server.Says("is in force as version 2");
 
@@ -72,13 +70,6 @@ public sealed class BuiltInUpgradeTests
         var server = new ServerRig { Launch = $"serve {pack} --data data --retain 36500d" };
         server.Variables["WEIR_MASK_KEY"] = "the mask key of the tests";
         return server;
-    }
-
-    private static async Task Unpack(string pack, TempFolder folder)
-    {
-        await using var file = File.OpenRead(Repository.PathOf($"tests/Weir.Tests/Fixtures/format-1/built-in/{pack}.tar.gz"));
-        await using var archive = new GZipStream(file, CompressionMode.Decompress);
-        await TarFile.ExtractToDirectoryAsync(archive, folder.Root, overwriteFiles: false);
     }
 
     private static async Task<List<string>> DocumentsOf(ServerRig server, JsonNode view) =>

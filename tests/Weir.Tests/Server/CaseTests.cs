@@ -36,9 +36,10 @@ public sealed class CaseTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task Of_changes_to_one_revision_exactly_one_is_made()
     {
-        await Shop.Trade(await _server.Start());
+        await Shop.Trade(await _server.StartInProcess());
         var answers = await Task.WhenAll(
             Enumerable.Range(0, 12).Select(i => Change(1, "assign", $$"""{"revision":1,"assignee":"a{{i}}"}"""))
         );
@@ -55,9 +56,10 @@ public sealed class CaseTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task Erasing_a_person_takes_their_case_and_its_comments()
     {
-        await Shop.Trade(await _server.Start());
+        await Shop.Trade(await _server.StartInProcess());
         await Change(1, "comments", """{"text":"rang them on 555-0100"}""");
         Assert.Equal(200, (await _server.Send("POST", "/v1/erase", """{"value":"u1"}""")).Status);
 
@@ -66,9 +68,10 @@ public sealed class CaseTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task A_proposal_needs_another_person_and_the_version_that_it_was_made_on()
     {
-        await _server.Start();
+        await _server.StartInProcess();
         string other = (await _server.Send("POST", "/v1/keys", """{"name":"second","role":"admin"}""")).Json.At("key");
         foreach (string limit in new[] { "100", "200" })
             await _server.Send("POST", "/v1/pack/proposals", Shop.Pack.Replace("500", limit, StringComparison.Ordinal), "application/yaml");
@@ -83,6 +86,7 @@ public sealed class CaseTests : IDisposable
     [InlineData("{report: sales, value: totl}", "has no column `totl`")]
     [InlineData("{report: sales, value: merchant}", "is not a number")]
     [InlineData("{show: bars, report: sales, value: total}", "bars need something to compare")]
+    [Quick]
     public void A_panel_is_checked_against_its_report(string panel, string words) =>
         Assert.Contains(words, Packs.TryLoad($"{Shop.Pack}    Wrong: {panel}").Diagnostics.Single().ToString(), StringComparison.Ordinal);
 

@@ -60,9 +60,10 @@ public sealed class ChangeTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task Stray_times_in_the_log_do_not_make_a_fill_drop_what_it_needs()
     {
-        await _server.Start();
+        await _server.StartInProcess();
         const int Day = 86_400;
         var strays = Enumerable.Range(0, 900).Select(i => Pay($"s{i}", i % 3 == 0 ? 9 * Day : -Day, "v"));
         await _server.PostMany([.. Enumerable.Range(0, 5).Select(i => Pay($"a{i}", amount: 7)), .. strays]);

@@ -50,9 +50,10 @@ public sealed class DurabilityTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task Thirty_two_clients_racing_for_one_limit_get_exactly_the_limit()
     {
-        await _server.Start();
+        await _server.StartInProcess();
         var answers = await Task.WhenAll(
             Enumerable
                 .Range(0, 32)

@@ -89,11 +89,12 @@ public sealed class EraseTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task What_only_mentions_them_is_kept_and_a_renamed_key_is_followed()
     {
         string pack = Pack.Replace("views: {", "views: {prices: {of: pay, per: amount, fields: {buyer: user}}, ", StringComparison.Ordinal);
         _server.Folder.Write("pack.yaml", pack);
-        await _server.Start();
+        await _server.StartInProcess();
         await _server.PostMany([Pay("a", 0, Person), $$$"""{"id":"b","user":"{{{Other}}}","friend":{"user":"{{{Person}}}"}}"""]);
         var erased = await _server.Send("POST", "/v1/erase", $$"""{"value":"{{Person}}","dry_run":true}""");
         Assert.Matches("(?s)1 document of `prices`.*1 rejected record", erased.Text);
@@ -107,9 +108,10 @@ public sealed class EraseTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task A_change_of_pack_does_not_bring_an_erased_person_back()
     {
-        await _server.Start();
+        await _server.StartInProcess();
         await _server.PostMany([Pay("a", 0, Person, 5), Pay("b", 1, Other, 5)]);
         await _server.Send("POST", "/v1/erase", $$"""{"value":"{{Person}}"}""");
         Assert.Equal(

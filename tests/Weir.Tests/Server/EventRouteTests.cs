@@ -163,9 +163,10 @@ public class EventRouteTests
     }
 
     [Fact]
+    [Quick]
     public async Task Too_much_is_refused_at_once_and_nothing_of_it_is_decided()
     {
-        using var server = await new ServerRig().Start();
+        using var server = await new ServerRig().StartInProcess();
         Assert.Equal(413, (await server.Post(Pay("a", user: new('u', 1 << 20)))).Status);
         Assert.Equal(413, (await server.PostMany([Pay("a"), new(' ', 16 << 20)])).Status);
         Assert.Equal(413, (await server.PostMany(Enumerable.Repeat("{}", 50_001))).Status);

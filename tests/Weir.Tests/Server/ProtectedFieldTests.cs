@@ -74,9 +74,10 @@ public sealed class ProtectedFieldTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task The_API_takes_a_masked_value_in_the_clear_and_does_not_keep_it()
     {
-        await _server.Start();
+        await _server.StartInProcess();
         Assert.Equal(200, (await _server.Send("PUT", $"/v1/lists/stolen/{Number}")).Status);
         Assert.Equal("BLOCK", (await _server.Post(Records[0])).Lines.Column("outcome"));
         Assert.Equal("1", (await _server.Get($"/v1/features?number={Number}")).Lines.Column("uses"));
@@ -88,17 +89,19 @@ public sealed class ProtectedFieldTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task A_rejected_record_can_be_replayed_without_its_secret()
     {
         string strict = Pack.Replace("\"text?\", from: card.pin", "text, from: card.pin", StringComparison.Ordinal);
         _server.Folder.Write("pack.yaml", strict);
-        await _server.Start();
+        await _server.StartInProcess();
         await _server.Post(Record("a", "0", Card));
         await _server.Send("PUT", "/v1/pack", strict.Replace("amount > 0", "amount >= 0", StringComparison.Ordinal), "application/yaml");
         Assert.Equal("200", (await _server.Send("POST", "/v1/rejected/replay")).Rows.Column("status"));
     }
 
     [Fact]
+    [Quick]
     public void A_secret_is_dropped_from_a_list_where_its_object_should_be()
     {
         using var rig = new EngineRig(
@@ -144,6 +147,7 @@ public sealed class ProtectedFieldTests : IDisposable
     [InlineData("uses > 1", "pin == \"1\"", "secret")]
     [InlineData("uses > 1", "number == \"4000\"", "masked")]
     [InlineData("amount: decimal", "amount: {type: decimal, from: card.pin}", "hides")]
+    [Quick]
     public void A_pack_cannot_read_what_is_hidden(string text, string replacement, string words) =>
         Assert.Contains(Packs.TryLoad(Pack.Replace(text, replacement, StringComparison.Ordinal)).Diagnostics, found =>
             found.Message.Contains(words, StringComparison.Ordinal)

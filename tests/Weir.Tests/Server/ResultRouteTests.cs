@@ -108,6 +108,7 @@ public sealed class ResultRouteTests : IDisposable
     }
 
     [Fact]
+    [Quick]
     public async Task A_changed_session_report_has_its_whole_sessions_and_reopens_none()
     {
         const string Visits =
@@ -118,7 +119,7 @@ public sealed class ResultRouteTests : IDisposable
                   short: {session: 1s, grace: 0s, fields: {n: count()}}
                 """;
         _server.Folder.Write("pack.yaml", Visits);
-        await _server.Start();
+        await _server.StartInProcess();
         await _server.PostMany(Enumerable.Range(0, 100).Select(i => Pay($"e{i}", 3600 * i)));
         await Eventually(async () => (await _server.ReadAll("/v1/outputs/members")).Count == 100);
         Task<Answer> Put(string yaml) => _server.Send("PUT", "/v1/pack", yaml, "application/yaml");

@@ -35,6 +35,7 @@ internal sealed class ServerRig : IDisposable
 
     private readonly ConcurrentQueue<string> _log = [];
     private Process? _process;
+    private InProcessHost? _host;
     private volatile string _url = "";
 
     public ServerRig(string pack = LimitPack) => Folder.Write("pack.yaml", pack);
@@ -96,6 +97,14 @@ internal sealed class ServerRig : IDisposable
         foreach (var output in new[] { process.StandardOutput, process.StandardError })
             new Thread(() => Read(output)) { IsBackground = true }.Start();
         _url = await url.Task.WaitAsync(WeirProcess.Patience);
+        return this;
+    }
+
+    /// <summary>In place of <see cref="Start"/>, for a test that needs nothing but the routes.</summary>
+    public async Task<ServerRig> StartInProcess()
+    {
+        _host = await InProcessHost.Start(Folder);
+        _url = _host.Url;
         return this;
     }
 
@@ -213,6 +222,8 @@ internal sealed class ServerRig : IDisposable
     {
         Kill();
         Client.Dispose();
+        if (_host is { } host)
+            Task.Run(() => host.DisposeAsync().AsTask()).Wait();
         Folder.Dispose();
     }
 }

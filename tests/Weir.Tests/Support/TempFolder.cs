@@ -1,3 +1,5 @@
+using System.Formats.Tar;
+using System.IO.Compression;
 using Weir.Language.Loading;
 
 namespace Weir.Tests.Support;
@@ -22,6 +24,13 @@ internal sealed class TempFolder : IDisposable
     {
         foreach (var (file, bytes) in PackSource.FilesOfBuiltIn(name))
             Write(file, bytes);
+    }
+
+    /// <summary>Unpacks a .tar.gz of the fixtures here.</summary>
+    public void Unpack(string fixture)
+    {
+        using var archive = new GZipStream(File.OpenRead(Repository.Fixture(fixture)), CompressionMode.Decompress);
+        TarFile.ExtractToDirectory(archive, Root, overwriteFiles: false);
     }
 
     public void Dispose() => Directory.Delete(Root, recursive: true);

@@ -27,6 +27,7 @@ internal static class WeirProcess
         string? program = null
     )
     {
+        Assert.False(Loop.IsQuick, "this test starts a process, so mark it [StartsProcess], or take its [Quick] away");
         var start = new ProcessStartInfo(program ?? Program, arguments)
         {
             WorkingDirectory = folder,
