@@ -66,6 +66,7 @@ public sealed class CdcTests : IDisposable
             $$"""{"__table":"pay","__op":"r",{{Row}} {"__table":"pay","__op":"c",{{Row}}""",
             (await _server.Get("/v1/outputs/rows")).Rows.Skip(1).Column("document")
         );
+        await _server.Until(async () => (await _server.Get("/metrics")).Text.Contains("weir_cdc_lag_bytes", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -64,6 +64,9 @@ public sealed class KafkaTests : IDisposable
         await _server.Until(() => Task.FromResult(_kafka.Committed("pay", 0) == 3));
         var source = await _server.Connector("kafka-in");
         Assert.Equal((9, "0 0 0 0"), ((int)source["records"]!, source["partitions"]!.AsArray().OfType<JsonNode>().Column("records")));
+        string metrics = (await _server.Get("/metrics")).Text;
+        Assert.Matches("""weir_kafka_lag\{[^}]*partition="0"[^}]*topic="[^"]*pay"[^}]*\} 0""", metrics);
+        Assert.Contains("weir_connector_gaps_total{", metrics, StringComparison.Ordinal);
         Assert.Equal(0, await _server.Terminate());
     }
 
