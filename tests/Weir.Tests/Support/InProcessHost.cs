@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Configuration;
 using Weir.Cli.Serving;
@@ -21,6 +22,9 @@ internal sealed class InProcessHost(Node node, ConnectorSet connectors, WebAppli
     /// <summary>Serves the folder's <c>pack.yaml</c>, with its data in <c>data</c>.</summary>
     public static async Task<InProcessHost> Start(TempFolder folder)
     {
+        // The server asks for completions on the socket threads, which tests block. A process settles that with its first socket.
+        new Socket(SocketType.Stream, ProtocolType.Tcp).Dispose();
+
         var quiet = new Dictionary<string, string?> { ["Logging:LogLevel:Default"] = "None", ["Logging:LogLevel:Weir"] = "None" };
         var configuration = new ConfigurationBuilder().AddInMemoryCollection(quiet).Build();
         var loaded = PackLoader.Load(PackSource.Find(folder["pack.yaml"]), Scorers.Open);

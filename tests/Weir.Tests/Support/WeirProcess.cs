@@ -35,6 +35,8 @@ internal static class WeirProcess
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+        // A server inside the tests' process sets this. A cluster's node that inherited it would block its only socket thread.
+        start.Environment.Remove("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS");
         foreach (var (name, value) in variables ?? [])
             start.Environment[name] = value;
         return Process.Start(start)!;
